@@ -1,0 +1,1 @@
+"""Frozen dataclasses of arrays that validate themselves. No I/O."""

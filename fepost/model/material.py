@@ -1,0 +1,124 @@
+"""S-N curves and the other fatigue properties of a material."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from fepost.model.arrays import finite_array, positive_array
+from fepost.model.errors import InputError, require_choice
+
+# Median, and standard deviation of log10: Marques and Benasciutti, Table 1.
+CRITICAL_DAMAGE = {
+    "steel": (0.28, 0.40),
+    "aluminium": (0.38, 0.39),
+    "welded-steel": (0.44, 0.24),
+    "welded-aluminium": (0.27, 0.46),
+}
+
+
+@dataclass(frozen=True)
+class SNCurve:
+    """s^slope N = constant, with s an amplitude, through `strength` at `cycles`.
+
+    Past `knee_cycles` the slope is `slope_after_knee`; infinity makes the knee an endurance limit.
+    """
+
+    slope: float
+    strength: float = 1.0
+    cycles: float = 1.0
+    knee_cycles: float | None = None
+    slope_after_knee: float | None = None
+
+    def __post_init__(self) -> None:
+        for name in ("slope", "strength", "cycles"):
+            positive_array(name, getattr(self, name))
+        if not 1 <= self.slope <= 40:
+            raise InputError(f"slope is {self.slope:g}. Give k of s^k N = A, from 1 to 40, not Basquin's b.")
+        if (self.knee_cycles is None) != (self.slope_after_knee is None):
+            raise InputError("a knee needs both knee_cycles and slope_after_knee. Use inf for an endurance limit.")
+        if self.knee_cycles is not None:
+            positive_array("knee_cycles", self.knee_cycles)
+            if not (1 <= self.lower_slope <= 80 or self.lower_slope == math.inf):
+                raise InputError(f"slope_after_knee is {self.lower_slope:g}. Give 1 to 80, or inf.")
+
+    @classmethod
+    def fit(cls, amplitudes: object, cycles: object) -> "SNCurve":
+        """The median line through test points: least squares of log N on log s, as in ASTM E739.
+
+        >>> round(SNCurve.fit([100, 200], [8e6, 1e6]).slope, 9)
+        3.0
+        """
+        log_stress = np.log(positive_array("a test stress", finite_array("stress", amplitudes, (None,))))
+        log_life = np.log(positive_array("a test life", finite_array("cycles", cycles, log_stress.shape)))
+        if len(np.unique(log_stress)) < 2:
+            raise InputError("test points need two stress levels or more. Add a level, or give the slope.")
+        slope = -float(np.polyfit(log_stress, log_life, 1)[0])
+        if slope < 1:
+            raise InputError(f"the test points give slope {slope:.3g}. Write each as [stress, cycles].")
+        return cls(slope, math.exp(log_stress.mean()), math.exp(log_life.mean()))
+
+    @property
+    def lower_slope(self) -> float:
+        return self.slope if self.slope_after_knee is None else self.slope_after_knee
+
+    @property
+    def has_knee(self) -> bool:
+        return self.lower_slope != self.slope
+
+    @property
+    def knee(self) -> tuple[float, float]:
+        """Amplitude and cycles of the point that both branches pass through."""
+        if self.knee_cycles is None:
+            return self.strength, self.cycles
+        slope = self.slope if self.cycles <= self.knee_cycles else self.lower_slope
+        return self.strength * (self.cycles / self.knee_cycles) ** (1 / slope), self.knee_cycles
+
+
+@dataclass(frozen=True)
+class CriticalDamage:
+    """The damage sum at failure: lognormal, with `log_deviation` the standard deviation of its log10."""
+
+    median: float = 1.0
+    log_deviation: float = 0.0
+
+    def __post_init__(self) -> None:
+        positive_array("critical damage", self.median)
+        if finite_array("log_deviation", self.log_deviation) < 0:
+            raise InputError("log_deviation is negative. Give the standard deviation of log10 of damage.")
+
+    @classmethod
+    def of(cls, value: float | str | tuple[float, float]) -> "CriticalDamage":
+        """From a fixed value, a preset's name or (median, log_deviation)."""
+        if isinstance(value, str):
+            require_choice("critical damage", value, CRITICAL_DAMAGE)
+            return cls(*CRITICAL_DAMAGE[value])
+        return cls(*value) if isinstance(value, tuple | list) else cls(value)
+
+
+@dataclass(frozen=True)
+class Material:
+    """Everything that a region's material decides. `strength_factor` multiplies the curve's stresses."""
+
+    curve: SNCurve
+    strength_ratio: float = math.sqrt(3)
+    strength_factor: float = 1.0
+    ultimate_strength: float | None = None
+    yield_strength: float | None = None
+    mean_stress: str = "none"
+    mean_stress_sensitivity: float | None = None
+    critical_damage: CriticalDamage = CriticalDamage()
+
+    def __post_init__(self) -> None:
+        needs = {
+            "none": "curve",
+            "goodman": "ultimate_strength",
+            "gerber": "ultimate_strength",
+            "soderberg": "yield_strength",
+            "fkm": "mean_stress_sensitivity",
+        }
+        require_choice("mean_stress", self.mean_stress, needs)
+        if getattr(self, needs[self.mean_stress]) is None:
+            raise InputError(f"mean_stress '{self.mean_stress}' needs {needs[self.mean_stress]}. Add it.")
+        if self.strength_ratio < 1:
+            raise InputError(f"strength_ratio is {self.strength_ratio:g}. Give tension over torsion limit, 1 or more.")

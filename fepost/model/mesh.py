@@ -1,0 +1,135 @@
+"""The mesh, in VTK's arrays."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from fepost.model.arrays import Array, finite_array, positions
+from fepost.model.errors import InputError
+
+VERTEX = 1
+SURFACE_TYPES = (5, 6, 7, 8, 9, 22, 23, 28, 30, 34, 36, 69, 70)
+NODES_PER_TYPE = {1: 1, 3: 2, 5: 3, 8: 4, 9: 4, 10: 4, 11: 8, 12: 8, 13: 6, 14: 5, 21: 3, 22: 6, 23: 8}
+NODES_PER_TYPE |= {24: 10, 25: 20, 26: 15, 27: 13, 28: 9, 29: 27}
+
+
+@dataclass(frozen=True)
+class Mesh:
+    """Points and cells, with the solver's ids.
+
+    `point_data` and `cell_data` hold scalar arrays, and `sets` the cell indices of named element sets:
+    regions are chosen by them.
+    """
+
+    points: Array
+    connectivity: Array
+    offsets: Array
+    types: Array
+    node_id: Array | None = None
+    element_id: Array | None = None
+    point_data: dict[str, Array] = field(default_factory=dict)
+    cell_data: dict[str, Array] = field(default_factory=dict)
+    sets: dict[str, Array] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "points", finite_array("mesh points", self.points, (None, 3)))
+        if len(self.points) == 0:
+            raise InputError("the mesh has no points. Check that the file is complete.")
+        for name in ("connectivity", "offsets", "types", "node_id", "element_id"):
+            if (values := getattr(self, name)) is not None:
+                object.__setattr__(self, name, _whole_numbers(f"mesh {name}", values))
+        self._check_cells()
+        for location, data in (("point", self.point_data), ("cell", self.cell_data)):
+            for name, values in {"ids": self.ids(location), **data}.items():
+                if values.shape != (self.count(location),):
+                    raise InputError(f"mesh array '{name}' does not have one value for each {location}.")
+        for name, cells in self.sets.items():
+            if cells.dtype.kind not in "iu" or ((cells < 0) | (cells >= len(self.types))).any():
+                raise InputError(f"element set '{name}' must hold cell indices, counted from 0.")
+
+    def _check_cells(self) -> None:
+        offsets, sizes = self.offsets, np.diff(self.offsets)
+        if len(offsets) != len(self.types) + 1 or offsets[0] != 0 or offsets[-1] != len(self.connectivity):
+            raise InputError("mesh offsets must have one entry more than types, from 0 to the length of connectivity.")
+        if ((self.types < 0) | (self.types > 81)).any():
+            raise InputError("mesh types holds a number that is no VTK cell type. Use VTK's numbers.")
+        expected = np.array([NODES_PER_TYPE.get(kind, -1) for kind in range(82)])[self.types]
+        for cell in np.flatnonzero((sizes < 0) | ((expected > 0) & (sizes != expected)))[:1]:
+            raise InputError(
+                f"mesh cell {cell} of VTK type {self.types[cell]} has {sizes[cell]} nodes. Check offsets and types."
+            )
+        if len(self.connectivity) and not 0 <= self.connectivity.min() <= self.connectivity.max() < len(self.points):
+            raise InputError(f"mesh connectivity must hold point indices from 0 to {len(self.points) - 1}.")
+
+    @classmethod
+    def of_points(cls, points: Array, node_id: Array | None = None) -> "Mesh":
+        """A cloud: one vertex cell a point."""
+        count = len(points)
+        return cls(points, np.arange(count), np.arange(count + 1), np.full(count, VERTEX), node_id)
+
+    @classmethod
+    def of_elements(cls, node_id: Array, points: Array, blocks: Sequence[tuple[int, Array, Array]]) -> "Mesh":
+        """From (VTK type, element ids, node ids by element) blocks, kept in their order."""
+        if not blocks:
+            return cls.of_points(points, node_id)
+        sizes = np.concatenate([np.full(len(ids), nodes.shape[1]) for _, ids, nodes in blocks])
+        return cls(
+            points,
+            node_positions(node_id, np.concatenate([nodes.ravel() for _, _, nodes in blocks])),
+            np.concatenate([[0], np.cumsum(sizes)]),
+            np.concatenate([np.full(len(ids), kind) for kind, ids, _ in blocks]),
+            node_id,
+            np.concatenate([ids for _, ids, _ in blocks]),
+        )
+
+    def count(self, location: str) -> int:
+        """The number of points or cells."""
+        return len(self.points) if location == "point" else len(self.types)
+
+    def ids(self, location: str) -> Array:
+        """The solver's node or element ids; without them, positions counted from 1."""
+        ids = self.node_id if location == "point" else self.element_id
+        return np.arange(1, self.count(location) + 1) if ids is None else ids
+
+    def incidence(self) -> Any:
+        """Sparse (cells, points) matrix with a 1 for each node of a cell."""
+        from scipy.sparse import csr_array
+
+        ones = np.ones(len(self.connectivity), np.float32)
+        return csr_array((ones, self.connectivity, self.offsets), (len(self.types), len(self.points)))
+
+    def to_pyvista(self) -> Any:
+        """The bare mesh as a pyvista UnstructuredGrid."""
+        import pyvista as pv
+
+        cells = pv.CellArray.from_arrays(self.offsets, self.connectivity, deep=True)
+        return pv.UnstructuredGrid(cells, self.types.astype(np.uint8), self.points.copy())
+
+    def centres(self, location: str) -> Array:
+        """Coordinates of the points or of the cell centres."""
+        if location == "point":
+            return self.points
+        return self.incidence() @ self.points / np.maximum(np.diff(self.offsets), 1)[:, None]
+
+
+def node_positions(node_id: Array, wanted: Array) -> Array:
+    """Index of each wanted node id, all of which must exist."""
+    found = positions(node_id, wanted)
+    if (found < 0).any():
+        raise InputError(
+            f"node {wanted[found < 0].flat[0]} is used but is not in the mesh. "
+            "Check that the file is complete and that mesh and results belong together."
+        )
+    return found
+
+
+def _whole_numbers(name: str, values: object) -> Array:
+    array = np.asarray(values)
+    if array.ndim == 1 and array.dtype.kind in "iu":
+        return array.astype(np.int64, copy=False)
+    array = finite_array(name, array, (None,))
+    if (array != np.rint(array)).any() or (np.abs(array) > 2**53).any():
+        raise InputError(f"{name} holds fractions. Give whole numbers.")
+    return array.astype(np.int64)

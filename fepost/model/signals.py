@@ -1,0 +1,105 @@
+"""Loads and responses: PSD tables, sampled records and modal coordinates."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fepost.model.arrays import Array, finite_array, frequency_axis, positive_array
+from fepost.model.errors import InputError
+from fepost.model.limits import check_limit
+from fepost.model.rows import Rows
+
+
+@dataclass(frozen=True)
+class Psd:
+    """A one-sided PSD per Hz. `unit` is the text that its file gives, `rows` each value's row there."""
+
+    frequencies: Array
+    values: Array
+    unit: str = ""
+    rows: Array | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "frequencies", frequency_axis(self.frequencies, self.rows))
+        object.__setattr__(self, "values", finite_array("PSD", self.values, self.frequencies.shape))
+        check_limit("frequency lines", len(self.values))
+        for at in np.flatnonzero(self.values < 0)[:1]:
+            raise InputError(
+                f"row {at + 1 if self.rows is None else self.rows[at]}: the PSD is negative "
+                f"({self.values[at]:g}). Give power per Hz, not decibels."
+            )
+
+    def at(self, frequencies: Array) -> Array:
+        """Straight on log-log axes between positive breakpoints, linear next to a zero, zero outside.
+
+        >>> Psd(np.array([10.0, 1000.0]), np.array([1.0, 100.0])).at(np.array([5.0, 100.0])).round(9)
+        array([ 0., 10.])
+        """
+        axis, values = self.frequencies, self.values
+        left = np.clip(np.searchsorted(axis, frequencies, side="right") - 1, 0, len(axis) - 2)
+        curved = (values[left] > 0) & (values[left + 1] > 0) & (axis[left] > 0)
+        curved &= (frequencies >= axis[0]) & (frequencies <= axis[-1])
+        result = np.interp(frequencies, axis, values, left=0.0, right=0.0)
+        low = left[curved]
+        share = np.log(frequencies[curved] / axis[low]) / np.log(axis[low + 1] / axis[low])
+        result[curved] = values[low] ** (1 - share) * values[low + 1] ** share
+        return result
+
+    @property
+    def reach(self) -> float:
+        """The frequency above which the PSD is zero."""
+        last = np.flatnonzero(self.values)[-1:]
+        return float(self.frequencies[min(last[0] + 1, len(self.values) - 1)]) if len(last) else 0.0
+
+
+@dataclass(frozen=True)
+class Record:
+    """One evenly sampled channel. `unit` is the text that its file gives."""
+
+    values: Array
+    sample_rate: float
+    name: str = ""
+    unit: str = ""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "values", finite_array("the record", self.values, (None,)))
+        positive_array("sample_rate", self.sample_rate)
+        check_limit("samples", len(self.values))
+        if len(self.values) == 0:
+            raise InputError("the record has no samples. Check that the file is complete.")
+
+    @property
+    def duration(self) -> float:
+        return len(self.values) / self.sample_rate
+
+
+@dataclass(frozen=True)
+class Coordinates:
+    """Modal coordinates, as rows of shape (samples, modes)."""
+
+    rows: Rows
+    sample_rate: float = 1.0
+
+    def __post_init__(self) -> None:
+        shape = self.rows.shape
+        if len(shape) != 2 or shape[0] < 2 or shape[1] < 1:
+            raise InputError(f"modal coordinates have shape {shape}. They must be (samples, modes).")
+        positive_array("sample_rate", self.sample_rate)
+        check_limit("samples", shape[0])
+        check_limit("modes", shape[1])
+
+    @property
+    def samples(self) -> int:
+        return len(self.rows)
+
+    @property
+    def modes(self) -> int:
+        return self.rows.shape[1]
+
+    @property
+    def duration(self) -> float:
+        return self.samples / self.sample_rate
+
+    def block(self, start: int, stop: int) -> Array:
+        """Samples start to stop, as contiguous float64."""
+        return np.ascontiguousarray(self.rows.window(start, min(stop, self.samples)), dtype=float)

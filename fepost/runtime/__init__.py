@@ -1,0 +1,1 @@
+"""Compilation and threads, for any layer that has heavy loops."""

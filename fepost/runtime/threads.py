@@ -1,0 +1,81 @@
+"""All parallelism on one machine: a pool of threads, in each of which BLAS and numba run serially."""
+
+import os
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import cache
+from typing import Any, TypeVar
+
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
+
+_threads: ContextVar[int | None] = ContextVar("threads", default=None)
+_worker = threading.local()
+
+
+class CancelledError(Exception):
+    """Raised in a worker once its results are no longer wanted."""
+
+
+@cache
+def _blas() -> Any:
+    import scipy.linalg.cython_blas  # noqa: F401  The BLAS that numba calls must be loaded to be limited.
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
+
+
+def thread_count() -> int:
+    """The threads that the caller may use: one inside a worker, else the limit or every core."""
+    if hasattr(_worker, "cancelled"):
+        return 1
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return _threads.get() or cores or 1
+
+
+@contextmanager
+def thread_limit(count: int | None) -> Iterator[None]:
+    """Use at most `count` threads inside, BLAS included."""
+    token = _threads.set(count or _threads.get())
+    try:
+        with _blas().limit(limits=thread_count(), user_api="blas"):
+            yield
+    finally:
+        _threads.reset(token)
+
+
+def check_cancelled() -> None:
+    """End a long task early after Ctrl-C or an error in another worker."""
+    if hasattr(_worker, "cancelled") and _worker.cancelled.is_set():
+        raise CancelledError
+
+
+def parallel_map(function: Callable[[Item], Outcome], items: Iterable[Item]) -> Iterator[Outcome]:
+    """`map`, in order, with only a few results held at a time."""
+    count = thread_count()
+    if count == 1:
+        yield from map(function, items)
+        return
+    cancelled = threading.Event()
+    pending: deque[Future[Outcome]] = deque()
+    pool = ThreadPoolExecutor(count, initializer=setattr, initargs=(_worker, "cancelled", cancelled))
+    with _blas().limit(limits=1, user_api="blas"):
+        try:
+            for item in items:
+                pending.append(pool.submit(function, item))
+                if len(pending) > 2 * count:
+                    yield pending.popleft().result()
+            while pending:
+                yield pending.popleft().result()
+        finally:
+            cancelled.set()
+            pool.shutdown(cancel_futures=True)
+
+
+def spans(count: int, size: int) -> list[slice]:
+    """Slices of at most `size` that cover range(count)."""
+    return [slice(start, min(start + size, count)) for start in range(0, count, size)]
