@@ -1,0 +1,1 @@
+"""Factors that turn Gaussian damage into that of a non-Gaussian stress."""

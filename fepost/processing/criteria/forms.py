@@ -1,0 +1,82 @@
+"""The criteria by name."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from fepost.model.arrays import Array
+from fepost.model.tensors import COLUMNS, COMPONENTS, ROWS, von_mises
+from fepost.processing.criteria.csv import csv_planes
+from fepost.processing.criteria.search import best_frames
+
+PLANE_CRITERIA = ("csv", "csv-calibrated", "max-normal", "max-shear")
+CRITERIA = ("von-mises", *PLANE_CRITERIA, *COMPONENTS)
+
+_VON_MISES = np.zeros((1, 5, 6))
+_VON_MISES[0, :2, :3] = [[1, -0.5, -0.5], [0, 0.75**0.5, -(0.75**0.5)]]
+_VON_MISES[0, 2:, 3:] = 3**0.5 * np.eye(3)
+
+
+@dataclass(frozen=True)
+class Form:
+    """W = factorᵀ factor, with factor of shape (points or 1, rank, 6). `normal` is the critical plane's."""
+
+    factor: Array
+    normal: Array | None = None
+
+
+def criterion_form(name: str, matrix: Callable[[float], Array], strength_ratio: float, noise: float = 1e-10) -> Form:
+    """`matrix(m)` gives the (points, 6, 6) spectral moments of order m, whose relative error is `noise`."""
+    if name == "von-mises":
+        return Form(_VON_MISES)
+    if name in COMPONENTS:
+        return Form(sign_reference(name)[None, None])
+    covariance = np.ascontiguousarray(matrix(0))
+    if name == "max-normal":
+        normal = best_frames(covariance)[0][:, 0, 2]
+        return Form(resolve(normal, normal)[:, None], normal)
+    if name == "max-shear":
+        return _max_shear(covariance)
+    frames, counts = best_frames(covariance, matrix(2))
+    return Form(*csv_planes(covariance, frames, counts, strength_ratio, name == "csv-calibrated", noise))
+
+
+def rank_of(name: str) -> int:
+    """The number of rows in the criterion's factor."""
+    return 5 if name == "von-mises" else 2 if name.startswith("csv") else 1
+
+
+def equivalent_mean(name: str, form: Form, static: Array | float, points: int) -> Array:
+    """One mean stress for each point, from (points, 6) tensors or from a constant that stands as it is.
+
+    One component and `max-normal` resolve the tensor as they do the vibration; a mean shear has no sign.
+    The others take its von Mises stress, negative where it is clearly compressive.
+    """
+    if not isinstance(static, np.ndarray):
+        return np.full(points, float(static))
+    if name == "max-normal" or name in COMPONENTS:
+        resolved = (form.factor[:, 0] * static).sum(axis=1)
+        return np.abs(resolved) if name in COMPONENTS[3:] else resolved
+    size = von_mises(static)
+    return np.where(static[:, :3].sum(axis=1) < -0.1 * size, -size, size)
+
+
+def sign_reference(name: str) -> Array:
+    """The stress that an equivalent history correlates positively with: hydrostatic, or the component."""
+    return np.eye(6)[COMPONENTS.index(name)] if name in COMPONENTS else np.array([1.0, 1, 1, 0, 0, 0])
+
+
+def resolve(normal: Array, direction: Array) -> Array:
+    """(..., 6) rows a with a·σ = directionᵀ σ normal."""
+    both = normal[..., ROWS] * direction[..., COLUMNS] + normal[..., COLUMNS] * direction[..., ROWS]
+    return both * np.array([0.5, 0.5, 0.5, 1, 1, 1])
+
+
+def _max_shear(covariance: Array) -> Form:
+    """Twice the largest resolved shear, so that plain tension keeps its own variance (Tresca)."""
+    frame = best_frames(covariance, shear=True)[0][:, 0]
+    shears = resolve(frame[:, 2:], frame[:, :2])
+    plane = shears @ covariance @ shears.swapaxes(1, 2)
+    angle = np.arctan2(2 * plane[:, 0, 1], plane[:, 0, 0] - plane[:, 1, 1])[:, None] / 2
+    return Form(2 * (np.cos(angle) * shears[:, 0] + np.sin(angle) * shears[:, 1])[:, None], frame[:, 2])

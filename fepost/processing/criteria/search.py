@@ -1,0 +1,245 @@
+"""The plane that maximises a stress measure: scan a hemisphere, then refine every contender by Newton.
+
+The measures have several local maxima, so one local search is not enough.
+"""
+
+import math
+
+import numpy as np
+
+from fepost.model.arrays import Array, ratio
+from fepost.processing.criteria.hemisphere import DIRECTIONS, MONOMIALS, NEIGHBOURS, TERM, quartic
+from fepost.runtime.kernels import helper, kernel
+
+Vector = tuple[float, float, float]
+Six = tuple[float, float, float, float, float, float]
+
+_EULER = 0.5772
+_MARGIN = 0.9  # The scan can miss the top of a maximum by this factor.
+_TIES = 4
+_TIE = 1e-9
+
+
+def best_frames(zeroth: Array, second: Array | None = None, shear: bool = False) -> tuple[Array, Array]:
+    """Frames (points, 4, 3, 3) whose third row is a best normal, and how many of the four tie for best.
+
+    The measure is the variance of the normal stress; with `second`, the matrices λ2, it is Davenport's
+    expected peak √λ0 (x + 0.5772/x), x² = 2 ln max(ν0 · 1 s, e); with `shear`, the largest shear variance.
+    """
+    scale = ratio(1.0, np.einsum("pii->p", zeroth))[:, None]
+    terms = np.zeros((len(zeroth), 2, 15))
+    terms[:, 0] = quartic(zeroth) * scale
+    if second is not None:
+        terms[:, 1] = quartic(second) * scale
+    covariance = zeroth * scale[:, None] if shear else np.empty((0, 6, 6))
+    frames, counts = np.empty((len(zeroth), _TIES, 3, 3)), np.empty(len(zeroth), np.int64)
+    _search(terms, covariance, DIRECTIONS, MONOMIALS, NEIGHBOURS, TERM, frames, counts)
+    return frames, counts
+
+
+@helper
+def _dot(a: Vector, b: Vector) -> float:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+
+
+@helper
+def _tangents(n: Vector) -> tuple[Vector, Vector]:
+    sign = 1.0 if n[2] >= 0 else -1.0
+    a = -1 / (sign + n[2])
+    b = n[0] * n[1] * a
+    return (1 + sign * n[0] * n[0] * a, sign * b, -sign * n[0]), (b, sign + n[1] * n[1] * a, -n[1])
+
+
+@helper
+def _moved(n: Vector, u: Vector, v: Vector, s: float, t: float) -> Vector:
+    x, y, z = n[0] + s * u[0] + t * v[0], n[1] + s * u[1] + t * v[1], n[2] + s * u[2] + t * v[2]
+    scale = 1 / math.sqrt(x * x + y * y + z * z)
+    return x * scale, y * scale, z * scale
+
+
+@helper
+def _pair(a: Vector, b: Vector) -> Six:
+    xy, yz, xz = a[0] * b[1] + a[1] * b[0], a[1] * b[2] + a[2] * b[1], a[0] * b[2] + a[2] * b[0]
+    return a[0] * b[0], a[1] * b[1], a[2] * b[2], xy, yz, xz
+
+
+@helper
+def _inner(a: Six, b: Six) -> float:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2] + a[3] * b[3] + a[4] * b[4] + a[5] * b[5]
+
+
+@helper
+def _row(m: Array, i: int) -> Six:
+    return m[i, 0], m[i, 1], m[i, 2], m[i, 3], m[i, 4], m[i, 5]
+
+
+@helper
+def _times(m: Array, a: Six) -> Six:
+    x, y, z = _inner(_row(m, 0), a), _inner(_row(m, 1), a), _inner(_row(m, 2), a)
+    return x, y, z, _inner(_row(m, 3), a), _inner(_row(m, 4), a), _inner(_row(m, 5), a)
+
+
+@helper
+def _log_quartic(tensor: Array, n: Vector, u: Vector, v: Vector) -> Six:
+    """The quartic at n, then the gradient and Hessian of its logarithm along u and v."""
+    h = _times(tensor, _pair(n, n))
+    value = _inner(h, _pair(n, n))
+    scale = 1 / max(value, 1e-300)
+    gu, gv = 4 * scale * _inner(h, _pair(n, u)), 4 * scale * _inner(h, _pair(n, v))
+    uu = 12 * scale * _inner(h, _pair(u, u)) - 4 - gu * gu
+    vv = 12 * scale * _inner(h, _pair(v, v)) - 4 - gv * gv
+    return value, gu, gv, uu, vv, 12 * scale * _inner(h, _pair(u, v)) - gu * gv
+
+
+@helper
+def _peak(zeroth: Array, second: Array, n: Vector, u: Vector, v: Vector) -> Six:
+    """Davenport's peak squared, with the derivatives of its logarithm."""
+    a, b = _log_quartic(zeroth, n, u, v), _log_quartic(second, n, u, v)
+    if b[0] <= math.e**2 * a[0]:
+        return a[0] * (2 + 2 * _EULER + _EULER**2 / 2), a[1], a[2], a[3], a[4], a[5]
+    x2 = math.log(b[0] / a[0])
+    rest = _EULER**2 / x2
+    gain = x2 + 2 * _EULER + rest
+    per = 1 / (gain * x2 * x2)
+    first = (x2 - rest) * x2 * per
+    bend = 2 * rest * per - first * first
+    du, dv = b[1] - a[1], b[2] - a[2]
+    uu, vv = a[3] + first * (b[3] - a[3]) + bend * du * du, a[4] + first * (b[4] - a[4]) + bend * dv * dv
+    uv = a[5] + first * (b[5] - a[5]) + bend * du * dv
+    return a[0] * gain, a[1] + first * du, a[2] + first * dv, uu, vv, uv
+
+
+@kernel
+def _shear(covariance: Array, n: Vector) -> float:
+    u, v = _tangents(n)
+    a, b = _pair(n, u), _pair(n, v)
+    ca = _times(covariance, a)
+    uu, uv, vv = _inner(ca, a), _inner(ca, b), _inner(_times(covariance, b), b)
+    return (uu + vv) / 2 + math.sqrt((uu - vv) ** 2 / 4 + uv * uv)
+
+
+@helper
+def _shear_slopes(covariance: Array, n: Vector, u: Vector, v: Vector) -> Six:
+    """The largest shear variance on the plane, with its relative derivatives by differences."""
+    h = 1e-4
+    mid = max(_shear(covariance, n), 1e-300)
+    east, west = _shear(covariance, _moved(n, u, v, h, 0.0)), _shear(covariance, _moved(n, u, v, -h, 0.0))
+    north, south = _shear(covariance, _moved(n, u, v, 0.0, h)), _shear(covariance, _moved(n, u, v, 0.0, -h))
+    both = _shear(covariance, _moved(n, u, v, h, h)) + _shear(covariance, _moved(n, u, v, -h, -h))
+    uu, vv = (east + west - 2 * mid) / (h * h * mid), (north + south - 2 * mid) / (h * h * mid)
+    uv = ((both - 2 * mid) / (h * h * mid) - uu - vv) / 2
+    return mid, (east - west) / (2 * h * mid), (north - south) / (2 * h * mid), uu, vv, uv
+
+
+@helper
+def _newton_step(local: Six, reach: float) -> tuple[float, float]:
+    """Uphill along both axes of the Hessian, by at most `reach` along each."""
+    _, gu, gv, uu, vv, uv = local
+    half = (uu - vv) / 2
+    spread = math.sqrt(half * half + uv * uv)
+    x, y = (half + spread + 1e-100, uv) if half >= 0 else (uv, spread - half)
+    scale = 1 / math.sqrt(x * x + y * y)
+    x, y = x * scale, y * scale
+    along, across = gu * x + gv * y, gv * x - gu * y
+    along = min(max(along / max(abs((uu + vv) / 2 + spread), 1e-7), -reach), reach)
+    across = min(max(across / max(abs((uu + vv) / 2 - spread), 1e-7), -reach), reach)
+    return along * x - across * y, along * y + across * x
+
+
+@helper
+def _climb(zeroth: Array, second: Array, shear: bool, n: Vector) -> tuple[float, Vector]:
+    """A step downhill is taken all the same, with less reach after it: that follows a curved ridge."""
+    reach, last = 0.2, 0.0
+    for _ in range(60):
+        u, v = _tangents(n)
+        local = _shear_slopes(zeroth, n, u, v) if shear else _peak(zeroth, second, n, u, v)
+        reach = reach * 0.6 if local[0] < last else reach
+        s, t = _newton_step(local, reach)
+        n = _moved(n, u, v, s, t)
+        last = local[0]
+        if s * s + t * t < 1e-10:
+            return last * (1 + (local[1] * s + local[2] * t) / 2), n
+    return last, n
+
+
+@kernel
+def _scan_peak(terms: Array, monomials: Array, values: Array, rates: Array, bits: Array) -> None:
+    """In single precision. `bits` views `rates`, whose exponent and mantissa give the logarithm."""
+    count = len(values)
+    for at in range(count):
+        zeroth = second = np.float32(0)
+        for term in range(15):
+            zeroth += terms[0, term] * monomials[term, at]
+            second += terms[1, term] * monomials[term, at]
+        values[at] = zeroth
+        rates[at] = max(second / max(zeroth, np.float32(1e-6)), np.float32(math.e**2))
+    for at in range(count):
+        part = np.float32(np.int32(bits[at] & 0x7FFFFF)) * np.float32(2.0**-23)
+        curve = np.float32(0.98487) + part * (np.float32(-0.40012) + part * np.float32(0.10840))
+        x2 = np.float32(np.int32((bits[at] >> 23) - 127)) * np.float32(math.log(2)) + part * curve
+        values[at] *= x2 + np.float32(2 * _EULER) + np.float32(_EULER**2) / x2
+
+
+@helper
+def _keep(frames: Array, count: int, n: Vector) -> int:
+    """Add a tied normal unless it is there already."""
+    for other in range(count):
+        if abs(_dot(n, (frames[other, 2, 0], frames[other, 2, 1], frames[other, 2, 2]))) > 1 - 1e-7:
+            return count
+    if count == len(frames):
+        return count
+    u, v = _tangents(n)
+    for axis in range(3):
+        frames[count, 0, axis], frames[count, 1, axis], frames[count, 2, axis] = u[axis], v[axis], n[axis]
+    return count + 1
+
+
+@kernel
+def _search(
+    terms: Array,
+    covariance: Array,
+    directions: Array,
+    monomials: Array,
+    neighbours: Array,
+    term: Array,
+    frames: Array,
+    counts: Array,
+) -> None:
+    shear, size = len(covariance) > 0, len(directions)
+    values, rates = np.empty(size, np.float32), np.empty(size, np.float32)
+    bits, ranks, high = rates.view(np.int32), values.view(np.int32), np.empty(size + 1, np.int64)
+    single, zeroth, second = np.empty((2, 15), np.float32), np.empty((6, 6)), np.empty((6, 6))
+    for point in range(len(terms)):
+        for i in range(6):
+            for j in range(6):
+                zeroth[i, j] = covariance[point, i, j] if shear else terms[point, 0, term[i, j]]
+                second[i, j] = terms[point, 1, term[i, j]]
+        if shear:
+            for at in range(size):
+                values[at] = _shear(zeroth, (directions[at, 0], directions[at, 1], directions[at, 2]))
+        else:
+            for i in range(15):
+                single[0, i], single[1, i] = terms[point, 0, i], terms[point, 1, i]
+            _scan_peak(single, monomials, values, rates, bits)
+        top = np.int32(0)  # Positive floats order as their bits do, and an integer maximum vectorises.
+        for at in range(size):
+            top = max(top, ranks[at])
+        bits[0] = top
+        level, found = max(rates[0] * _MARGIN, 1e-13), 0
+        for at in range(size):
+            high[found] = at
+            found += values[at] >= level
+        found_here = frames[point]
+        best, count = 0.0, _keep(found_here, 0, (0.0, 0.0, 1.0))
+        for at in high[:found]:
+            around = np.float32(0)
+            for other in range(neighbours.shape[1]):
+                around = max(around, values[neighbours[at, other]])
+            if values[at] < around:
+                continue
+            value, n = _climb(zeroth, second, shear, (directions[at, 0], directions[at, 1], directions[at, 2]))
+            if value > best * (1 + _TIE):
+                best, count = value, 0
+            if value >= best * (1 - _TIE):
+                count = _keep(found_here, count, n)
+        counts[point] = count

@@ -1,0 +1,1 @@
+"""Amplitude distributions, S-N curves and their Palmgren-Miner sum."""

@@ -1,0 +1,73 @@
+"""Rainflow of each point's equivalent history, streamed: a matrix product, then a count."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from fepost.model.arrays import Array
+from fepost.processing.damage.amplitudes import Cycles
+from fepost.processing.damage.curve import LocalCurve
+from fepost.processing.damage.histogram import Histogram
+from fepost.processing.damage.rainflow import Counter
+from fepost.processing.statistics.history import History
+from fepost.processing.statistics.spectra import Spectra
+from fepost.runtime.threads import spans
+
+_SAMPLES_PER_PEAK = 16
+_NEGLIGIBLE_CLIPPING = 0.002
+_TAPS = 24
+_TILE_POINTS = 16
+_TILE_SAMPLES = 16384
+
+
+def counted_cycles(history: History, weights: Array, spectra: Spectra, curve: LocalCurve) -> list[Cycles]:
+    """The counted amplitudes of `weights @ q`, as rates over the record's duration."""
+    histogram = Histogram(spectra.rms, curve)
+    amplitude_weights = weights / (2 * histogram.unit[:, None])  # A range then comes out as an amplitude.
+    slope = max(curve.line.slope, curve.line.lower_slope if np.isfinite(curve.line.lower_slope) else 0)
+    factors = upsampling(spectra.peak_rate / history.coordinates.sample_rate, slope)
+    for factor in np.unique(factors[spectra.rms > 0]):
+        points = np.flatnonzero((factors == factor) & (spectra.rms > 0))
+        tiles = [points[span] for span in spans(len(points), _TILE_POINTS)]
+        counters = [Counter(len(tile), refine=bool(factor)) for tile in tiles]
+        for piece, last in _pieces(history, max(int(factor), 1)):
+            for tile, counter in zip(tiles, counters):
+                signal, cycles = counter.feed(amplitude_weights[tile] @ piece, last)
+                histogram.add(tile[signal], cycles[0], cycles[2])
+    return [histogram.cycles(history.coordinates.duration)]
+
+
+def upsampling(peaks_per_sample: Array, slope: float) -> Array:
+    """By how much to upsample before peaks are refined by parabolas; 0 where samples serve as they are.
+
+    Samples miss the top of a peak by (2π νp Δt)² / 24 of its height on average, and its damage by
+    `slope` times that.
+    """
+    needed = np.maximum(_SAMPLES_PER_PEAK * peaks_per_sample, 1)
+    clipping = slope * (2 * np.pi * peaks_per_sample) ** 2 / 24
+    return np.where(clipping < _NEGLIGIBLE_CLIPPING, 0, 2 ** np.ceil(np.log2(needed))).astype(int)
+
+
+def _pieces(history: History, factor: int) -> Iterator[tuple[Array, bool]]:
+    """The upsampled coordinates in pieces that overlap by two samples, and whether each is the last."""
+    left = (history.coordinates.samples - 1) * factor + 1
+    overlap = np.empty((history.coordinates.modes, 0))
+    margin = _TAPS if factor > 1 else 0
+    for block in history.blocks(margin, margin):
+        for span in spans(block.shape[1] - 2 * margin, _TILE_SAMPLES // factor):
+            part = _upsampled(block[:, span.start : span.stop + 2 * margin], factor)[:, :left]
+            left -= part.shape[1]
+            piece = np.concatenate([overlap, part], axis=1)
+            overlap = piece[:, -2:]
+            yield piece, left == 0
+
+
+def _upsampled(block: Array, factor: int) -> Array:
+    """Band-limited interpolation with a Kaiser-windowed sinc; the margins are used up."""
+    if factor == 1:
+        return block
+    distance = np.arange(-_TAPS, _TAPS + 1)[:, None] - np.arange(factor) / factor
+    taps = np.sinc(distance) * np.i0(8 * np.sqrt(1 - (distance / (_TAPS + 1)) ** 2))
+    taps /= taps.sum(axis=0)
+    return np.array([(sliding_window_view(row, len(taps)).copy() @ taps).ravel() for row in block])

@@ -1,0 +1,74 @@
+"""The S-N curve as each point sees it, after its strength factor and mean stress."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from fepost.model.arrays import Array
+from fepost.model.material import Material, SNCurve
+
+
+@dataclass(frozen=True)
+class LocalCurve:
+    """An amplitude a enters `line` as scale · a, after the FKM rule if `mean` is set.
+
+    Amplitudes have the points on their last axis.
+    """
+
+    line: SNCurve
+    scale: Array = field(default_factory=lambda: np.ones(1))
+    mean: Array | None = None
+    sensitivity: float = 0.0
+
+    @property
+    def is_power_law(self) -> bool:
+        return self.mean is None and not self.line.has_knee
+
+    def damage(self, amplitude: Array) -> Array:
+        """1/N of one cycle."""
+        if self.mean is not None:
+            lines = [gain * amplitude + offset for gain, offset in self._fkm_lines()]
+            amplitude = np.where(self.mean < 0, np.maximum(lines[0], lines[3]), np.min(lines[:3], axis=0))
+        knee, cycles = self.line.knee
+        relative = amplitude * (self.scale / knee)
+        if not self.line.has_knee:
+            return relative**self.line.slope / cycles
+        return relative ** np.where(relative >= 1, self.line.slope, self.line.lower_slope) / cycles
+
+    @property
+    def knee_amplitude(self) -> Array:
+        """The amplitude that reaches the knee, or the curve's reference point if it has none."""
+        knee = self.line.knee[0] / self.scale
+        if self.mean is None:
+            return knee
+        lines = [(knee - offset) / gain for gain, offset in self._fkm_lines()]
+        return np.where(self.mean < 0, np.minimum(lines[0], lines[3]), np.max(lines[:3], axis=0))
+
+    @property
+    def kinks(self) -> list[Array]:
+        """The amplitudes at which `damage` is not smooth."""
+        bends = [] if self.mean is None else [np.abs(self.mean), np.abs(self.mean) / 3]
+        return [self.knee_amplitude, *bends]
+
+    def _fkm_lines(self) -> list[tuple[float, Array | float]]:
+        """Gain and offset in the FKM regions R ≤ 0, 0 < R < 0.5, R ≥ 0.5 and R > 1."""
+        assert self.mean is not None
+        m = self.sensitivity
+        gain = (1 + m) / (1 + m / 3)
+        return [(1.0, m * self.mean), (gain, gain * m / 3 * self.mean), (gain * (1 + m), 0.0), (1 - m, 0.0)]
+
+
+def local_curve(material: Material, mean: Array | None) -> tuple[LocalCurve, Array]:
+    """The curve, and where the mean stress alone uses up the strength that the rule refers to.
+
+    Goodman, Gerber and Soderberg take no credit for a compressive mean.
+    """
+    curve = LocalCurve(material.curve, np.array([1 / material.strength_factor]))
+    rule = material.mean_stress
+    if mean is None or rule == "none":
+        return curve, np.zeros(1, bool)
+    if rule == "fkm":
+        return replace(curve, mean=mean, sensitivity=material.mean_stress_sensitivity or 0), np.zeros(1, bool)
+    used = np.maximum(mean, 0) / (material.yield_strength if rule == "soderberg" else material.ultimate_strength)
+    left = 1 - (used**2 if rule == "gerber" else used)
+    return replace(curve, scale=curve.scale / np.where(left > 0, left, 1)), left <= 0

@@ -1,0 +1,54 @@
+"""Counted or sampled amplitudes of many points, kept in constant memory."""
+
+import math
+
+import numpy as np
+
+from fepost.model.arrays import Array, ratio
+from fepost.processing.damage.amplitudes import Cycles
+from fepost.processing.damage.curve import LocalCurve
+from fepost.runtime.kernels import kernel
+
+_PER_OCTAVE = 32
+_OCTAVES = 16
+_LOWEST = -9
+
+
+class Histogram:
+    """Logarithmic bins around each point's RMS, with an edge exactly at the knee of its curve.
+
+    A bin keeps its count and its sum of a^k, so the damage of a single slope is exact. Amplitudes are
+    added in multiples of `unit`.
+    """
+
+    def __init__(self, rms: Array, curve: LocalCurve) -> None:
+        knee = curve.knee_amplitude
+        self.unit = knee * 2 ** np.round(np.log2(np.where(rms > 0, rms, knee) / knee))
+        self.slope = float(curve.line.slope)
+        self.bins = np.zeros((len(rms), _OCTAVES * _PER_OCTAVE, 2))
+
+    def add(self, points: Array, amplitudes: Array, counts: Array) -> None:
+        """Add `counts` cycles of these amplitudes to these points: three arrays of one length."""
+        _add(points, amplitudes, counts, self.slope, self.bins)
+
+    @property
+    def edges(self) -> Array:
+        """(bins + 1, points) amplitudes."""
+        octave, step = np.divmod(np.arange(self.bins.shape[1] + 1), _PER_OCTAVE)
+        return (2.0 ** (octave + _LOWEST) * (1 + step / _PER_OCTAVE))[:, None] * self.unit
+
+    def cycles(self, time: Array | float = 1.0) -> Cycles:
+        """The contents as rates over `time`, each bin at the amplitude that gives its damage."""
+        counts, powers = self.bins.T
+        return Cycles(counts / time, ratio(powers, counts) ** (1 / self.slope) * self.unit, power=0.0)
+
+
+@kernel
+def _add(points: Array, amplitudes: Array, counts: Array, slope: float, bins: Array) -> None:
+    whole, bits = int(slope), amplitudes.view(np.int64)
+    first = (1023 + _LOWEST) * _PER_OCTAVE  # A float's exponent and five mantissa bits are its bin.
+    for at in range(len(points)):
+        slot = min(max((bits[at] >> 47) - first, 0), bins.shape[1] - 1)
+        power = amplitudes[at] ** whole if whole == slope else math.pow(amplitudes[at], slope)
+        bins[points[at], slot, 0] += counts[at]
+        bins[points[at], slot, 1] += counts[at] * power

@@ -1,0 +1,1 @@
+"""The methods as plain vectorised functions, which check their arguments and warn outside their range."""

@@ -1,0 +1,1 @@
+"""From loads to modal coordinates, in frequency and in time."""

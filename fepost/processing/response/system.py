@@ -1,0 +1,58 @@
+"""The modal equations q̈ + 2ζω q̇ + ω² q = inputs @ u."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fepost.model.arrays import Array
+
+
+@dataclass(frozen=True)
+class ModalSystem:
+    """`inputs` (modes, loads) is −Γ for a base acceleration and φ/m for a force, per unit of the load.
+
+    Each load in `static_loads` adds a coordinate that equals the load itself and multiplies its static
+    stress. The modes then keep only their response beyond the static one (mode acceleration).
+    """
+
+    frequencies: Array
+    damping: Array
+    inputs: Array
+    static_loads: tuple[int, ...] = ()
+
+    @property
+    def size(self) -> int:
+        """The number of coordinates."""
+        return len(self.frequencies) + len(self.static_loads)
+
+    @property
+    def static_response(self) -> Array:
+        """(modes, loads): the modal coordinates under each constant unit load."""
+        return self.inputs / (2 * np.pi * self.frequencies[:, None]) ** 2
+
+    def transfer(self, frequencies: Array) -> Array:
+        """(lines, coordinates, loads): the response to each unit load e^{2πift}."""
+        relative = frequencies[:, None] / self.frequencies
+        gain = 1 / (1 - relative**2 + 2j * self.damping * relative)
+        static = np.isin(np.arange(self.inputs.shape[1]), self.static_loads)
+        modal = (gain[:, :, None] - static) * self.static_response
+        direct = np.eye(len(static))[list(self.static_loads)]
+        return np.concatenate([modal, np.broadcast_to(direct, (len(frequencies), *direct.shape))], axis=1)
+
+
+def rigid_body_modes(frequencies: Array) -> Array:
+    """Which modes are rigid: those at 0 Hz, and those near it that lie far below the next one.
+
+    >>> rigid_body_modes(np.array([0.0, 0.02, 310.0])), rigid_body_modes(np.array([0.3, 2.0]))
+    (array([ True,  True, False]), array([False, False]))
+    """
+    ordered = np.sort(frequencies)
+    low, high = ordered[:-1], ordered[1:]
+    gap = ((low < 1) & (high > 1000 * low)) | ((low < 0.1) & (high > 100 * low))
+    return frequencies <= max([1e-3, *low[gap]])
+
+
+def rayleigh_damping(frequencies: Array, alpha: float, beta: float) -> Array:
+    """The damping ratios of C = αM + βK."""
+    omega = 2 * np.pi * frequencies
+    return alpha / (2 * omega) + beta * omega / 2

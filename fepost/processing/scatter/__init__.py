@@ -1,0 +1,1 @@
+"""The variance of damage, and the probability of failure."""

@@ -1,0 +1,1 @@
+"""Moments of stress, computed once in modal space and projected to each point."""
