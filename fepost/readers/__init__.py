@@ -1,0 +1,1 @@
+"""One file for each format. Each returns model objects or raises InputError."""

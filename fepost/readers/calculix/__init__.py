@@ -1,0 +1,1 @@
+"""CalculiX results, participation factors and decks."""

@@ -1,0 +1,129 @@
+"""CalculiX .frd results. Modes are told apart by number, so equal frequencies stay separate."""
+
+import mmap
+from pathlib import Path
+
+import numpy as np
+
+from fepost.model.arrays import Array
+from fepost.model.errors import InputError
+from fepost.model.fields import Modes, StressField
+from fepost.model.limits import check_limit
+from fepost.model.mesh import Mesh, node_positions
+from fepost.model.model import Model
+from fepost.model.rows import ArrayRows
+from fepost.readers.calculix.blocks import Block, FrdFile
+from fepost.readers.calculix.dat import read_participation
+from fepost.readers.request import Request, describe_modes
+from fepost.runtime.threads import parallel_map
+
+_VTK_TYPES = np.array([0, 12, 13, 10, 25, 26, 24, 5, 22, 9, 23, 3, 21])
+# The .frd lists the upright edges of these types before the top ones, and VTK after.
+_NODE_ORDER = {4: [*range(12), *range(16, 20), *range(12, 16)], 5: [*range(9), 12, 13, 14, 9, 10, 11]}
+_FLATTENED = (
+    "The .frd holds 2D or 1D elements. Shells and beams written with OUTPUT=2D have lost their bending "
+    "stress, so damage is far too low: solve again with OUTPUT=3D. Plane elements are not affected."
+)
+
+
+def read(path: Path, request: Request) -> Model:
+    with path.open("rb") as stream:
+        file = FrdFile(mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ))
+    steps: dict[int, list[Block]] = {}
+    for block in file.blocks:
+        if block.analysis == ("static" if request.static else "modal"):
+            steps.setdefault(int((block.parameters.get("STEP") or [1])[-1]), []).append(block)
+    own_mesh = _mesh(file)
+    if not steps and not request.static:
+        return Model(own_mesh, lacks="has no modes. Add a *FREQUENCY step with *EL FILE and S.")
+    if not steps:
+        raise InputError("has no static step. Add a *STATIC step with *EL FILE and S.")
+    cases = {step: _cases(blocks, request.static) for step, blocks in steps.items()}
+    step = request.choose_step({step: _describe(found, request.static) for step, found in cases.items()})
+    mesh = own_mesh or request.mesh
+    if mesh is None:
+        lacks = "has no mesh block. Name the deck, or another file with this mesh, in mesh =."
+        return Model(lacks=lacks, outline=_outline(cases[step]))
+    if not all("STRESS" in case for case in cases[step].values()):
+        return Model(mesh, lacks=f"step {step} lacks stress. Request it with *EL FILE and S, for every mode.")
+    stress = StressField.of_array(_nodal(file, [case["STRESS"] for case in cases[step].values()], mesh, 6))
+    warnings = (_FLATTENED,) if np.isin(mesh.types, _VTK_TYPES[7:]).any() else ()
+    if request.static:
+        return Model(mesh, static=stress, warnings=warnings)
+    modes, hint = _modes(file, path, cases[step], list(steps).index(step), mesh, stress)
+    return Model(mesh, modes, warnings=warnings, participation_hint=hint)
+
+
+def _cases(blocks: list[Block], static: bool) -> dict[int, dict[str, Block]]:
+    """The blocks of each mode, by its number; of a static step, those of its last increment."""
+    cases: dict[int, dict[str, Block]] = {}
+    for block in blocks:
+        if not static and not block.parameters.get("MODE"):
+            raise InputError("a mode lacks its 1PMODE line, so the file is damaged. Write it again.")
+        cases.setdefault(1 if static else int(block.parameters["MODE"][0]), {})[block.name] = block
+        if not static and ((block.parameters.get("HID") or [-1])[0] >= 0 or block.name == "STRESSI"):
+            raise InputError("holds cyclic-symmetry or complex modes. Solve the whole part with *FREQUENCY.")
+    return cases
+
+
+def _outline(cases: dict[int, dict[str, Block]]) -> tuple[list[float], list[float]]:
+    """Frequencies and modal masses."""
+    blocks = [next(iter(case.values())) for case in cases.values()]
+    return [block.value for block in blocks], [(block.parameters.get("GM") or [1.0])[0] for block in blocks]
+
+
+def _describe(cases: dict[int, dict[str, Block]], static: bool) -> str:
+    values = _outline(cases)[0]
+    return f"time {values[0]:g}" if static else describe_modes(values)
+
+
+def _modes(
+    file: FrdFile, path: Path, cases: dict[int, dict[str, Block]], ordinal: int, mesh: Mesh, stress: StressField
+) -> tuple[Modes, str]:
+    if list(cases) != list(range(min(cases), min(cases) + len(cases))):
+        raise InputError("its mode numbers have a gap. Request output for every mode and solve again.")
+    frequencies, masses = map(np.array, _outline(cases))
+    displacement = None
+    if all("DISP" in case for case in cases.values()):
+        displacement = ArrayRows(_nodal(file, [c["DISP"] for c in cases.values()], mesh, 3).swapaxes(0, 1))
+    participation, hint = read_participation(path.with_suffix(".dat"), list(cases), frequencies, ordinal)
+    return Modes(stress, frequencies, displacement, participation, masses), hint
+
+
+def _nodal(file: FrdFile, blocks: list[Block], mesh: Mesh, width: int) -> Array:
+    """(cases, points, width), NaN at nodes without output."""
+    nodes = mesh.ids("point")
+    check_limit("bytes in memory", len(blocks) * len(nodes) * width * 4)
+    out = np.empty((len(blocks), len(nodes), width), np.float32)
+
+    def fill(case: int) -> None:
+        if blocks[case].width != width:
+            raise file.fault(blocks[case].start - 1, f"{blocks[case].name} must have {width} components")
+        ids, values = file.values(blocks[case])
+        if np.array_equal(ids, nodes):
+            out[case] = values
+            return
+        if len(np.unique(ids)) < len(ids):
+            raise file.fault(blocks[case].start, f"{blocks[case].name} lists a node twice")
+        out[case] = np.nan
+        out[case, node_positions(nodes, ids)] = values
+
+    list(parallel_map(fill, range(len(blocks))))
+    return out
+
+
+def _mesh(file: FrdFile) -> Mesh | None:
+    blocks = {block.name: block for block in reversed(file.blocks)}
+    if "nodes" not in blocks:
+        return None
+    node_id, points = file.values(blocks["nodes"], np.float64)
+    if "elements" not in blocks or blocks["elements"].count == 0:
+        return Mesh.of_points(points, node_id)
+    words, starts = file.elements(blocks["elements"])
+    kinds, offsets = words[starts[:-1] + 1], starts - 4 * np.arange(len(starts))
+    nodes = np.delete(words, (starts[:-1, None] + np.arange(4)).ravel())
+    for kind, order in _NODE_ORDER.items():
+        first = offsets[:-1][kinds == kind, None]
+        nodes[first + np.arange(len(order))] = nodes[first + np.array(order)]
+    connectivity, materials = node_positions(node_id, nodes), {"material": words[starts[:-1] + 3]}
+    return Mesh(points, connectivity, offsets, _VTK_TYPES[kinds], node_id, words[starts[:-1]], {}, materials)

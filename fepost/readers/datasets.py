@@ -1,0 +1,92 @@
+"""HDF5 datasets: checked against the file's size, and read in windows."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+from fepost.model.arrays import Array
+from fepost.model.errors import InputError, located
+from fepost.model.limits import check_limit
+from fepost.model.rows import Rows
+from fepost.readers.files import library_errors
+
+
+@contextmanager
+def open_hdf5(path: Path) -> Iterator[h5py.File]:
+    with library_errors("an HDF5 file"), h5py.File(path, "r", locking=False) as file:
+        yield file
+
+
+def dataset(file: h5py.Group, name: str) -> h5py.Dataset:
+    """A dataset whose values are all stored in this file."""
+    found = file.get(name)
+    if not isinstance(found, h5py.Dataset) or found.shape is None:
+        raise InputError(f"dataset /{name} is missing. Add it.")
+    if found.chunks:
+        stored = found.id.get_num_chunks() >= math.prod(-(-n // c) for n, c in zip(found.shape, found.chunks))
+    else:
+        stored = found.id.get_storage_size() >= math.prod(found.shape) * found.id.get_type().get_size()
+    if not stored or found.external:
+        raise InputError(
+            f"dataset /{name} declares shape {found.shape}, but the file does not hold that much. "
+            "Write all of its values."
+        )
+    return found
+
+
+def whole(file: h5py.Group, name: str) -> Array:
+    """All of a dataset."""
+    found = dataset(file, name)
+    check_limit("bytes in memory", math.prod(found.shape) * found.dtype.itemsize)
+    return np.asarray(found[()])
+
+
+def attribute(node: Any, name: str) -> Any:
+    """A scalar attribute, however it is wrapped, or None."""
+    value = node.attrs.get(name)
+    if isinstance(value, np.ndarray | np.generic) and value.size == 1:
+        value = value.item()
+    return value.decode(errors="replace").strip("\0 ") if isinstance(value, bytes) else value
+
+
+@dataclass(frozen=True)
+class DatasetRows(Rows):
+    """Rows along one `axis` of a dataset. It holds no open file, so another process can use it."""
+
+    path: Path
+    name: str
+    stored_shape: tuple[int, ...]
+    axis: int
+
+    @classmethod
+    def of(cls, file: h5py.File, name: str, rank: int, axis: int = 0, real: bool = True) -> "DatasetRows":
+        found = dataset(file, name)
+        is_complex = found.dtype.kind == "c" or found.dtype.names == ("real", "imag")
+        if found.ndim != rank or not (found.dtype.kind in "fiu" or (is_complex and not real)):
+            raise InputError(
+                f"dataset /{name} holds {found.dtype} of shape {found.shape}. "
+                f"It must have {rank} axes of {'real ' if real else ''}numbers."
+            )
+        return cls(Path(file.filename).resolve(), name, found.shape, axis)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        rest = [size for axis, size in enumerate(self.stored_shape) if axis != self.axis]
+        return (self.stored_shape[self.axis], *rest)
+
+    def window(self, start: int, stop: int) -> Array:
+        with located(self.path):
+            try:
+                with h5py.File(self.path, "r", locking=False) as file:
+                    values = file[self.name][(slice(None),) * self.axis + (slice(start, stop),)]
+            except (OSError, KeyError) as error:
+                raise InputError(f"/{self.name} cannot be read ({error}). Check the file.") from None
+        if values.dtype.names:
+            values = values["real"] + 1j * values["imag"]
+        return np.moveaxis(values.astype(np.result_type(values, np.float32), copy=False), self.axis, 0)

@@ -1,0 +1,85 @@
+"""Opening files: existence, size, text encoding, optional packages and libraries' own errors."""
+
+import codecs
+import contextlib
+import importlib
+import io
+from collections.abc import Iterator
+from pathlib import Path
+from types import ModuleType
+
+from fepost.model.errors import InputError, located, suggestion
+from fepost.model.limits import check_limit
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+@contextlib.contextmanager
+def reading(path: Path) -> Iterator[None]:
+    """Check that the file is there and has content, and name it in every error inside."""
+    with located(path):
+        try:
+            if not path.exists():
+                near = suggestion(path.name, [p.name for p in path.parent.glob(f"*{path.suffix}")])
+                fix = near if near.startswith("Did") else "Paths in a job are relative to the job file."
+                raise InputError(f"file not found. {fix}")
+            if not path.is_file():
+                raise InputError("is not a regular file. Give the path of a file.")
+            if path.stat().st_size == 0:
+                raise InputError("the file is empty. Write or copy it again.")
+            yield
+        except OSError as error:
+            raise InputError(f"cannot be read ({error.strerror or error}). Check the file.") from None
+
+
+@contextlib.contextmanager
+def library_errors(kind: str) -> Iterator[None]:
+    """Turn whatever another library raises, or exits with, into one message, and mute its printing."""
+    try:
+        with contextlib.redirect_stdout(io.StringIO()):
+            yield
+    except InputError:
+        raise
+    except (Exception, SystemExit) as error:
+        cause = " ".join(str(error).split())[:160] or type(error).__name__
+        raise damaged(kind, cause) from None
+
+
+def damaged(kind: str, cause: str) -> InputError:
+    return InputError(f"is damaged, cut short or not {kind} ({cause}). Write or copy it again.")
+
+
+def optional(module: str, extra: str) -> ModuleType:
+    """Import a package that belongs to an extra."""
+    try:
+        return importlib.import_module(module)
+    except ImportError:
+        package = module.split(".")[0]
+        raise InputError(f"this needs the {package} package. Install fepost with its '{extra}' extra.") from None
+
+
+def read_text(path: Path, limit: str = "bytes of table") -> str:
+    """The file's text with \\n line ends: UTF-8, UTF-16 or UTF-32, or else Windows-1252.
+
+    Any other code page changes only labels, never a number.
+    """
+    check_limit(limit, path.stat().st_size)
+    data = path.read_bytes()
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
+    head = data[:200]
+    if encoding == "utf-8-sig" and head.count(0) * 3 > len(head):
+        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        if encoding != "utf-8-sig":
+            raise damaged("text", error.reason) from None
+        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+    if "\0" in text:
+        raise damaged("text", f"line {text.count(chr(10), 0, text.index(chr(0))) + 1} holds binary data")
+    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

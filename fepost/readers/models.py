@@ -1,0 +1,71 @@
+"""Model files by their extension."""
+
+from dataclasses import replace
+from importlib import import_module
+from importlib.metadata import entry_points
+from pathlib import Path
+
+from fepost.model.arrays import positions
+from fepost.model.errors import InputError
+from fepost.model.mesh import Mesh
+from fepost.model.model import Model
+from fepost.readers.files import library_errors, reading
+from fepost.readers.request import Request
+
+ENTRY_POINT_GROUP = "fepost.readers"
+
+# Each module has read(path, request) -> Model, and is imported only when it is needed.
+_FORMATS = {
+    "calculix.frd": ".frd",
+    "calculix.deck": ".inp",
+    "hdf5": ".h5 .hdf5 .hdf",
+    "ansys.rst": ".rst",
+    "nastran.op2": ".op2",
+    "exodus": ".e .exo .ex2 .exoii .g",
+    "npy": ".npy",
+    "vtk": ".vtu .vtk .vtp .vts .vtr .vti .pvtu .vtm .vtkhdf .pvd",
+}
+
+
+def read_model(path: Path, request: Request | None = None) -> Model:
+    """Read any model file. What no built-in or installed reader claims goes to meshio."""
+    request = request or Request()
+    with reading(path):
+        model = _read(path, request)
+        fields = (model.modes and model.modes.stress, model.static, model.stress_psd)
+        if request.stress_order and any(field and field.order is None for field in fields):
+            raise InputError("this file names its stress components itself. Remove stress_order.")
+        return _with_mesh(model, request.mesh)
+
+
+def read_mesh(path: Path) -> Mesh:
+    """Only the mesh of a file."""
+    mesh = read_model(path).mesh
+    if mesh is None:
+        raise InputError(f"{path}: has no mesh. Give a file with nodes and elements.")
+    return mesh
+
+
+def _read(path: Path, request: Request) -> Model:
+    suffix = path.suffix.lower()
+    for entry in entry_points(group=ENTRY_POINT_GROUP):
+        if suffix == f".{entry.name.lower().lstrip('.')}":
+            from fepost.readers.vtk import from_pyvista
+
+            with library_errors(f"a file for the reader {entry.value}"):
+                return from_pyvista(entry.load()(path), request)
+    module = next((name for name, suffixes in _FORMATS.items() if suffix in suffixes.split()), "other_meshes")
+    model: Model = import_module(f"fepost.readers.{module}").read(path, request)
+    return model
+
+
+def _with_mesh(model: Model, given: Mesh | None) -> Model:
+    """A file without a mesh takes the given one; a file with its own takes the given element sets."""
+    if given is None or model.mesh is given:
+        return model
+    if model.mesh is None:
+        return replace(model, mesh=given)
+    own, other = model.mesh.ids("cell"), given.ids("cell")
+    sets = {name: positions(own, other[cells]) for name, cells in given.sets.items()}
+    sets = {name: cells[cells >= 0] for name, cells in sets.items()}
+    return replace(model, mesh=replace(model.mesh, sets=model.mesh.sets | sets))

@@ -1,0 +1,53 @@
+"""NumPy .npy files, mapped and never unpickled. As a model file, one holds nodal PSD matrices."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from fepost.model.arrays import Array
+from fepost.model.errors import InputError
+from fepost.model.fields import StressPsd
+from fepost.model.model import Model
+from fepost.model.rows import Rows
+from fepost.readers.files import library_errors
+from fepost.readers.request import Request
+
+
+def map_npy(path: Path) -> Array:
+    """The array of numbers in the file, without reading it."""
+    with library_errors("a .npy file"), path.open("rb") as stream:
+        old = np.lib.format.read_magic(stream) == (1, 0)
+        header = np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0
+        shape, fortran, dtype = header(stream)
+        if dtype.kind not in "fiuc":
+            raise InputError(f"holds {dtype} values, and pickles are never loaded. Save an array of numbers.")
+        if not 0 < math.prod(shape) * dtype.itemsize <= path.stat().st_size - stream.tell():
+            raise InputError(f"declares shape {shape}, which the file does not hold. Save it again.")
+        return np.memmap(path, dtype, "r", stream.tell(), shape, "F" if fortran else "C")
+
+
+@dataclass(frozen=True)
+class NpyRows(Rows):
+    """The file as an array of `full_shape`, mapped anew for each window so that memory stays small."""
+
+    path: Path
+    full_shape: tuple[int, ...]
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.full_shape
+
+    def window(self, start: int, stop: int) -> Array:
+        values = map_npy(self.path).reshape(self.shape)[start:stop]
+        return np.array(values, np.result_type(values, np.float32))
+
+
+def read(path: Path, request: Request) -> Model:
+    shape = map_npy(path).shape
+    rows = NpyRows(path.resolve(), (1, *shape) if len(shape) == 3 else shape)
+    if request.frequencies is None:
+        raise InputError(f"holds an array of shape {shape} and no frequencies. Give them with frequencies =.")
+    location = request.location_of(len(rows), request.mesh)
+    return Model(stress_psd=StressPsd(request.frequencies, rows, location, request.stress_order))

@@ -1,0 +1,1 @@
+"""Loads, records and other tables of numbers."""

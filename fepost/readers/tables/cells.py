@@ -1,0 +1,115 @@
+"""From rows of text cells to numbers: where the header ends, and what a comma means."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from fepost.model.errors import InputError
+from fepost.readers.tables.table import Table
+
+Row = tuple[int, list[str]]  # A row's number in its file, and its cells.
+
+_NUMBER = re.compile(r"[+-]?(\d[\d.,]*|[.,]\d+)([eEdD][+-]?\d+)?", re.ASCII)
+_MISSING = re.compile(r"[+-]?(nan|inf|infinity)|n/?a|#n/a|null|none|-+|", re.I)
+_GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
+_GROUP_SPACE = re.compile(r"(?<=\d)[ '’](?=\d{3}(\D|$))")
+_PLAIN = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "\u200b": None})
+
+
+def tidy(cells: Sequence[str]) -> list[str]:
+    """Cells without padding, quotes or empty ones at the end."""
+    cleaned = [cell.translate(_PLAIN).strip().strip("\"'").strip() for cell in cells]
+    while cleaned and not cleaned[-1]:
+        cleaned.pop()
+    return cleaned
+
+
+def is_number(cell: str) -> bool:
+    return bool(_NUMBER.fullmatch(cell) or _NUMBER.fullmatch(_GROUP_SPACE.sub("", cell)))
+
+
+def is_data(cells: list[str]) -> bool:
+    """Whether a row starts like data. A typing error in it must not pass it off as a header."""
+    filled = [cell for cell in cells if cell]
+    if not filled:
+        return False
+    if is_number(filled[0]) or filled[0].lower() in ("nan", "inf", "-inf"):
+        return True
+    return bool(re.fullmatch(r"[+-]?\d[\d.,]*\S{0,4}", filled[0])) and all(map(is_number, filled[1:]))
+
+
+def header_labels(header: Sequence[list[str]], width: int) -> tuple[tuple[str, ...], ...]:
+    """Each column's cells in the last header rows. A row with only a first cell is a title."""
+    rows = [cells for cells in header if len(cells) == width or (1 < len(cells) < width)][-3:]
+    return tuple(tuple(r[column] for r in rows if column < len(r) and r[column]) for column in range(width))
+
+
+def table_of(header: Sequence[list[str]], data: Sequence[Row], comma_is_decimal: bool = False) -> Table:
+    """`comma_is_decimal` settles cells like 1,250 where nothing else in the table does."""
+    data = list(data)
+    while data and not any(re.search(r"\d|nan", cell, re.I) for cell in data[-1][1]):
+        data.pop()  # A closing word such as END.
+    if not data:
+        raise InputError("holds no numbers. Check that it is the right file and that it is complete.")
+    width = len(data[0][1])
+    for number, cells in data:
+        if len(cells) != width:
+            raise InputError(
+                f"row {number} has {len(cells)} values and row {data[0][0]} has {width}. Give every row the "
+                "same columns, and do not use the comma both between and within numbers."
+            )
+    decimal = _decimal_mark(data, comma_is_decimal)
+    used = [c for c in range(width) if any(is_number(cells[c]) for _, cells in data)]
+    if len(used) < width and len(data) < 2:
+        used = list(range(width))
+    values = np.array([[_value(number, cells[c], decimal) for c in used] for number, cells in data])
+    labels = header_labels(header, width)
+    _refuse_lost_channels(data[0], used)
+    return Table(values, tuple(labels[c] for c in used), np.array([number for number, _ in data]))
+
+
+def _refuse_lost_channels(row: Row, used: list[int]) -> None:
+    """Empty columns and columns of words are left out; one that looks like unreadable numbers is not."""
+    number, cells = row
+    for column, cell in enumerate(cells):
+        if column not in used and re.match(r"[+-]?[.,]?\d|nan", cell, re.I):
+            raise InputError(f"row {number}: '{cell[:40]}' is not a number. Keep units in the header.")
+
+
+def _decimal_mark(data: Sequence[Row], comma_is_decimal: bool) -> str:
+    """The one decimal mark of the table. A lone mark before three digits might group thousands."""
+    sure: dict[str, tuple[int, str]] = {}
+    unsure: dict[str, tuple[int, str]] = {}
+    for number, cells in data:
+        for cell in cells:
+            place = max(cell.rfind("."), cell.rfind(","))
+            if place >= 0 and cell[place] not in sure and is_number(cell):
+                grouped = _GROUPED[cell[place]].fullmatch(cell)
+                (unsure if grouped else sure).setdefault(cell[place], (number, cell))
+    marks = unsure | sure
+    if len(marks) == 2:
+        (row, cell), (other_row, other) = sorted(marks.values())
+        raise InputError(
+            f"row {row} has '{cell}' and row {other_row} has '{other}', so the decimal mark is ambiguous. "
+            "Use one decimal mark and no thousands separator."
+        )
+    if "," in marks and not sure and not comma_is_decimal:
+        raise InputError(
+            f"row {marks[','][0]}: in '{marks[','][1]}' the comma could be a decimal mark or a thousands "
+            "separator. Write the numbers with a decimal point."
+        )
+    return next(iter(marks), ".")
+
+
+def _value(row: int, cell: str, decimal: str) -> float:
+    text = _GROUP_SPACE.sub("", cell)
+    whole, mark, fraction = text.partition(decimal)
+    group = "," if decimal == "." else "."
+    if _GROUPED[group].fullmatch(whole):
+        whole = whole.replace(group, "")
+    if _NUMBER.fullmatch(text) and not set(whole + fraction) & set(".,"):
+        return float((whole + ("." if mark else "") + fraction).lower().replace("d", "e"))
+    if _MISSING.fullmatch(cell):
+        return np.nan
+    raise InputError(f"row {row}: '{cell[:40]}' is not a number. Correct it, or start the row with #.")

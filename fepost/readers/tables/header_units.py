@@ -1,0 +1,45 @@
+"""Units that a table's header states."""
+
+import re
+
+from fepost.model.errors import InputError
+from fepost.model.units import load_unit
+
+_TIME = {"s": 1.0, "sec": 1.0, "ms": 1e-3, "msec": 1e-3, "us": 1e-6, "µs": 1e-6, "μs": 1e-6, "ns": 1e-9}
+_TIME |= {"milliseconds": 1e-3, "min": 60.0, "minutes": 60.0, "h": 3600.0, "hours": 3600.0}
+# Units of other quantities or sizes, and spectra that are not power per hertz.
+_FOREIGN = re.compile(
+    r"\(?(mg|gal|[mµu]?v|[kmg]?pa|psi|ksi|kgf|dan|mn|nm|kip|(ft|cm|[mµu]?m|in)(/s\^?[2²]?)?)\)?(\^?[2²]/hz)?"
+    r"|.*(db|√|sqrt|rad/s).*",
+    re.I,
+)
+
+
+def _candidates(label: tuple[str, ...]) -> list[str]:
+    """Text that may be a unit: a unit row, what stands in brackets, and the endings of a name."""
+    found = []
+    for row, cell in enumerate(label):
+        bracket = re.search(r"\[(.*)\]|\((.*)\)$", cell)
+        if bracket:
+            found.append((bracket[1] or bracket[2] or "").strip())
+        endings = [cell[mark.end() :] for mark in re.finditer(r"^|[\s_,:]+", cell)]
+        found += [text for text in endings if len(text) > 1 or text in ("g", "G", "N") or (row and text == cell)]
+    return found
+
+
+def signal_unit(label: tuple[str, ...]) -> str:
+    """The unit that these header cells state, in the job's spelling where it has one, or ''."""
+    for text in _candidates(label):
+        if unit := load_unit(text):
+            return unit
+    return next((text for text in _candidates(label) if _FOREIGN.fullmatch(text)), "")
+
+
+def seconds_per_unit(label: tuple[str, ...]) -> float:
+    return next((_TIME[text.lower()] for text in _candidates(label) if text.lower() in _TIME), 1.0)
+
+
+def require_hertz(label: tuple[str, ...]) -> None:
+    for text in _candidates(label):
+        if text.lower() in ("khz", "mhz", "rad/s", "rad/sec", "rpm", "cpm"):
+            raise InputError(f"its header gives frequency in {text}. Convert the table to Hz and power per Hz.")

@@ -1,0 +1,128 @@
+"""PSDs, records, modal coordinates and participation factors from tables of any format."""
+
+import re
+from importlib import import_module
+from pathlib import Path
+
+import numpy as np
+
+from fepost.model.arrays import Array
+from fepost.model.errors import InputError
+from fepost.model.rows import ArrayRows
+from fepost.model.signals import Coordinates, Psd, Record
+from fepost.readers.files import reading
+from fepost.readers.tables.header_units import require_hertz, seconds_per_unit, signal_unit
+from fepost.readers.tables.table import Channel, Table, choose_channel
+from fepost.readers.tables.time_axis import sample_rate_of
+
+# Each module has read(path, channel) -> Table. Any other extension is text.
+_FORMATS = {
+    "spreadsheet": ".xlsx .xlsm",
+    "stored_arrays": ".npy .h5 .hdf5 .hdf",
+    "uff": ".uff .unv .uf",
+    "rpc": ".rsp .rpc .tim .drv",
+    "mcf": ".mcf",
+}
+_TIME = r"(t|time|zeit|temps|tempo|tiempo|timestamp|seconds|s|sec|ms)([ _/,].*)?"
+_FREQUENCY = r"(f|freq\.?|frequency|frequencies|frequenz|fréquence|hz)([ _/,].*)?"
+_COUNTER = r"index|idx|no\.?|nr\.?|sample|row"
+
+
+def read_table(path: Path, channel: Channel = None) -> Table:
+    suffix = path.suffix.lower()
+    module = next((name for name, suffixes in _FORMATS.items() if suffix in suffixes.split()), "text")
+    table: Table = import_module(f"fepost.readers.tables.{module}").read(path, channel)
+    return table
+
+
+def read_psd(path: Path, channel: Channel = None) -> Psd:
+    """Frequency in the first column, or in the one that the header names."""
+    with reading(path):
+        table = read_table(path, channel)
+        if table.kind == "history" or table.sample_rate:
+            raise InputError("holds a time history. Give it as history =, not as psd =.")
+        axis = table.find(_FREQUENCY) or 0
+        if table.find(_FREQUENCY) is None and table.find(_TIME) == 0:
+            raise InputError("its first column is time. Give it as history =, not as psd =.")
+        require_hertz(table.labels[axis])
+        values, index = _channel(_without_counter(table, axis), channel)
+        return Psd(table.column(axis), values.column(index), signal_unit(values.labels[index]), table.rows)
+
+
+def read_record(path: Path, channel: Channel = None, sample_rate: float | None = None) -> Record:
+    with reading(path):
+        table, rate = _sampled(read_table(path, channel), sample_rate)
+        table, index = _channel(table, channel)
+        label = table.labels[index]
+        return Record(table.column(index), rate, label[0] if label else path.stem, signal_unit(label))
+
+
+def read_coordinates(path: Path, sample_rate: float | None = None) -> Coordinates:
+    """Time, then a column for each mode."""
+    with reading(path):
+        table, rate = _sampled(read_table(path), sample_rate)
+        if not np.isfinite(table.values).all():
+            table.column(int(np.argwhere(~np.isfinite(table.values))[0, 1]))
+        return Coordinates(ArrayRows(table.values), rate)
+
+
+def read_columns(path: Path) -> Array:
+    """All of a table that has no gaps."""
+    with reading(path):
+        table = read_table(path)
+        return np.column_stack([table.column(index) for index in range(table.width)])
+
+
+def read_participation(path: Path) -> Array:
+    """A row for each mode: x, y, z and perhaps the rotations, after an optional mode number."""
+    with reading(path):
+        table = read_table(path)
+        while (extra := table.find(rf"{_FREQUENCY}|mode.*|period|no\.?")) is not None:
+            table = table.without(extra)
+        if table.width in (4, 7) and np.array_equal(np.diff(table.values[:, 0]), np.ones(len(table.rows) - 1)):
+            table = table.without(0)
+        order = [table.find(rf"(.*[ _-]|t|u|p|gamma|γ)?{axis}([ _-](dir|comp).*)?") for axis in "xyz"]
+        numbered = np.array_equal(table.values[:, 0], np.arange(len(table.rows)) + 1) and len(table.rows) > 1
+        if table.width not in (3, 6) or numbered:
+            raise InputError("needs the columns x, y, z and perhaps three rotations, with a row for each mode.")
+        columns = order if table.width == 3 and set(order) == {0, 1, 2} else range(table.width)
+        return np.column_stack([table.column(index or 0) for index in columns])
+
+
+def _channel(table: Table, channel: Channel) -> tuple[Table, int]:
+    """A file that states its kind has chosen the channel itself."""
+    return table, 0 if table.kind else choose_channel(table.labels, channel)
+
+
+def _without_counter(table: Table, axis: int) -> Table:
+    """The columns other than the axis, less one before it that only numbers the rows."""
+    label = "".join(table.labels[0][:1])
+    counts = axis == 1 and (np.diff(table.values[:, 0]) == 1).all() and re.fullmatch(f"{_COUNTER}|", label, re.I)
+    return table.without(axis).without(0) if counts else table.without(axis)
+
+
+def _sampled(table: Table, stated: float | None) -> tuple[Table, float]:
+    """The channels without their time column, and the sample rate."""
+    if table.kind == "psd" or (table.find(_TIME) is None and table.find(r"freq.*|hz") == 0):
+        raise InputError("holds a spectrum, not a time history. Give it as psd =.")
+    axis, rate = table.find(_TIME) if table.width > 1 else None, table.sample_rate
+    first = table.values[:, 0]
+    if table.split_decimals and not (np.diff(first) > 0).all():
+        raise InputError(
+            f"row {table.rows[0]}: the comma could be a decimal mark or separate two columns. "
+            "Use a decimal point, or name both columns in a header."
+        )
+    rising = len(first) > 1 and (np.diff(first) >= 0).mean() > 0.9 and first[-1] > first[0]
+    if rate is None and axis is None and table.width > 1 and (stated is None or rising):
+        if (np.diff(first) == 1).all() and stated is not None:
+            return table.without(0), stated
+        if table.find(_COUNTER) != 0:
+            axis = 0
+    if rate is None and axis is not None:
+        rate = sample_rate_of(table.column(axis), table.rows) / seconds_per_unit(table.labels[axis])
+        table = _without_counter(table, axis)
+    if rate and stated and abs(rate / stated - 1) > 1e-3:
+        raise InputError(f"is sampled at {rate:.6g} Hz, and sample_rate says {stated:g}. Correct or remove it.")
+    if not (found := stated or rate):
+        raise InputError("has no time column. Add one, or state the sample rate in Hz with sample_rate.")
+    return table, found

@@ -1,0 +1,57 @@
+"""Tables in .npy and HDF5 files."""
+
+from pathlib import Path
+
+import h5py
+import numpy as np
+
+from fepost.model.arrays import Array
+from fepost.model.errors import InputError
+from fepost.readers.datasets import attribute, open_hdf5, whole
+from fepost.readers.files import reading
+from fepost.readers.npy import map_npy
+from fepost.readers.tables.table import Channel, Table, choose_channel, plain_name
+
+_AXES = ("t", "time", "times", "f", "freq", "frequency", "frequencies")
+
+
+def read(path: Path, channel: Channel) -> Table:
+    """In HDF5, each dataset of one axis is a column, and one of two axes is several."""
+    if path.suffix.lower() == ".npy":
+        return Table.of_array(map_npy(path))
+    with open_hdf5(path) as file:
+        names: list[str] = []
+        file.visititems(lambda name, item: names.append(name) if _is_table(item) else None)
+        if not names:
+            raise InputError("has no dataset of real numbers with one or two axes. Add the table.")
+        if len({len(file[name]) for name in names}) > 1:
+            chosen = names[choose_channel([_label(file, name) for name in names], channel)]
+            names = [n for n in names if n == chosen or (_is_axis(n) and file[n].parent == file[chosen].parent)]
+        names.sort(key=lambda name: not _is_axis(name))
+        blocks = [whole(file, name).reshape(len(file[name]), -1) for name in names]
+        labels = [_label(file, n) if b.shape[1] == 1 else () for n, b in zip(names, blocks) for _ in b.T]
+        holders = [holder for name in names for holder in (file[name], file[name].parent, file)]
+        rates = {attribute(holder, "sample_rate") for holder in holders} - {None}
+        if len(rates) > 1:
+            raise InputError("its datasets state different sample rates. Keep one rate in a file.")
+        rate = float(rates.pop()) if rates and not _is_axis(names[0]) else None
+        return Table.of_array(np.hstack(blocks), labels, rate)
+
+
+def _is_table(item: object) -> bool:
+    return isinstance(item, h5py.Dataset) and item.ndim in (1, 2) and item.dtype.kind in "fiu" and len(item) > 1
+
+
+def _is_axis(name: str) -> bool:
+    return plain_name(name.rpartition("/")[2]) in _AXES
+
+
+def _label(file: h5py.File, name: str) -> tuple[str, ...]:
+    unit = attribute(file[name], "unit") or attribute(file[name], "units")
+    return tuple(dict.fromkeys([name.rpartition("/")[2], name, f"/{name}", *([f"[{unit}]"] if unit else [])]))
+
+
+def read_psd_matrix(path: Path) -> tuple[Array, Array]:
+    """The datasets `frequencies` and `values` of an HDF5 file."""
+    with reading(path), open_hdf5(path) as file:
+        return whole(file, "frequencies"), whole(file, "values")

@@ -1,0 +1,82 @@
+"""Tables in text files, as people and programs save them."""
+
+import csv
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from fepost.model.errors import InputError
+from fepost.readers.files import read_text
+from fepost.readers.tables.cells import header_labels, is_data, is_number, table_of, tidy
+from fepost.readers.tables.table import Channel, Table
+
+_COMMENT = re.compile(r"""\s*["']?(#(?!N/A)|%|!|//|\$|\*)+""")
+_INLINE_COMMENT = re.compile(r"(?<=\d)[\s,;]*\s(#(?!N/A)|!|//).*")
+_SAMPLE = 60
+
+
+def read(path: Path, channel: Channel) -> Table:
+    lines = [(n, line) for n, line in enumerate(read_text(path).split("\n"), 1) if line.strip(' \t,;"')]
+    plain = [(n, line) for n, line in lines if line[0].isdigit() or not _COMMENT.match(line)]
+    delimiter = _delimiter([_INLINE_COMMENT.sub("", line) for _, line in plain[-_SAMPLE:]])
+    first = next((at for at, (_, line) in enumerate(plain) if is_data(_cells(line, delimiter))), None)
+    if first is None:
+        raise InputError("holds no rows of numbers. Give numbers only, with names and units in the header.")
+    data = plain[first:]
+    width = len(_cells(data[0][1], delimiter))
+    header = [_header_cells(line, delimiter, width) for n, line in lines[: first + 1000] if n < data[0][0]]
+    if delimiter == "," and header and 1 < len(header[-1]) < width and not _COMMENT.match(plain[first - 1][1]):
+        _refuse_split_decimals(data[0], header)
+    try:
+        values = np.loadtxt((line for _, line in data), delimiter=delimiter, comments=None, ndmin=2)
+        table = Table(values, header_labels(header, values.shape[1]), np.array([n for n, _ in data]))
+    except ValueError:
+        rows = [(n, _cells(line, delimiter)) for n, line in data]
+        table = table_of(header, [row for row in rows if row[1]], comma_is_decimal=delimiter == ";")
+    split = delimiter == "," and all(re.fullmatch(r"\s*[+-]?\d+,\d+([eE][+-]?\d+)?\s*", s) for _, s in data)
+    return replace(table, split_decimals=split and not all(table.labels))
+
+
+def _delimiter(lines: list[str]) -> str | None:
+    """The separator that turns most lines into numbers; None stands for runs of blanks."""
+
+    def score(delimiter: str | None) -> tuple[int, int]:
+        rows = [[is_number(cell) for cell in _cells(line, delimiter) if cell] for line in lines]
+        return sum(all(row) for row in rows) + sum(any(row) for row in rows), sum(len(row) > 1 for row in rows)
+
+    present = [mark for mark in ";\t|" if any(mark in line for line in lines[-3:])]
+    spaced = all(re.search(r"\d\s+[+-]?\d", line) for line in lines[-3:])
+    candidates: list[str | None] = [*present, None, ","] if spaced else [*present, ",", None]
+    best = max(candidates, key=lambda mark: (score(mark)[0], mark in present or score(mark)[1] > 0))
+    if best == "\t" and any(re.search(r"\S\t[ \t]*\t *\S", line) for line in lines):
+        return None if len({len(line.split()) for line in lines[-3:]}) == 1 else best
+    return best
+
+
+def _cells(line: str, delimiter: str | None) -> list[str]:
+    line = _INLINE_COMMENT.sub("", line)
+    if delimiter is None:
+        return tidy(line.rstrip(",; \t").split())
+    if '"' not in line or len(line) > csv.field_size_limit():
+        return tidy(line.split(delimiter))
+    return tidy(next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)))
+
+
+def _header_cells(line: str, delimiter: str | None, width: int) -> list[str]:
+    """A header may be a comment, and between blanks its names may hold blanks themselves."""
+    marker = _COMMENT.match(line)
+    line = line[marker.end() :] if marker else line
+    ways = [_cells(line, delimiter)] if delimiter else []
+    ways += [tidy(re.split(pattern, line.strip())) for pattern in (r"\s{2,}|\t", r"[,;]", r"\s+(?![\s\[(])")]
+    ways.append(tidy(re.split(r"(?<=[\])])\s+", line.strip())))
+    return next((cells for cells in ways if len(cells) == width), ways[0])
+
+
+def _refuse_split_decimals(first: tuple[int, str], header: list[list[str]]) -> None:
+    if "." not in first[1] and all(len(cells) < len(_cells(first[1], ",")) for cells in header):
+        raise InputError(
+            f"row {first[0]} has more values than the header has names, as if commas were also decimal "
+            "marks. Separate the columns with semicolons, or use decimal points."
+        )
