@@ -1,0 +1,46 @@
+"""The `fepost` command: exit 0 on success, and 2 with one message on bad input."""
+
+import argparse
+import io
+import signal
+import sys
+import threading
+from collections.abc import Sequence
+
+from fepost.cli import convert, example, info, run
+from fepost.model.errors import InputError
+from fepost.model.version import VERSION
+
+_COMMANDS = (run, example, info, convert)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(
+        prog="fepost",
+        description="Random-vibration fatigue of finite-element models.",
+        epilog="Start with: fepost example demo && fepost run demo/job.toml",
+    )
+    parser.add_argument("--version", action="version", version=f"fepost {VERSION}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for module in _COMMANDS:
+        name, purpose = module.__name__.rpartition(".")[2], module.__doc__
+        command = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+        module.configure(command)
+        command.set_defaults(execute=module.execute)
+    options = parser.parse_args(arguments)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    if arguments is None and threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that temporary files are removed.
+    try:
+        options.execute(options)
+    except InputError as error:
+        print(f"fepost: error: {error}", file=sys.stderr)
+        return 2
+    except MemoryError:
+        print("fepost: error: out of memory. Use fewer modes, or a larger machine.", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("\nfepost: stopped. No result was left half written.", file=sys.stderr)
+        return 130
+    return 0

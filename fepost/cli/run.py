@@ -1,0 +1,64 @@
+"""Compute a job: damage, life and their scatter at every point."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from fepost.cli.terminal import compile_notice, progress_bar, say
+from fepost.model.units import readable_time, seconds
+
+_OVERRIDES = ("criterion", "method", "correction", "slope")
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("job", type=Path, metavar="JOB.toml")
+    parser.add_argument("--out", type=Path, metavar="DIR", help="default: results/ beside the job")
+    parser.add_argument("--no-images", action="store_true", help="draw no contour maps")
+    parser.add_argument("--threads", type=int, metavar="N", help="default: every core")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="compute on this Dask scheduler's workers")
+    overrides = parser.add_argument_group("in place of the job's values")
+    for name in _OVERRIDES:
+        overrides.add_argument(f"--{name}", type=float if name == "slope" else str)
+    overrides.add_argument("--duration", help="of the whole duty cycle, such as 3600 or '8 h'")
+
+
+def execute(options: argparse.Namespace) -> None:
+    from fepost.job.run import compute_and_write, results_folder
+
+    overrides = {name: getattr(options, name) for name in _OVERRIDES}
+    overrides["duration"] = None if options.duration is None else seconds(options.duration)
+    folder = results_folder(options.job, options.out)
+    with compile_notice(), progress_bar() as progress:
+        result = compute_and_write(
+            options.job,
+            folder,
+            not options.no_images,
+            say,
+            overrides=overrides,
+            threads=options.threads,
+            scheduler=options.scheduler,
+            progress=progress,
+        )
+    _print_summary(result.summary, folder)
+
+
+def _print_summary(summary: dict[str, Any], folder: Path) -> None:
+    from fepost.writers.wording import answer, number, place_of, verdict
+
+    print(f"\n{verdict(summary)}\n")
+    for label, text in answer(summary).items():
+        print(f"  {label:<20}{text}")
+    if others := summary["hotspots"][1:5]:
+        print("\nNext hot spots")
+    for spot in others:
+        life, place = readable_time(spot["life"]), place_of(spot, summary)
+        print(f"  {spot['rank']}  damage {number(spot['damage']):<9} life {life:<14} {place}")
+    notices = list(summary["notices"])
+    if summary["points_without_data"]:
+        notices.append(f"{summary['points_without_data']:,} {summary['location']}s have no data and are NaN.")
+    if notices or summary["warnings"]:
+        print()
+    for kind, messages in (("Notice", notices), ("Warning", summary["warnings"])):
+        for message in messages:
+            print(f"{kind}: {message}")
+    print(f"\nResults are in {folder}: open report.html, or result.vtu in ParaView.")

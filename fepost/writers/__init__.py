@@ -1,0 +1,1 @@
+"""Result files, maps and the report."""

@@ -1,0 +1,86 @@
+"""Any model in the fepost HDF5 layout."""
+
+from pathlib import Path
+
+import h5py
+import numpy as np
+
+from fepost.model.arrays import Array
+from fepost.model.fields import Modes, StressField, StressPsd
+from fepost.model.mesh import Mesh
+from fepost.model.model import Model
+from fepost.model.rows import Rows
+from fepost.model.tensors import component_slots
+from fepost.model.version import HDF5_VERSION
+from fepost.runtime.threads import spans
+from fepost.writers.atomic import new_file
+
+
+def write_hdf5(path: Path, model: Model) -> None:
+    """Modes are written mass-normalised, and stress in the standard order."""
+    with new_file(path) as temporary, h5py.File(temporary, "w") as file:
+        file.attrs.update(format="fepost", version=HDF5_VERSION)
+        if model.warnings:
+            file.attrs["warnings"] = "\n".join(model.warnings)
+        if model.mesh:
+            _write_mesh(file.create_group("mesh"), model.mesh)
+        if model.modes:
+            _write_modes(file.create_group("modes"), model.modes)
+        if model.static:
+            _write_stress(file.create_group("static"), model.static, np.ones(1))
+        if model.stress_psd:
+            _write_psd(file.create_group("stress_psd"), model.stress_psd)
+        if model.coordinates:
+            values = _write_rows(file, "modal_coordinates/values", model.coordinates.rows)
+            values.attrs["sample_rate"] = model.coordinates.sample_rate
+
+
+def _write_mesh(group: h5py.Group, mesh: Mesh) -> None:
+    for name in ("points", "connectivity", "offsets", "types", "node_id", "element_id"):
+        if (values := getattr(mesh, name)) is not None:
+            group[name] = values
+    for kind in ("point_data", "cell_data", "sets"):
+        for name, values in getattr(mesh, kind).items():
+            group[f"{kind}/{name.replace('/', '_')}"] = values
+
+
+def _write_modes(group: h5py.Group, modes: Modes) -> None:
+    scale = modes.modal_masses**-0.5
+    _write_stress(group, modes.stress, scale)
+    if modes.frequencies is not None:
+        group["frequencies"] = modes.frequencies
+    if modes.participation is not None:
+        group["participation"] = modes.participation / scale[:, None]
+    if (rows := modes.displacement) is not None:
+        shapes = group.create_dataset("displacement", (modes.count, len(rows), 3), _precision(rows))
+        for start, part in rows.windows():
+            shapes[:, start : start + len(part)] = part.swapaxes(0, 1) * scale[:, None, None]
+
+
+def _write_stress(group: h5py.Group, field: StressField, scale: Array) -> None:
+    parts = {"stress": (0, field.locations)}
+    if field.sites:
+        parts["extra_stress"] = (field.locations, len(field.rows) - field.locations)
+        group["extra_location"], group["face"] = field.sites.owner[field.locations :], field.sites.face
+    for name, (first, count) in parts.items():
+        stress = group.create_dataset(name, (field.cases, count, 6), _precision(field.rows))
+        stress.attrs["location"] = field.location
+        for span in spans(count, field.rows.window_size):
+            stress[:, span] = field.take(first + np.arange(span.start, span.stop)).swapaxes(0, 1) * scale[:, None, None]
+
+
+def _write_psd(group: h5py.Group, psd: StressPsd) -> None:
+    group["frequencies"] = psd.frequencies
+    order = np.argsort(component_slots(psd.rows.shape[2], psd.order))
+    _write_rows(group, "values", psd.rows, (..., order[:, None], order)).attrs["location"] = psd.location
+
+
+def _write_rows(group: h5py.Group, name: str, rows: Rows, pick: tuple[object, ...] = (...,)) -> h5py.Dataset:
+    values = group.create_dataset(name, rows.shape, _precision(rows))
+    for start, part in rows.windows():
+        values[start : start + len(part)] = part[pick]  # type: ignore[index]
+    return values
+
+
+def _precision(rows: Rows) -> np.dtype:
+    return rows.window(0, 1).dtype

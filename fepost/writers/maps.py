@@ -1,0 +1,61 @@
+"""Contour maps. They are drawn in a child process, because VTK can crash where there is no OpenGL."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+from fepost.writers.scales import SCALES
+
+MAP_FILES = tuple(f"{name}.png" for name in SCALES)
+_DISK_ERROR = 28
+_NO_OPENGL = (
+    "No maps were drawn: OpenGL is not available. Install Mesa (Debian, Ubuntu: apt install libosmesa6; "
+    "Fedora, RHEL: dnf install mesa-libOSMesa), or use --no-images."
+)
+
+
+def draw_maps(folder: Path) -> str | None:
+    """Add a PNG for each mapped array of the result in `folder`. Returns a message if that failed."""
+    package_parent = str(Path(__file__).resolve().parents[2])
+    start = "import sys; sys.path.append(sys.argv[1]); from fepost.writers.maps import _draw; _draw(sys.argv[2])"
+    child = subprocess.run(
+        [sys.executable, "-P", "-c", start, package_parent, folder],
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        text=True,
+        errors="replace",
+    )
+    if child.returncode == _DISK_ERROR:
+        raise OSError(_DISK_ERROR, os.strerror(_DISK_ERROR))
+    if child.returncode == 0:
+        return None
+    for name in MAP_FILES:
+        (folder / name).unlink(missing_ok=True)
+    if "ready" in child.stdout:
+        return f"No maps were drawn: {(child.stderr.strip().splitlines() or ['the renderer stopped'])[-1]}"
+    return _NO_OPENGL
+
+
+def _draw(name: str) -> None:
+    import pyvista as pv
+    from matplotlib.image import imsave
+
+    from fepost.writers.scene import Scene
+
+    plotter = pv.Plotter(off_screen=True, window_size=[1200, 800])
+    if not plotter.render_window.SupportsOpenGL():
+        sys.exit(1)
+    print("ready", flush=True)
+    plotter.set_background("white")
+    scene = Scene.of_folder(Path(name))
+    for at, array in enumerate(array for array in SCALES if array in scene.data):
+        scene.show(plotter, array)
+        if at == 0:
+            scene.face_worst(plotter)
+        else:
+            plotter.render()
+        try:
+            imsave(Path(name) / f"{array}.png", plotter.screenshot(), metadata={"Software": "fepost"})
+        except OSError:
+            sys.exit(_DISK_ERROR)

@@ -1,0 +1,43 @@
+"""The results folder."""
+
+import json
+import os
+from pathlib import Path
+
+import numpy as np
+
+from fepost.model.errors import InputError
+from fepost.model.mesh import Mesh
+from fepost.model.result import Result
+from fepost.writers.atomic import new_folder
+from fepost.writers.hotspot_table import write_hotspots
+from fepost.writers.maps import MAP_FILES, draw_maps
+from fepost.writers.vtu import write_vtu
+
+_FILES = ("result.vtu", "hotspots.csv", *MAP_FILES, "summary.json")
+
+
+def check_folder(folder: Path) -> None:
+    """Fail before the work if its results could not be written."""
+    existing = next(path for path in (folder.absolute(), *folder.absolute().parents) if path.exists())
+    if not existing.is_dir() or not os.access(existing, os.W_OK):
+        raise InputError(f"{folder}: is not a folder that can be written. Choose another with --out.")
+
+
+def write_results(result: Result, folder: Path, images: bool) -> None:
+    """Replace all of fepost's files in `folder` together. A failure to draw is added to the warnings."""
+    summary, mesh = result.summary, result._mesh
+    if mesh is None:
+        mesh = Mesh.of_points(np.outer(np.arange(summary["points"]), [1.0, 0, 0]))
+        summary["notices"].append("There is no mesh, so result.vtu sets the points out along x. Give [model] mesh.")
+    with new_folder(folder, _FILES) as fresh:
+        write_vtu(fresh / "result.vtu", mesh, result.arrays, result.location)
+        write_json(fresh / "summary.json", summary)
+        if images and (failure := draw_maps(fresh)):
+            summary["warnings"].append(failure)
+            write_json(fresh / "summary.json", summary)
+        write_hotspots(fresh / "hotspots.csv", summary)
+
+
+def write_json(path: Path, contents: object) -> None:
+    path.write_text(json.dumps(contents, indent=2, allow_nan=False) + "\n", "utf-8")

@@ -1,0 +1,81 @@
+"""The answer in words, for the terminal and the report."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from fepost.model.units import readable_time
+
+
+def number(value: float | None, digits: int = 3) -> str:
+    """The summary holds null for infinity."""
+    return "inf" if value is None else f"{value:.{digits}g}"
+
+
+def percent(value: float) -> str:
+    if value < 1e-9:
+        return "below 1e-07 %"
+    return "above 99.9 %" if value > 0.999 else f"{100 * value:.3g} %"
+
+
+def place_of(spot: Mapping[str, Any], summary: Mapping[str, Any]) -> str:
+    text = f"{'node' if summary['location'] == 'point' else 'element'} {spot['id']}"
+    if spot.get("shell_face"):
+        text += f", {spot['shell_face']} face"
+    if spot["position"]:
+        size = max(map(abs, spot["position"]))
+        coordinates = ", ".join(number(x if abs(x) > 1e-9 * size else 0, 4) for x in spot["position"])
+        text += f" at ({coordinates}) {summary['units']['length'] or ''}"
+    return text.rstrip()
+
+
+def is_at_risk(summary: Mapping[str, Any]) -> bool:
+    return bool(summary["points_failed"] or _largest_chance(summary) >= 1e-3)
+
+
+def _largest_chance(summary: Mapping[str, Any]) -> float:
+    return float(max(spot.get("failure_probability", 0) for spot in summary["hotspots"]))
+
+
+def verdict(summary: Mapping[str, Any]) -> str:
+    duty, life = readable_time(summary["duration"]), readable_time(summary["worst"]["life"])
+    if summary["points_failed"]:
+        count = f"{summary['points_failed']:,} of {summary['points']:,} {summary['location']}s"
+        return f"Expected to crack after {life} of the {duty} duty cycle. Damage reaches 1 at {count}."
+    chance = f", but the chance of a crack is {percent(_largest_chance(summary))}" if is_at_risk(summary) else ""
+    return f"Damage stays below 1 over the {duty} duty cycle{chance}."
+
+
+def answer(summary: Mapping[str, Any]) -> dict[str, str]:
+    """The worst place, by label."""
+    worst, methods, unit = summary["worst"], summary["methods"], summary["units"]["stress"] or ""
+    lines = {
+        "Worst place": place_of(worst, summary),
+        "Damage": f"{number(worst['damage'])} in {readable_time(summary['duration'])}",
+        "Life": f"{readable_time(worst['life'])} to a damage of 1",
+    }
+    if worst["correction"] != 1:
+        lines["Damage"] += f" (Gaussian {number(worst['damage_gaussian'])} x correction {number(worst['correction'])})"
+    if "life_at_reliability" in worst:
+        lines["Life"] += (
+            f"; {readable_time(worst['life_at_reliability'])} at {100 * methods['reliability']:g} % reliability"
+        )
+    if "damage_cov" in worst:
+        lines["Scatter"] = f"CoV of damage {100 * worst['damage_cov']:.2g} %, from the randomness of the load"
+    if "failure_probability" in worst:
+        spread = any(material["critical_damage"]["log_deviation"] for material in summary["materials"])
+        basis = "with the scatter of the critical damage" if spread else "with no scatter of the material"
+        lines["Failure probability"] = f"{percent(worst['failure_probability'])}, {basis}"
+    lines["Stress"] = (
+        f"RMS {number(worst['stress_rms'])} {unit}, expected peak {number(worst['stress_peak'])} {unit}, "
+        f"kurtosis {worst['kurtosis']:.2f}, {number(worst['zero_crossing_rate'], 4)} Hz"
+    ).replace(" ,", ",")
+    lines["Safety factor"] = f"{number(worst['safety_factor'])} on the dynamic stress"
+    if "rainflow_ratio" in worst:
+        lines["Rainflow check"] = (
+            f"mapped / counted damage {number(worst['rainflow_ratio'])}; "
+            f"the counted history carries {100 * worst['variance_share']:.0f} % of the variance"
+        )
+    corrected = worst["correction"] != 1
+    used = [methods["criterion"], methods["method"], *[methods["correction"]] * corrected]
+    lines["Methods"] = ", ".join(used + [methods["variance"]] * ("damage_cov" in worst))
+    return lines
