@@ -92,6 +92,8 @@ class EventBuilder:
         self.signals.append((label, load.unit, signal))
         if warning := reach_warning(signal, system.frequencies.max()):
             self.context.warnings.append(f"{label} {warning}")
+        if load.node is None and self.job.model.participation is None and self.structure:
+            self.context.warnings += filter(None, [self.structure.model.participation_warning])
         if not system.inputs[:, at].any():
             self.context.warnings.append(f"{label} excites no mode. Is its node or direction fixed?")
         if isinstance(signal, Record) and abs(signal.values.mean()) > 0.2 * signal.values.std():

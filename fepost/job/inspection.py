@@ -40,7 +40,7 @@ def describe(path: Path, step: int | None, mesh: Path | None) -> dict[str, Any]:
         "sample_rate": coordinates and coordinates.sample_rate,
         "element_sets": ", ".join(model.mesh.sets) or None if model.mesh else None,
         "notices": list(model.notices),
-        "warnings": [*model.warnings, *([f"The file {model.lacks}"] if model.outline else [])],
+        "warnings": [*model.all_warnings, *([f"The file {model.lacks}"] if model.outline else [])],
     }
 
 
@@ -51,7 +51,7 @@ def convert(path: Path, out: Path, step: int | None, mesh: Path | None) -> list[
     model = _usable(path, step, mesh)
     with located(path):
         write_hdf5(out, model)
-    messages = [f"Notice: {text}" for text in model.notices] + [f"Warning: {text}" for text in model.warnings]
+    messages = [f"Notice: {text}" for text in model.notices] + [f"Warning: {text}" for text in model.all_warnings]
     if model.modes and not np.allclose(model.modes.modal_masses, 1, rtol=1e-4):
         messages.append("Notice: The modes are now mass-normalised. Multiply the solver's modal coordinates by √mass.")
     return messages

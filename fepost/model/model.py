@@ -13,7 +13,8 @@ class Model:
     """The contents of one file.
 
     `lacks` says why it has no modes; `outline` may then still hold their frequencies and masses.
-    `participation_hint` says how its solver gives participation factors.
+    `participation_hint` says how its solver gives participation factors, and `participation_warning` what
+    whoever uses the file's own must know.
     """
 
     mesh: Mesh | None = None
@@ -26,6 +27,7 @@ class Model:
     lacks: str = "has no mode shapes. Give the result of a modal analysis with stress."
     outline: tuple[list[float], list[float]] | None = None
     participation_hint: str = ""
+    participation_warning: str = ""
 
     def __post_init__(self) -> None:
         if self.mesh is None:
@@ -38,3 +40,7 @@ class Model:
                 )
         if self.modes and self.modes.displacement and len(self.modes.displacement) != len(self.mesh.points):
             raise InputError("displacement does not match the mesh's points. Give one vector for each.")
+
+    @property
+    def all_warnings(self) -> list[str]:
+        return [*self.warnings, *filter(None, [self.participation_warning])]

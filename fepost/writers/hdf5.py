@@ -20,8 +20,8 @@ def write_hdf5(path: Path, model: Model) -> None:
     """Modes are written mass-normalised, and stress in the standard order."""
     with new_file(path) as temporary, h5py.File(temporary, "w") as file:
         file.attrs.update(format="fepost", version=HDF5_VERSION)
-        if model.warnings:
-            file.attrs["warnings"] = "\n".join(model.warnings)
+        if model.all_warnings:
+            file.attrs["warnings"] = "\n".join(model.all_warnings)
         if model.mesh:
             _write_mesh(file.create_group("mesh"), model.mesh)
         if model.modes:

@@ -14,6 +14,7 @@ from fepost.model.model import Model
 from fepost.model.rows import ArrayRows
 from fepost.readers.calculix.blocks import Block, FrdFile
 from fepost.readers.calculix.dat import read_participation
+from fepost.readers.calculix.incompatible import checked_participation
 from fepost.readers.request import Request, describe_modes
 from fepost.runtime.threads import parallel_map
 
@@ -51,7 +52,8 @@ def read(path: Path, request: Request) -> Model:
     if request.static:
         return Model(mesh, static=stress, warnings=warnings)
     modes, hint = _modes(file, path, cases[step], list(steps).index(step), mesh, stress)
-    return Model(mesh, modes, warnings=warnings, participation_hint=hint)
+    modes, doubt = checked_participation(modes, mesh, path.with_suffix(".inp"))
+    return Model(mesh, modes, warnings=warnings, participation_hint=hint, participation_warning=doubt)
 
 
 def _cases(blocks: list[Block], static: bool) -> dict[int, dict[str, Block]]:

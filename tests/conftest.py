@@ -1,0 +1,58 @@
+"""Fixtures for outside tools and files. Under FEPOST_REQUIRE_TOOLS a missing tool fails where it would skip."""
+
+import os
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from fepost.cli.main import main
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, max_examples=25, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def tool():
+    def find(*names):
+        found = next(filter(None, map(shutil.which, names)), None)
+        if found is None:
+            (pytest.fail if os.environ.get("FEPOST_REQUIRE_TOOLS") else pytest.skip)(f"{names[0]} is not installed")
+        return found
+
+    return find
+
+
+@pytest.fixture(scope="session")
+def samples():
+    folder = Path(os.environ.get("FEPOST_SAMPLES", "")).resolve()
+    if not (folder / "calculix").is_dir():
+        pytest.skip("FEPOST_SAMPLES does not name the folder of real solver files")
+    return folder
+
+
+@pytest.fixture
+def solve(tool, tmp_path):
+    """Solve a deck with CalculiX, and return its .frd."""
+
+    def run(name, deck):
+        (tmp_path / f"{name}.inp").write_text(deck)
+        done = subprocess.run([tool("ccx"), name], cwd=tmp_path, capture_output=True, text=True)
+        assert "Job finished" in done.stdout and "*ERROR" not in done.stdout
+        return tmp_path / f"{name}.frd"
+
+    return run
+
+
+@pytest.fixture
+def cli(capsys):
+    """Run the command in this process: its exit code, stdout and stderr."""
+
+    def run(*arguments):
+        return main([str(argument) for argument in arguments]), *capsys.readouterr()
+
+    return run
