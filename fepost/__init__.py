@@ -24,7 +24,7 @@ _HOMES = {
     "damage_cov": "processing.functions.reliability",
     "failure_probability": "processing.functions.reliability",
     "rainflow": "processing.damage.rainflow",
-    "peak_distribution": "processing.damage.peak_density",
+    "peak_distribution": "processing.functions.peaks",
     "record_damage": "processing.records.interval",
     "run_test": "processing.records.stationarity",
     "simulate": "processing.records.simulation",

@@ -10,11 +10,9 @@ from fepost.model.arrays import Array, ratio
 from fepost.model.chart import Line
 from fepost.processing.damage.amplitudes import Cycles, damage_rate, exceedance_rate
 from fepost.processing.damage.methods import METHODS
-from fepost.processing.records.stationarity import BLOCKS, block_tests
+from fepost.processing.records.stationarity import BLOCKS, FEWEST_CYCLES, block_tests
 from fepost.processing.scatter.models import Scatter
 from fepost.processing.statistics.modal_stress import ModalStress
-
-_FEWEST_CYCLES_PER_BLOCK = 5
 
 
 @dataclass
@@ -97,7 +95,7 @@ def _is_stationary(stages: Stages, at: int) -> bool | None:
     """The damage-based run test on the equivalent history; None if the record is too short for it."""
     assert stages.event.history and stages.equivalent
     coordinates, weights = stages.event.history.coordinates, stages.equivalent.weights[at]
-    if stages.spectra.crossing_rate[at] * coordinates.duration < BLOCKS * _FEWEST_CYCLES_PER_BLOCK:
+    if stages.spectra.crossing_rate[at] * coordinates.duration < FEWEST_CYCLES:
         return None
     length = coordinates.samples // BLOCKS
 

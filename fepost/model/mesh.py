@@ -104,7 +104,7 @@ class Mesh:
         """The bare mesh as a pyvista UnstructuredGrid."""
         import pyvista as pv
 
-        cells = pv.CellArray.from_arrays(self.offsets, self.connectivity, deep=True)
+        cells = np.insert(self.connectivity, self.offsets[:-1], np.diff(self.offsets))
         return pv.UnstructuredGrid(cells, self.types.astype(np.uint8), self.points.copy())
 
     def centres(self, location: str) -> Array:

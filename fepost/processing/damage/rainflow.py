@@ -5,6 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fepost.model.arrays import Array, finite_array
+from fepost.model.material import SNCurve
+from fepost.processing.damage.curve import LocalCurve
 from fepost.runtime.kernels import kernel
 
 _PIECE = 1 << 15
@@ -30,6 +32,12 @@ def rainflow(record: object) -> Counted:
         piece = values[None, start : start + _PIECE + 2]
         parts.append(counter.feed(piece, last=start + _PIECE + 2 >= len(values))[1])
     return Counted(*np.concatenate(parts, axis=1))
+
+
+def counted_damage(values: Array, curve: SNCurve) -> float:
+    """The Palmgren-Miner sum over a record's rainflow cycles."""
+    ranges, _, counts = rainflow(values)
+    return float(counts @ LocalCurve(curve).damage(ranges / 2))
 
 
 class Counter:

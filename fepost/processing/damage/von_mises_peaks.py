@@ -15,13 +15,13 @@ from fepost.model.arrays import Array, ratio
 from fepost.processing.damage.amplitudes import Cycles
 from fepost.processing.damage.curve import LocalCurve
 from fepost.processing.damage.histogram import Histogram
+from fepost.processing.statistics.derivatives import joint_law
 from fepost.runtime.kernels import kernel
 from fepost.runtime.threads import check_cancelled, spans
 
 _REPLICATES = 8
 _ROUNDS = (128, 128, 256, 512, 1024, 2048, 4096, 8192)  # Points added to each replicate.
 _TARGET = 0.004
-_BANDWIDTH_FLOOR = 0.015**2  # A pure tone would make p(Y·Ẏ = 0 | Y) a delta function.
 
 
 def peak_cycles(moments: Array, curve: LocalCurve) -> tuple[list[Cycles], Array]:
@@ -34,7 +34,7 @@ def peak_cycles(moments: Array, curve: LocalCurve) -> tuple[list[Cycles], Array]
     histogram = Histogram(rms, curve)
     active = np.flatnonzero(rate > 0)
     scale = variance[active, None] * rate[active, None] ** np.arange(5)
-    spread, maps, noise = _conditional_model(moments[active] / scale[:, :, None, None])
+    _, spread, maps, noise = joint_law(moments[active] / scale[:, :, None, None])
     tilts = _tilts(curve, rms)[active]
     sums, drawn, error = np.zeros((len(rms), _REPLICATES)), np.ones(len(rms)), np.zeros(len(rms))
     pending, total = np.arange(len(active)), 0
@@ -65,27 +65,6 @@ def _tilts(curve: LocalCurve, rms: Array) -> Array:
         return slope
     at_knee = np.round(np.minimum(ratio(curve.knee_amplitude, rms), 8) ** 2 / 4) * 4
     return np.maximum(slope, np.minimum(at_knee, curve.line.lower_slope))
-
-
-def _conditional_model(moments: Array) -> tuple[Array, Array, Array]:
-    """The standard deviations s of Y's principal components, and the joint law in those axes.
-
-    With unit Gaussian u and w: Y = s·u, Ẏ = R u + B w and Ÿ = G u + H w + noise. The result is s,
-    the four matrices [R, B, G, H], and the covariance of the noise.
-    """
-    values, axes = np.linalg.eigh(moments[:, 0].real)
-    axes = axes[:, :, ::-1] * np.where(axes[:, :, ::-1].sum(axis=1, keepdims=True) < 0, -1, 1)
-    turned = axes.swapaxes(1, 2)[:, None] @ moments @ axes[:, None]
-    spread = np.sqrt(np.where(values[:, ::-1] > 1e-10, values[:, ::-1], 0))
-    inverse = ratio(1.0, spread)[:, None]
-    drift, pull = -turned[:, 1].imag * inverse, -turned[:, 2].real * inverse
-    rest = turned[:, 2].real - drift @ drift.swapaxes(1, 2)
-    narrow = np.maximum(_BANDWIDTH_FLOOR - np.einsum("pii->p", rest), 0)[:, None, None]
-    values, axes = np.linalg.eigh(rest + narrow * turned[:, 2].real)
-    root = np.sqrt(np.where(values[:, ::-1] > 1e-12, values[:, ::-1], 0))[:, None]
-    shared = (-turned[:, 3].imag - pull @ drift.swapaxes(1, 2)) @ axes[:, :, ::-1] * ratio(1.0, root)
-    noise = turned[:, 4].real - pull @ pull.swapaxes(1, 2) - shared @ shared.swapaxes(1, 2)
-    return spread, np.stack([drift, axes[:, :, ::-1] * root, pull, shared], axis=1), noise
 
 
 @lru_cache(maxsize=64)

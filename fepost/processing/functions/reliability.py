@@ -41,7 +41,7 @@ def damage_cov(
     cov, outside = scatter.cov(spectra, float(positive_array("duration", duration)), LocalCurve(line), hermite)
     warn_where(outside, f"Variance '{model}' is outside its range ({SCOPES[model]})")
     warn_where(hermite is not None and ~hermite.reached, "No Hermite cubic reaches the moments")
-    return cov.reshape(shape)
+    return cov.reshape(shape)[()]
 
 
 def failure_probability(
@@ -63,4 +63,4 @@ def failure_probability(
     if (mean < 0).any() or (spread < 0).any():
         raise InputError("damage or cov is negative. Give zero or more.")
     chance = probability_of_failure(mean.ravel(), spread.ravel(), CriticalDamage.of(critical_damage), distribution)
-    return chance.reshape(mean.shape)
+    return chance.reshape(mean.shape)[()]

@@ -50,7 +50,7 @@ def spectral_damage(
     outside = np.logical_not(chosen.valid(spectra, line.slope))
     warn_where(outside, f"Method '{method}' is outside its range ({chosen.scope})")
     rate = damage_rate(chosen.cycles(spectra, line.slope), LocalCurve(line))
-    return rate.reshape(shape) * positive_array("duration", duration)
+    return rate.reshape(shape)[()] * positive_array("duration", duration)
 
 
 def correction_factor(
@@ -79,7 +79,7 @@ def correction_factor(
     warn_where(outside, f"Correction '{name}' is outside its range, and 'hermite' stands in")
     warn_where(~hermite.reached & (outside | (name == "hermite")), "No Hermite cubic reaches the moments")
     warn_where((third != 0) & (name == "wang" and not ultimate_strength), "Wang's skewness term is left out")
-    return factor.reshape(arrays[0].shape)
+    return factor.reshape(arrays[0].shape)[()]
 
 
 def critical_plane(
@@ -106,4 +106,4 @@ def critical_plane(
         normal[span], variance[span] = found.normal, np.einsum("pij,pij->p", form[span], matrices[0][span])
 
     list(parallel_map(solve, spans(count, 4096)))
-    return Plane(normal.reshape(*shape, 3), form.reshape(*shape, 6, 6), variance.reshape(shape))
+    return Plane(normal.reshape(*shape, 3), form.reshape(*shape, 6, 6), variance.reshape(shape)[()])

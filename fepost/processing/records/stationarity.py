@@ -8,9 +8,11 @@ import numpy as np
 
 from fepost.model.arrays import Array, finite_array
 from fepost.model.errors import InputError
-from fepost.processing.damage.rainflow import rainflow
+from fepost.model.material import SNCurve
+from fepost.processing.damage.rainflow import counted_damage
 
 BLOCKS = 30
+FEWEST_CYCLES = 5 * BLOCKS
 _MEAN_SHIFT = 0.1  # Block means that vary by less than this share of the deviation do not matter.
 
 
@@ -47,31 +49,26 @@ def run_test(record: object, slope: float = 1.0, blocks: int = BLOCKS) -> Statio
 
 
 def split_record(values: Array, blocks: int) -> list[Array]:
-    if blocks < 2 or len(values) < 2 * blocks:
-        raise InputError(f"{len(values)} samples cannot make {blocks} blocks. Use two or more, of two samples each.")
+    if not 2 <= blocks <= min(len(values) // 2, 1000):
+        raise InputError(f"{len(values)} samples cannot make {blocks} blocks. Use 2 to 1000, of two samples or more.")
     return np.array_split(values, blocks)
 
 
-def counted_damage(values: Array, slope: float) -> float:
-    """Σ s^k over the rainflow cycles, with s an amplitude."""
-    ranges, _, counts = rainflow(values)
-    return float(counts @ (ranges / 2) ** slope)
-
-
-def block_tests(blocks: Iterable[Array], slope: float) -> Stationarity:
-    damages, means, variances = np.array([(counted_damage(b, slope), b.mean(), b.var()) for b in blocks]).T
+def block_tests(blocks: Iterable[Array], slope: float, level: float = 0.95) -> Stationarity:
+    curve = SNCurve(slope)
+    damages, means, variances = np.array([(counted_damage(b, curve), b.mean(), b.var()) for b in blocks]).T
     rms = np.sqrt(variances + means**2)
-    damage, mean = _runs(damages, np.median(damages)), _runs(means, np.median(means))
+    damage, mean = _runs(damages, np.median(damages), level), _runs(means, np.median(means), level)
     shifted = mean.runs <= mean.lower and means.var() > _MEAN_SHIFT**2 * variances.mean()
-    return Stationarity(damage.accepted and not shifted, damage, _runs(rms, rms.mean()), mean)
+    return Stationarity(damage.accepted and not shifted, damage, _runs(rms, rms.mean(), level), mean)
 
 
-def _runs(values: Array, middle: float) -> Runs:
+def _runs(values: Array, middle: float, level: float) -> Runs:
     """Values at the middle are left out, unless they are so many that they form a class themselves."""
     apart = ~np.isclose(values, middle, rtol=1e-9, atol=0)
     signs = (values > middle)[apart] if apart.sum() >= len(values) - 1 else apart
     above, below = int(signs.sum()), int((~signs).sum())
-    return Runs(values, 1 + int((signs[1:] != signs[:-1]).sum()), *run_limits(above, below))
+    return Runs(values, 1 + int((signs[1:] != signs[:-1]).sum()), *run_limits(above, below, level))
 
 
 def run_limits(above: int, below: int, level: float = 0.95) -> tuple[int, int]:

@@ -57,7 +57,7 @@ def split_matrix(axis: object, matrices: Array) -> tuple[list[Psd], list[Correla
             raise InputError(f"at {frequencies[line]:g} Hz the matrix {cause}. Check the cross-spectra.")
     correlations = []
     for i, j in combinations(range(loads), 2):
-        if (active := scale[:, i, j] > 0).any():
+        if (active := scale[:, i, j] > 1e-300).any():
             known = matrices[active, i, j] / scale[active, i, j]
             correlations.append(Correlation(i, j, partial(_interpolated, frequencies[active], known), frequencies))
     return psds, correlations
