@@ -7,11 +7,11 @@ import sys
 import threading
 from collections.abc import Sequence
 
-from fepost.cli import convert, example, info, record, run
+from fepost.cli import convert, example, info, plugin, record, run, view
 from fepost.model.errors import InputError
 from fepost.model.version import VERSION
 
-_COMMANDS = (run, example, info, convert, record)
+_COMMANDS = (run, example, info, convert, record, view, plugin)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

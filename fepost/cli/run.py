@@ -13,7 +13,7 @@ _OVERRIDES = ("criterion", "method", "correction", "slope")
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("job", type=Path, metavar="JOB.toml")
     parser.add_argument("--out", type=Path, metavar="DIR", help="default: results/ beside the job")
-    parser.add_argument("--no-images", action="store_true", help="draw no contour maps")
+    parser.add_argument("--no-images", action="store_true", help="draw no maps or plots")
     parser.add_argument("--threads", type=int, metavar="N", help="default: every core")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="compute on this Dask scheduler's workers")
     overrides = parser.add_argument_group("in place of the job's values")

@@ -1,10 +1,11 @@
 """The report's plots, as data."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from fepost.job.evidence import Evidence
+from fepost.model.arrays import Array
 from fepost.model.chart import Chart, Line
 from fepost.model.material import Material
 from fepost.model.signals import Psd, Record
@@ -46,6 +47,20 @@ def trace(record: Record) -> Line:
     starts = np.arange(0, len(record.values), step)
     ends = np.column_stack([np.minimum.reduceat(record.values, starts), np.maximum.reduceat(record.values, starts)])
     return Line("", np.repeat(starts / record.sample_rate, 2), ends.ravel())
+
+
+def histogram_line(label: str, values: Array, edges: Array, weights: Array | None = None) -> Line:
+    return Line(label, np.repeat(edges, 2), np.pad(np.repeat(np.histogram(values, edges, weights=weights)[0], 2), 1))
+
+
+def histogram_charts(arrays: Mapping[str, Array]) -> list[Chart]:
+    """How kurtosis and skewness are distributed over the stressed places."""
+    charts = []
+    for name in ("kurtosis", "skewness") if (arrays["stress_rms"] > 0).any() else ():
+        values = arrays[name][arrays["stress_rms"] > 0]
+        line = histogram_line("", values, np.linspace(values.min() - 1e-3, values.max() + 1e-3, 51))
+        charts.append(Chart(f"{name.title()} over the model", name.title(), "Places", (line,)))
+    return charts
 
 
 def curve_chart(materials: Sequence[tuple[Material, str]], unit: str) -> Chart:

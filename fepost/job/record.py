@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from fepost.job.charts import trace
+from fepost.job.charts import histogram_line, trace
 from fepost.job.summary import plain
 from fepost.model.arrays import Array, ratio
 from fepost.model.chart import Chart, Line
@@ -139,8 +139,7 @@ def _charts(measured: Sequence[Measured], total: RecordDamage) -> dict[str, Char
         name, spectra, (ranges, _, counts) = one.path.name, one.spectra, one.cycles
         lines["record"].append(replace(trace(one.record), label=name))
         lines["psd"].append(Line(name, spectra.centres, spectra.powers[0] / np.diff(spectra.edges)))
-        binned = np.histogram(ranges / 2, edges, weights=counts)[0]
-        lines["histogram"].append(Line(name, np.repeat(edges, 2), np.pad(np.repeat(binned, 2), 1)))
+        lines["histogram"].append(histogram_line(name, ranges / 2, edges, counts))
         order = np.argsort(-ranges)
         kept = np.unique(np.geomspace(1, max(len(order), 1), 300).astype(int))[: len(order)] - 1
         lines["spectrum"].append(Line(name, np.cumsum(counts[order])[kept], ranges[order][kept] / 2))

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from fepost.job.charts import curve_chart, load_charts, spot_charts
+from fepost.job.charts import curve_chart, histogram_charts, load_charts, spot_charts
 from fepost.job.evidence import gather_evidence
 from fepost.job.hotspots import find_hotspots
 from fepost.job.job_file import JobSource, load_job
@@ -90,6 +90,7 @@ def compute(
     summary = build_summary(job, context, prepared, damage, rows, stationary)
     unit = summary["units"]["stress"] or "stress"
     charts = spot_charts(evidence, unit) | {"loads": load_charts(prepared.signals)}
+    charts["histograms"] = histogram_charts(found.arrays) if any(event.history for event in plan.events) else []
     charts["curve"] = [curve_chart(named_materials(job, prepared), unit)]
     return Result(found.arrays, plan.location, summary, prepared.mesh, charts)
 

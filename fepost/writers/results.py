@@ -12,9 +12,11 @@ from fepost.model.result import Result
 from fepost.writers.atomic import new_folder
 from fepost.writers.hotspot_table import write_hotspots
 from fepost.writers.maps import MAP_FILES, draw_maps
+from fepost.writers.paraview_script import write_paraview_script
+from fepost.writers.report import write_report
 from fepost.writers.vtu import write_vtu
 
-_FILES = ("result.vtu", "hotspots.csv", *MAP_FILES, "summary.json")
+_FILES = ("result.vtu", "hotspots.csv", "report.html", "open_in_paraview.py", *MAP_FILES, "summary.json")
 
 
 def check_folder(folder: Path) -> None:
@@ -37,6 +39,8 @@ def write_results(result: Result, folder: Path, images: bool) -> None:
             summary["warnings"].append(failure)
             write_json(fresh / "summary.json", summary)
         write_hotspots(fresh / "hotspots.csv", summary)
+        write_report(fresh / "report.html", result, images)
+        write_paraview_script(fresh / "open_in_paraview.py", result, mesh, folder)
 
 
 def write_json(path: Path, contents: object) -> None:

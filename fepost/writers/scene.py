@@ -106,7 +106,7 @@ class Scene:
         caption = vtkCaptionActor2D()
         caption.SetCaption(text)
         caption.SetAttachmentPoint(*self.place(index))
-        caption.SetPosition(70, 70 if name == "worst" else -90)
+        caption.SetPosition(70 if name == "worst" else -200, 70)
         caption.ThreeDimensionalLeaderOff()
         caption.BorderOff()
         caption.SetLeaderGlyphData(pv.Sphere())

@@ -1,0 +1,52 @@
+"""report.html: one file that needs no network."""
+
+import base64
+import json
+from pathlib import Path
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from fepost.model.result import Result
+from fepost.model.units import readable_time
+from fepost.writers import wording
+from fepost.writers.scales import SCALES
+
+
+def write_report(path: Path, result: Result, images: bool) -> None:
+    """The maps are taken from the PNG files beside `path`."""
+    summary = result.summary
+    maps = {scale.title: path.with_name(f"{name}.png") for name, scale in SCALES.items()}
+    charts: dict[str, dict[str, str]] = {}
+    if images:
+        from fepost.writers.plots import chart_image
+
+        for group, members in result._charts.items():
+            charts[group] = {f"{c.title}: {c.y_label}": _embedded(chart_image(c)) for c in members}
+    environment = Environment(loader=PackageLoader("fepost.writers"), autoescape=True, undefined=StrictUndefined)
+    environment.filters.update(number=wording.number, percent=wording.percent, time=readable_time)
+    page = environment.get_template("report.html").render(
+        summary=summary,
+        verdict=wording.verdict(summary),
+        at_risk=wording.is_at_risk(summary),
+        answer=wording.answer(summary),
+        place_of=lambda spot: wording.place_of(spot, summary),
+        maps={title: _embedded(file.read_bytes()) for title, file in maps.items() if file.exists()},
+        charts=charts,
+        inputs={key: json.dumps(value, ensure_ascii=False) for key, value in _flat(summary["inputs"], "").items()},
+    )
+    path.write_text(page, "utf-8", errors="replace")
+
+
+def _embedded(png: bytes) -> str:
+    return "data:image/png;base64," + base64.b64encode(png).decode()
+
+
+def _flat(value: object, key: str) -> dict[str, object]:
+    """Nested keys as dotted ones, with list entries counted from 1."""
+    if isinstance(value, dict):
+        children = {f"{key}.{name}".lstrip("."): item for name, item in value.items()}
+    elif isinstance(value, list) and all(isinstance(item, dict) for item in value):
+        children = {f"{key} {number}": item for number, item in enumerate(value, 1)}
+    else:
+        return {key: value}
+    return {leaf: text for name, item in children.items() for leaf, text in _flat(item, name).items()}
