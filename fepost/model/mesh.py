@@ -10,9 +10,10 @@ from fepost.model.arrays import Array, finite_array, positions
 from fepost.model.errors import InputError
 
 VERTEX = 1
-SURFACE_TYPES = (5, 6, 7, 8, 9, 22, 23, 28, 30, 34, 36, 69, 70)
 NODES_PER_TYPE = {1: 1, 3: 2, 5: 3, 8: 4, 9: 4, 10: 4, 11: 8, 12: 8, 13: 6, 14: 5, 21: 3, 22: 6, 23: 8}
 NODES_PER_TYPE |= {24: 10, 25: 20, 26: 15, 27: 13, 28: 9, 29: 27}
+# CalculiX, Nastran and Exodus list the upright edges of these types before the top ones. This gives VTK's order.
+TOP_EDGES_FIRST = {25: [*range(12), *range(16, 20), *range(12, 16)], 26: [*range(9), 12, 13, 14, 9, 10, 11]}
 
 
 @dataclass(frozen=True)

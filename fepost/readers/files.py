@@ -59,8 +59,11 @@ def optional(module: str, extra: str) -> ModuleType:
     try:
         return importlib.import_module(module)
     except ImportError:
-        package = module.split(".")[0]
-        raise InputError(f"this needs the {package} package. Install fepost with its '{extra}' extra.") from None
+        raise missing_package(module.split(".")[0], extra) from None
+
+
+def missing_package(package: str, extra: str) -> InputError:
+    return InputError(f"this needs the {package} package. Install fepost with its '{extra}' extra.")
 
 
 def read_text(path: Path, limit: str = "bytes of table") -> str:

@@ -1,1 +1,1 @@
-"""Compilation and threads, for any layer that has heavy loops."""
+"""Compilation, threads and child processes, for any layer that needs them."""

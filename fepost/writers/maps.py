@@ -1,10 +1,10 @@
 """Contour maps. They are drawn in a child process, because VTK can crash where there is no OpenGL."""
 
 import os
-import subprocess
 import sys
 from pathlib import Path
 
+from fepost.runtime.child import run_function
 from fepost.writers.scales import SCALES
 
 MAP_FILES = tuple(f"{name}.png" for name in SCALES)
@@ -17,15 +17,7 @@ _NO_OPENGL = (
 
 def draw_maps(folder: Path) -> str | None:
     """Add a PNG for each mapped array of the result in `folder`. Returns a message if that failed."""
-    package_parent = str(Path(__file__).resolve().parents[2])
-    start = "import sys; sys.path.append(sys.argv[1]); from fepost.writers.maps import _draw; _draw(sys.argv[2])"
-    child = subprocess.run(
-        [sys.executable, "-P", "-c", start, package_parent, folder],
-        stdin=subprocess.DEVNULL,
-        capture_output=True,
-        text=True,
-        errors="replace",
-    )
+    child = run_function(__name__, "_draw", [folder])
     if child.returncode == _DISK_ERROR:
         raise OSError(_DISK_ERROR, os.strerror(_DISK_ERROR))
     if child.returncode == 0:

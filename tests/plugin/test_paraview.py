@@ -137,7 +137,8 @@ def test_cancelling_stops_the_child(pvpython, folder):
     slow = stand_in(folder, f'echo $$ > "{folder}/pid"\necho "Damage: 50%|" >&2\nexec sleep 600')
     found, output = pvpython(f"""
 source = FepostAnalysis(JobFile="job.toml", Executable={slow!r})
-source.GetClientSideObject().AddObserver("ProgressEvent", lambda caller, event: caller.SetAbortExecute(caller.GetProgress() > 0.4))
+cancel = lambda caller, event: caller.SetAbortExecute(caller.GetProgress() > 0.4)
+source.GetClientSideObject().AddObserver("ProgressEvent", cancel)
 report(result=values(source), alive=os.path.exists("/proc/" + open("pid").read().strip()))
 """)
     assert found == {"result": None, "alive": False}
@@ -152,7 +153,8 @@ def test_the_filter_needs_no_job_file(pvpython, folder):
     found, output = pvpython(f"""
 check = FepostFatigue(Input=simple.OpenDataFile("modes.vtu"))
 unset = values(check)
-check.Units, check.Participation, check.PSD = "mm-t-s", {" ".join(map(str, model["participation"][:, 2]))!r}, {np.ravel(SPEC).tolist()}
+check.Units, check.PSD = "mm-t-s", {np.ravel(SPEC).tolist()}
+check.Participation = {" ".join(map(str, model["participation"][:, 2]))!r}
 check.Slope, check.Strength, check.Cycles = {tuple(MATERIAL.values())}
 report(unset=unset, damage=values(check))
 """)

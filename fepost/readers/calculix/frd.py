@@ -9,7 +9,7 @@ from fepost.model.arrays import Array
 from fepost.model.errors import InputError
 from fepost.model.fields import Modes, StressField
 from fepost.model.limits import check_limit
-from fepost.model.mesh import Mesh, node_positions
+from fepost.model.mesh import TOP_EDGES_FIRST, Mesh, node_positions
 from fepost.model.model import Model
 from fepost.model.rows import ArrayRows
 from fepost.readers.calculix.blocks import Block, FrdFile
@@ -19,8 +19,6 @@ from fepost.readers.request import Request, describe_modes
 from fepost.runtime.threads import parallel_map
 
 _VTK_TYPES = np.array([0, 12, 13, 10, 25, 26, 24, 5, 22, 9, 23, 3, 21])
-# The .frd lists the upright edges of these types before the top ones, and VTK after.
-_NODE_ORDER = {4: [*range(12), *range(16, 20), *range(12, 16)], 5: [*range(9), 12, 13, 14, 9, 10, 11]}
 _FLATTENED = (
     "The .frd holds 2D or 1D elements. Shells and beams written with OUTPUT=2D have lost their bending "
     "stress, so damage is far too low: solve again with OUTPUT=3D. Plane elements are not affected."
@@ -122,10 +120,10 @@ def _mesh(file: FrdFile) -> Mesh | None:
     if "elements" not in blocks or blocks["elements"].count == 0:
         return Mesh.of_points(points, node_id)
     words, starts = file.elements(blocks["elements"])
-    kinds, offsets = words[starts[:-1] + 1], starts - 4 * np.arange(len(starts))
+    kinds, offsets = _VTK_TYPES[words[starts[:-1] + 1]], starts - 4 * np.arange(len(starts))
     nodes = np.delete(words, (starts[:-1, None] + np.arange(4)).ravel())
-    for kind, order in _NODE_ORDER.items():
+    for kind, order in TOP_EDGES_FIRST.items():
         first = offsets[:-1][kinds == kind, None]
         nodes[first + np.arange(len(order))] = nodes[first + np.array(order)]
     connectivity, materials = node_positions(node_id, nodes), {"material": words[starts[:-1] + 3]}
-    return Mesh(points, connectivity, offsets, _VTK_TYPES[kinds], node_id, words[starts[:-1]], {}, materials)
+    return Mesh(points, connectivity, offsets, kinds, node_id, words[starts[:-1]], {}, materials)

@@ -10,6 +10,7 @@ from fepost.readers.tables.table import Table
 
 Row = tuple[int, list[str]]  # A row's number in its file, and its cells.
 
+COMMENT = re.compile(r"""\s*["']?(#(?!N/A)|%|!|//|\$|\*)+""")
 _NUMBER = re.compile(r"[+-]?(\d[\d.,]*|[.,]\d+)([eEdD][+-]?\d+)?", re.ASCII)
 _MISSING = re.compile(r"[+-]?(nan|inf|infinity)|n/?a|#n/a|null|none|-+|", re.I)
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}

@@ -9,17 +9,16 @@ import numpy as np
 
 from fepost.model.errors import InputError
 from fepost.readers.files import read_text
-from fepost.readers.tables.cells import header_labels, is_data, is_number, table_of, tidy
+from fepost.readers.tables.cells import COMMENT, header_labels, is_data, is_number, table_of, tidy
 from fepost.readers.tables.table import Channel, Table
 
-_COMMENT = re.compile(r"""\s*["']?(#(?!N/A)|%|!|//|\$|\*)+""")
 _INLINE_COMMENT = re.compile(r"(?<=\d)[\s,;]*\s(#(?!N/A)|!|//).*")
 _SAMPLE = 60
 
 
 def read(path: Path, channel: Channel) -> Table:
     lines = [(n, line) for n, line in enumerate(read_text(path).split("\n"), 1) if line.strip(' \t,;"')]
-    plain = [(n, line) for n, line in lines if line[0].isdigit() or not _COMMENT.match(line)]
+    plain = [(n, line) for n, line in lines if line[0].isdigit() or not COMMENT.match(line)]
     delimiter = _delimiter([_INLINE_COMMENT.sub("", line) for _, line in plain[-_SAMPLE:]])
     first = next((at for at, (_, line) in enumerate(plain) if is_data(_cells(line, delimiter))), None)
     if first is None:
@@ -27,7 +26,7 @@ def read(path: Path, channel: Channel) -> Table:
     data = plain[first:]
     width = len(_cells(data[0][1], delimiter))
     header = [_header_cells(line, delimiter, width) for n, line in lines[: first + 1000] if n < data[0][0]]
-    if delimiter == "," and header and 1 < len(header[-1]) < width and not _COMMENT.match(plain[first - 1][1]):
+    if delimiter == "," and header and 1 < len(header[-1]) < width and not COMMENT.match(plain[first - 1][1]):
         _refuse_split_decimals(data[0], header)
     try:
         values = np.loadtxt((line for _, line in data), delimiter=delimiter, comments=None, ndmin=2)
@@ -66,7 +65,7 @@ def _cells(line: str, delimiter: str | None) -> list[str]:
 
 def _header_cells(line: str, delimiter: str | None, width: int) -> list[str]:
     """A header may be a comment, and between blanks its names may hold blanks themselves."""
-    marker = _COMMENT.match(line)
+    marker = COMMENT.match(line)
     line = line[marker.end() :] if marker else line
     ways = [_cells(line, delimiter)] if delimiter else []
     ways += [tidy(re.split(pattern, line.strip())) for pattern in (r"\s{2,}|\t", r"[,;]", r"\s+(?![\s\[(])")]

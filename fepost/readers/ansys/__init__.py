@@ -1,0 +1,1 @@
+"""Ansys .rst results."""

@@ -1,0 +1,183 @@
+"""The child process that calls ansys-mapdl-reader and saves plain arrays.
+
+The library's nodal stress has only the bottom face of shells, so element records are averaged here.
+"""
+
+import re
+import sys
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fepost.model.arrays import Array, positions
+from fepost.model.errors import InputError, located
+from fepost.model.limits import check_limit
+from fepost.model.mesh import node_positions
+from fepost.model.tensors import to_global
+from fepost.readers.request import Request, describe_modes
+
+_SOLIDS = (2, 42, 45, 65, 82, 92, 95, 182, 183, 185, 186, 187, 285)
+_SHELLS = (43, 63, 93, 143, 181, 281)
+_CONTACT = tuple(range(169, 178))
+_NO_STRESS = "has no stress. Solve again with MXPAND,ALL,,,YES and OUTRES,STRS,ALL."
+
+
+def main(path: str, out: str, kind: str, step: str) -> None:
+    try:
+        np.savez(out, **_extract(Path(path), Request(kind == "static", int(step) or None)))
+    except InputError as error:
+        Path(out).with_suffix(".txt").write_text(str(error), "utf-8")
+        sys.exit(2)
+
+
+def _extract(path: Path, request: Request) -> dict[str, Any]:
+    """`stress` has three layers, each NaN where it does not apply: solids, shell bottoms and shell tops."""
+    parts = _parts(path)
+    sets = _result_sets(parts[0], request)
+    found = _mesh(parts)
+    nodes = found["node_id"]
+    check_limit("bytes in memory", len(sets) * len(nodes) * 100)
+    stress, moves = np.empty((3, len(sets), len(nodes), 6), np.float32), np.full((len(sets), len(nodes), 3), np.nan)
+    for case, number in enumerate(sets):
+        groups = [group for part in parts for group in _element_stress(part, number)]
+        if not groups:
+            raise InputError(_NO_STRESS)
+        stress[:, case] = _nodal_means(groups, nodes)
+        for part in parts:
+            _displacements(part, number, nodes, moves[case])
+    found["without_tensor"] = len(found["types"]) - sum(len(ids) for ids, _ in groups)
+    return found | {"stress": stress, "displacement": moves, "frequencies": parts[0].time_values[sets]}
+
+
+def _nodal_means(groups: list[tuple[Array, Array]], nodes: Array) -> Array:
+    sums, counts = np.zeros((3, len(nodes), 6)), np.zeros((3, len(nodes)))
+    for ids, faces in groups:
+        first = ~np.tril(ids[:, :, None] == ids[:, None], -1).any(axis=2)  # Degenerate shapes repeat nodes.
+        at = node_positions(nodes, ids[first])
+        for layer, face in enumerate(faces, len(faces) - 1):
+            np.add.at(sums[layer], at, face[first])
+            counts[layer] += np.bincount(at, minlength=len(nodes))
+    if not np.isfinite(sums).all():
+        raise InputError("holds stress that is NaN or infinite. Check the solver's run.")
+    return sums / np.where(counts > 0, counts, np.nan)[..., None]
+
+
+def _parts(path: Path) -> list[Any]:
+    """The file, or all files of a distributed solution."""
+    parts = [_open(path)]
+    header, prefix = parts[0]._resultheader, re.sub(r"\d$", "", path.stem)
+    if header["nSector"] > 1:
+        raise InputError("is a cyclic-symmetry result, whose modes are those of one sector. Solve the whole part.")
+    while header["ptrGNOD"] and path.stem.endswith("0"):
+        following = path.with_name(f"{prefix}{len(parts)}{path.suffix}")
+        if not following.is_file():
+            break
+        with located(following.name):
+            parts.append(_open(following))
+            if not np.array_equal(parts[-1].time_values, parts[0].time_values):
+                raise InputError("is a part of another run. Keep the parts of one run together.")
+    # A part can know every node through its contact elements, so only nodes of other elements count.
+    grids = [part.quadgrid for part in parts]
+    solid = [g.extract_cells(~np.isin(g.cell_data["ansys_elem_type_num"], _CONTACT)) for g in grids]
+    held = np.unique(np.concatenate([g.point_data["ansys_node_num"] for g in solid if g.n_cells] or [[]]))
+    known = np.unique(np.concatenate([part.mesh.nnum for part in parts]))
+    numbered = header["ptrGNOD"] or (header["jobname2"][-1:].isdigit() and header["nelm"] < header["maxe"])
+    if len(known) < header["Glbnnod"] or (numbered and len(held) < 0.98 * len(known) - 10):
+        raise InputError(
+            "is one part of a distributed result, and the others are needed. Name part 0 with all parts "
+            "beside it, or join them with RESCOMBINE."
+        )
+    return parts
+
+
+def _open(path: Path) -> Any:
+    from ansys.mapdl.reader.rst import Result
+
+    with path.open("rb") as stream:
+        header = np.frombuffer(stream.read(412).ljust(412, b"\0"), "<u4")
+    if header[0] != 100 or header[2] != 12:
+        raise InputError("is not an Ansys structural result file. Give the .rst.")
+    if int(header[28]) * 4 > path.stat().st_size:  # The file's length in words.
+        raise InputError("is shorter than its header declares. Copy the whole file again.")
+    return Result(str(path))
+
+
+def _result_sets(result: Any, request: Request) -> list[int]:
+    if result._resultheader["kan"] != (0 if request.static else 2):
+        wanted = "no static result" if request.static else "no modes. Solve with ANTYPE,MODAL and MXPAND,ALL,,,YES"
+        raise InputError(f"has {wanted}.")
+    if result._resultheader["cpxrst"]:
+        raise InputError("has complex modes. Solve with MODOPT,LANB.")
+    steps, values = result._resultheader["ls_table"][: result.nsets, 0], result.time_values
+    words = {int(s): describe_modes(list(values[steps == s])) for s in np.unique(steps)}
+    chosen = request.choose_step({s: f"time {values[steps == s][-1]:g}" for s in words} if request.static else words)
+    return np.flatnonzero(steps == chosen)[-1 if request.static else 0 :].tolist()
+
+
+def _mesh(parts: list[Any]) -> dict[str, Any]:
+    """Parts are joined by node number. Midside nodes that an element drops get negative numbers."""
+    grids = [part.quadgrid for part in parts]
+    numbers = np.concatenate([grid.point_data["ansys_node_num"] for grid in grids]).astype(np.int64)
+    numbers[numbers <= 0] = -1 - np.arange((numbers <= 0).sum())
+    starts = np.cumsum([0, *(grid.n_points for grid in grids)])
+    first = np.sort(np.unique(numbers, return_index=True)[1])
+    sizes = np.concatenate([np.diff(np.array(grid.GetCells().GetOffsetsArray())) for grid in grids])
+    found = {
+        "node_id": numbers[first],
+        "points": np.concatenate([grid.points for grid in grids])[first],
+        "cell_nodes": np.concatenate([numbers[start + g.cell_connectivity] for start, g in zip(starts, grids)]),
+        "offsets": np.cumsum([0, *sizes]),
+        "types": np.concatenate([grid.celltypes for grid in grids]),
+        "element_id": np.concatenate([grid.cell_data["ansys_elem_num"] for grid in grids]),
+        "material": np.concatenate([grid.cell_data["ansys_material_type"] for grid in grids]),
+    }
+    for part in parts:
+        for name, ids in part.mesh.element_components.items():
+            found[f"set {name}"] = np.union1d(found.get(f"set {name}", ids), ids)
+    return found
+
+
+def _element_stress(part: Any, number: int) -> list[tuple[Array, Array]]:
+    """Groups of like elements: their nodes, and global stress (faces, elements, nodes, 6). Shells have two faces."""
+    try:
+        _, records, nodes = part.element_solution_data(number, "ENS", sort=False)
+    except ValueError:
+        raise InputError(_NO_STRESS) from None
+    angles = part.element_solution_data(number, "EUL", sort=False)[1] if part.available_results["EUL"] else None
+    angles = angles or [None] * len(records)
+    sizes = [[0 if row is None else len(row) for row in column] for column in (nodes, records, angles)]
+    kinds, width = np.column_stack([part.mesh.etype, *sizes]), 6 if part._resultheader["rstsprs"] else 11
+    groups = []
+    for kind, corners, length, turns in np.unique(kinds[kinds[:, 1] > 0], axis=0):
+        layers = length / (corners * width)
+        if not ((kind in _SOLIDS and layers == 1) or (kind in _SHELLS and layers in (2, 3))):
+            continue
+        members = np.flatnonzero((kinds == (kind, corners, length, turns)).all(axis=1))
+        stress = np.array([records[m] for m in members], float).reshape(len(members), -1, corners, width)
+        faces = stress[:, :2, :, :6].swapaxes(0, 1)
+        if turns >= 3:
+            used = 3 * corners if turns >= 3 * corners else 3
+            faces = to_global(faces, _axes(np.array([angles[m][:used] for m in members], float)))
+        groups.append((np.array([nodes[m] for m in members]), faces))
+    return groups
+
+
+def _axes(angles: Array) -> Array:
+    """Element axes as rows, from Ansys's rotations about z, then the new x, then the new y."""
+    from scipy.spatial.transform import Rotation
+
+    turned = Rotation.from_euler("ZXY", angles.reshape(-1, 3), degrees=True).as_matrix()
+    return turned.swapaxes(1, 2).reshape(len(angles), -1, 3, 3)
+
+
+def _displacements(part: Any, number: int, nodes: Array, out: Array) -> None:
+    """Left NaN where the library fails or the file has none."""
+    try:
+        ids, values = part.nodal_solution(number)
+        labels = part.result_dof(number)
+    except (ValueError, AttributeError, IndexError):
+        return
+    at = positions(nodes, ids)
+    for axis, label in enumerate(("UX", "UY", "UZ")):
+        out[at[at >= 0], axis] = values[at >= 0, labels.index(label)] if label in labels else 0

@@ -1,0 +1,116 @@
+"""Ansys .rst files. ansys-mapdl-reader can abort the interpreter, so it runs in a child process."""
+
+import importlib.util
+import subprocess
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fepost.model.arrays import Array
+from fepost.model.errors import InputError
+from fepost.model.fields import BOTTOM, NO_FACE, Modes, Sites, StressField
+from fepost.model.mesh import Mesh, node_positions
+from fepost.model.model import Model
+from fepost.model.rows import ArrayRows
+from fepost.readers.files import damaged, missing_package
+from fepost.readers.request import Request
+from fepost.runtime.child import run_function
+
+_KIND = "an Ansys .rst file that ansys-mapdl-reader can read"
+_ABSURD = 1e30
+_HINT = "Ansys prints them in its output under PARTICIPATION FACTOR CALCULATION, for each direction."
+_SOLID_EDGES = {24: "01 12 20 03 13 23", 25: "01 12 23 30 45 56 67 74 04 15 26 37", 27: "01 12 23 30 04 14 24 34"}
+_EDGES = {21: "01", 22: "01 12 20", 23: "01 12 23 30", 26: "01 12 20 34 45 53 03 14 25"} | _SOLID_EDGES
+
+
+def read(path: Path, request: Request) -> Model:
+    if importlib.util.find_spec("ansys") is None or importlib.util.find_spec("ansys.mapdl.reader") is None:
+        raise missing_package("ansys-mapdl-reader", "ansys")
+    with tempfile.TemporaryDirectory(prefix="fepost-") as folder:
+        out = Path(folder) / "model.npz"
+        arguments = [path.resolve(), out, "static" if request.static else "modal", request.step or 0]
+        try:
+            child = run_function("fepost.readers.ansys.extract", "main", arguments, timeout=_patience(path))
+        except subprocess.TimeoutExpired:
+            raise damaged(_KIND, "the reader did not finish") from None
+        if child.returncode == 2 and out.with_suffix(".txt").exists():
+            raise InputError(out.with_suffix(".txt").read_text("utf-8"))
+        if child.returncode != 0:
+            raise damaged(_KIND, (child.stderr.strip().splitlines() or ["the reader crashed"])[-1][:160])
+        with np.load(out, allow_pickle=False) as arrays:
+            return _model(dict(arrays), request)
+
+
+def _patience(path: Path) -> float:
+    """Seconds: a minute, and one for every 100 kB of .rst files in the folder."""
+    return 60 + sum(file.stat().st_size for file in path.parent.glob(f"*{path.suffix}")) / 1e5
+
+
+def _model(found: dict[str, Any], request: Request) -> Model:
+    node_id, layers = found["node_id"], found["stress"]
+    if not np.abs(np.nan_to_num(found["stress"], posinf=_ABSURD, neginf=_ABSURD)).max() < _ABSURD:
+        raise damaged(_KIND, "it returned stresses that cannot be true")
+    sets = {
+        name[4:]: np.flatnonzero(np.isin(found["element_id"], ids)) for name, ids in found.items() if name[:4] == "set "
+    }
+    cells = node_positions(node_id, found["cell_nodes"]), found["offsets"], found["types"]
+    mesh = Mesh(found["points"], *cells, node_id, found["element_id"], {}, {"material": found["material"]}, sets)
+    notices, warnings = [], []
+    if filled := _fill_midside(mesh, layers):
+        notices.append(f"Ansys stores no stress at midside nodes: {filled} take the mean of their edge's corners.")
+    if found["without_tensor"]:
+        notices.append(f"{found['without_tensor']} elements have no stress tensor and are not assessed.")
+    if _normals_disagree(mesh, ~np.isnan(layers[BOTTOM, 0, :, 0])):
+        warnings.append(
+            "Neighbouring shells face opposite ways or branch, so bending stress is too low where they meet."
+        )
+    stress = _field(layers)
+    if request.static:
+        return Model(mesh, static=stress, notices=tuple(notices), warnings=tuple(warnings))
+    moves = found["displacement"]
+    usable = bool(
+        np.abs(np.nan_to_num(moves, posinf=_ABSURD, neginf=_ABSURD)).max() < _ABSURD and not np.isnan(moves).all()
+    )
+    if not usable:
+        notices.append("The displacements could not be read, so forces cannot be applied.")
+    elif np.isclose(np.nanmax(np.abs(moves), axis=(1, 2)), 1).any():
+        warnings.append("Modes seem scaled to unit displacement, which makes the response to loads wrong: see MODOPT.")
+    notices.append("An .rst does not state modal masses. The modes are taken as mass-normalised, Ansys's default.")
+    modes = Modes(stress, found["frequencies"], ArrayRows(moves.swapaxes(0, 1)) if usable else None)
+    return Model(mesh, modes, notices=tuple(notices), warnings=tuple(warnings), participation_hint=_HINT)
+
+
+def _field(layers: Array) -> StressField:
+    """A node has one site for each layer with data there: solid, bottom face and top face."""
+    present = ~np.isnan(layers[:, 0, :, 0])
+    first, nodes = np.where(present[BOTTOM], BOTTOM, NO_FACE), np.arange(present.shape[1])
+    present[first, nodes] = False
+    face, owner = (np.concatenate(pair) for pair in zip((first, nodes), np.nonzero(present)))
+    return StressField(ArrayRows(layers[face, :, owner]), "point", Sites(owner, face) if face.any() else None)
+
+
+def _fill_midside(mesh: Mesh, layers: Array) -> int:
+    """In place. Returns how many nodes got a value."""
+    empty = np.isnan(layers[:, 0, :, 0])
+    for kind, text in _EDGES.items():
+        edges = np.array([list(map(int, edge)) for edge in text.split()])
+        first = mesh.offsets[:-1][mesh.types == kind, None]
+        middle = mesh.connectivity[first + edges.max() + 1 + np.arange(len(edges))].ravel()
+        ends = mesh.connectivity[first[..., None] + edges].reshape(-1, 2)
+        for layer, lacking in zip(layers, empty):
+            wanted = lacking[middle] & ~lacking[ends].any(axis=1)
+            layer[:, middle[wanted]] = layer[:, ends[wanted]].mean(axis=2)
+    return int((empty & ~np.isnan(layers[:, 0, :, 0])).any(axis=0).sum())
+
+
+def _normals_disagree(mesh: Mesh, shell: Array) -> bool:
+    """Whether two shells run along one edge in the same direction."""
+    edges = []
+    for kind, corners in ((5, 3), (22, 3), (9, 4), (23, 4)):
+        nodes = mesh.connectivity[mesh.offsets[:-1][mesh.types == kind, None] + np.arange(corners)]
+        nodes = nodes[shell[nodes].all(axis=1)]
+        edges.append((nodes * len(shell) + np.roll(nodes, 1, axis=1)).ravel())
+    directed = np.concatenate(edges)
+    return len(np.unique(directed)) < len(directed)

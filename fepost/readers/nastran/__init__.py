@@ -1,0 +1,1 @@
+"""Nastran results: .op2, and MSC's HDF5."""

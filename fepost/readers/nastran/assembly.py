@@ -1,0 +1,137 @@
+"""From Nastran's stress tables to a model with one result for each element."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from fepost.model.arrays import Array, positions
+from fepost.model.errors import InputError
+from fepost.model.fields import BOTTOM, NO_FACE, TOP, Modes, Sites, StressField
+from fepost.model.mesh import Mesh
+from fepost.model.model import Model
+from fepost.model.rows import ArrayRows
+from fepost.model.tensors import to_global
+from fepost.readers.nastran.geometry import Geometry, shell_axes
+from fepost.readers.request import Request, describe_modes
+
+OWN_AXES = -1
+_HINT = "Nastran prints them to the .f06 with MEFFMASS(PRINT,PARTFAC)=YES."
+_NO_TENSOR = "has no stress tensor: only solids and plain shells have one. Request STRESS=ALL for such elements."
+
+
+@dataclass(frozen=True)
+class Table:
+    """Stress (elements, sites, 6) at the centre and corners; a shell's sites alternate between its fibres.
+
+    `system` is each solid's output system, or OWN_AXES. It is None for shells in their element axes.
+    """
+
+    elements: Array
+    stress: Array
+    system: Array | None
+    shell: bool = False
+    midside: bool = False
+
+
+@dataclass
+class Case:
+    """One mode, or one static subcase. `others` holds the ids of elements with other kinds of stress."""
+
+    frequency: float = 0.0
+    mass: float | None = None
+    tables: dict[object, Table] = field(default_factory=dict)
+    others: set[int] = field(default_factory=set)
+    displacement: tuple[Array, Array] | None = None
+    in_basic_axes: bool = False
+
+
+def frequency_of(eigenvalue: float) -> float:
+    """A rigid-body mode's eigenvalue may round below zero."""
+    return float(np.sqrt(max(eigenvalue, 0)) / (2 * np.pi)) if eigenvalue > -40 else -float(np.sqrt(-eigenvalue))
+
+
+def assemble(subcases: dict[int, dict[int, Case]], geometry: Geometry | None, request: Request) -> Model:
+    """`subcases` holds the cases of each subcase by mode number."""
+    if not subcases:
+        wanted = "static stress. Solve SOL 101" if request.static else "modes. Solve SOL 103"
+        raise InputError(f"has no {wanted} with STRESS=ALL.")
+    words = {
+        n: "static" if request.static else describe_modes([c.frequency for c in s.values()])
+        for n, s in subcases.items()
+    }
+    cases = [case for _, case in sorted(subcases[request.choose_step(words)].items())]
+    frequencies, masses = [case.frequency for case in cases], [case.mass or 1.0 for case in cases]
+    mesh = geometry.mesh() if geometry else request.mesh
+    if mesh is None or not cases[0].tables:
+        lacks = _NO_TENSOR if not cases[0].tables else "has no mesh. Set PARAM,POST,-1, or name the deck in mesh =."
+        return Model(mesh, lacks=lacks, outline=(frequencies, masses))
+    stress, warnings = _stress(cases, mesh, geometry)
+    assessed = np.concatenate([table.elements for table in cases[0].tables.values()])
+    count = len(np.setdiff1d([*cases[0].others, *mesh.ids("cell")], assessed))
+    notices = (f"{count} elements have no stress tensor and are not assessed.",) * bool(count)
+    if request.static:
+        return Model(mesh, static=stress, notices=notices, warnings=tuple(warnings))
+    displacement = _displacement(cases, mesh, geometry)
+    if any(case.mass is None for case in cases):
+        warnings.append("The file has no modal masses (LAMA table): its modes are taken as mass-normalised.")
+    if displacement and geometry is None and not cases[0].in_basic_axes:
+        warnings.append("With the mesh from another file, displacements are taken to be in the basic system.")
+    modes = Modes(stress, np.array(frequencies), displacement, None, np.array(masses))
+    return Model(mesh, modes, notices=notices, warnings=tuple(warnings), participation_hint=_HINT)
+
+
+def _stress(cases: Sequence[Case], mesh: Mesh, geometry: Geometry | None) -> tuple[StressField, list[str]]:
+    cells = len(mesh.types)
+    parts, owners = [np.full((len(cases), cells, 6), np.nan, np.float32)], [np.arange(cells)]
+    faces, unturned = [np.full(cells, NO_FACE)], 0
+    for key, first in cases[0].tables.items():
+        tables = [case.tables.get(key) for case in cases]
+        if not all(
+            t and np.array_equal(t.elements, first.elements) and t.stress.shape == first.stress.shape for t in tables
+        ):
+            raise InputError("its modes do not all have stress for the same elements. Check that it is complete.")
+        at = positions(mesh.ids("cell"), first.elements)
+        if (at < 0).any():
+            raise InputError(
+                f"element {first.elements[at < 0][0]} has stress but is not in the mesh. Use its own mesh."
+            )
+        if first.system is None:
+            axes = shell_axes(mesh, first.elements, first.midside)
+        else:
+            axes = geometry.axes(first.system, mesh.centres("cell")[at]) if geometry else np.eye(3)[None]
+            unturned += int((first.system < 0 if geometry else first.system != 0).sum())
+        stress = np.array([to_global(t.stress, axes[:, None]).astype(np.float32) for t in tables if t])
+        if not np.isfinite(stress).all():
+            raise InputError("some stress is NaN or infinite. Check the solver's run.")
+        face = np.resize([BOTTOM, TOP] if first.shell else [NO_FACE], stress.shape[2])
+        parts[0][:, at], faces[0][at] = stress[:, :, 0], face[0]
+        parts.append(stress[:, :, 1:].reshape(len(cases), -1, 6))
+        owners.append(np.repeat(at, len(face) - 1))
+        faces.append(np.tile(face[1:], len(at)))
+    if any(len(case.tables) != len(cases[0].tables) for case in cases):
+        raise InputError("its first mode lacks stress that others have. Check that it is complete.")
+    warning = (
+        f"The stress of {unturned} elements stays in their own axes: single components and plane_normal refer to those."
+    )
+    sites = Sites(np.concatenate(owners), np.concatenate(faces))
+    return StressField.of_array(np.concatenate(parts, axis=1), "cell", sites), [warning] * bool(unturned)
+
+
+def _displacement(cases: Sequence[Case], mesh: Mesh, geometry: Geometry | None) -> ArrayRows | None:
+    moves = np.full((len(mesh.points), len(cases), 3), np.nan)
+    for mode, case in enumerate(cases):
+        if case.displacement is None:
+            return None
+        at = positions(mesh.ids("point"), case.displacement[0])
+        moves[at[at >= 0], mode] = case.displacement[1][at >= 0]
+    if geometry and not cases[0].in_basic_axes:
+        moves = moves @ geometry.axes(geometry.output_system, mesh.points)
+    return ArrayRows(moves)
+
+
+def shell_table(elements: Array, plane: Array, midside: bool, system: Array | None = None) -> Table:
+    """From (elements, sites, 3) xx, yy and xy."""
+    stress = np.zeros((*plane.shape[:2], 6))
+    stress[..., [0, 1, 3]] = plane
+    return Table(elements, stress, system, True, midside)

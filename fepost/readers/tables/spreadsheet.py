@@ -1,0 +1,36 @@
+"""Tables in .xlsx workbooks."""
+
+import warnings
+import zipfile
+from pathlib import Path
+
+from fepost.model.errors import InputError
+from fepost.model.limits import check_limit
+from fepost.readers.files import library_errors, optional
+from fepost.readers.tables.cells import COMMENT, is_data, table_of, tidy
+from fepost.readers.tables.table import Channel, Table
+
+
+def read(path: Path, channel: Channel) -> Table:
+    """The one sheet with numbers. A formula gives the value that it had when the workbook was saved."""
+    openpyxl = optional("openpyxl", "loads")
+    with library_errors("an .xlsx workbook"), warnings.catch_warnings(action="ignore"), path.open("rb") as stream:
+        check_limit("bytes of table", sum(entry.file_size for entry in zipfile.ZipFile(stream).infolist()))
+        sheets = {}
+        for sheet in openpyxl.load_workbook(stream, read_only=True, data_only=True).worksheets:
+            sheet.reset_dimensions()
+            cells = (tidy([_text(value) for value in row]) for row in sheet.iter_rows(values_only=True))
+            rows = [(number, row) for number, row in enumerate(cells, 1) if row]
+            if any(is_data(row) for _, row in rows):
+                sheets[sheet.title] = rows
+    if len(sheets) != 1:
+        raise InputError(f"has numbers on {len(sheets)} sheets {', '.join(sheets)}. Keep the table on one sheet.")
+    rows = next(iter(sheets.values()))
+    first = next(at for at, (_, row) in enumerate(rows) if is_data(row))
+    data = [(number, row) for number, row in rows[first:] if not COMMENT.match(next(filter(None, row)))]
+    return table_of([row for _, row in rows[:first]], data)
+
+
+def _text(value: object) -> str:
+    """A number gets an exponent, so that its point is never taken for a thousands separator."""
+    return f"{value:.17e}" if isinstance(value, float) else "" if value is None else str(value)
