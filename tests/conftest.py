@@ -3,6 +3,7 @@
 import os
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -16,15 +17,13 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def missing(name):
+    (pytest.fail if os.environ.get("FEPOST_REQUIRE_TOOLS") else pytest.skip)(f"{name} is not installed")
+
+
 @pytest.fixture(scope="session")
 def tool():
-    def find(*names):
-        found = next(filter(None, map(shutil.which, names)), None)
-        if found is None:
-            (pytest.fail if os.environ.get("FEPOST_REQUIRE_TOOLS") else pytest.skip)(f"{names[0]} is not installed")
-        return found
-
-    return find
+    return lambda *names: next(filter(None, map(shutil.which, names)), None) or missing(names[0])
 
 
 @pytest.fixture(scope="session")
@@ -65,3 +64,11 @@ def display(tool):
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
         yield ":" + server.stdout.readline().strip()
         server.terminate()
+
+
+@pytest.fixture(scope="session")
+def opengl():
+    """Tried in another process, since VTK can crash without it."""
+    probe = "import pyvista; exit(not pyvista.Plotter(off_screen=True).render_window.SupportsOpenGL())"
+    if subprocess.run([sys.executable, "-c", probe], capture_output=True).returncode:
+        missing("OpenGL")

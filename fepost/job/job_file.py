@@ -43,7 +43,8 @@ def load_job(source: JobSource, overrides: Mapping[str, Any] | None = None) -> t
             data = tomllib.loads(read_text(path, "bytes of job file"))
         except (tomllib.TOMLDecodeError, RecursionError) as error:
             raise InputError(
-                f"is not valid TOML: {error}. Put text in straight quotes, use a decimal point, and write paths with /."
+                f"is not valid TOML: {error}. Use straight quotes, plain blanks and a decimal point, "
+                "and write paths with /."
             ) from None
         job = checked(Job, data)
     return _overridden(job, overrides or {}), Context(path.parent)

@@ -50,12 +50,12 @@ class LocalCurve:
         bends = [] if self.mean is None else [np.abs(self.mean), np.abs(self.mean) / 3]
         return [self.knee_amplitude, *bends]
 
-    def _fkm_lines(self) -> list[tuple[float, Array | float]]:
+    def _fkm_lines(self) -> list[tuple[float, Array]]:
         """Gain and offset in the FKM regions R ≤ 0, 0 < R < 0.5, R ≥ 0.5 and R > 1."""
         assert self.mean is not None
-        m = self.sensitivity
+        m, none = self.sensitivity, np.zeros_like(self.mean)
         gain = (1 + m) / (1 + m / 3)
-        return [(1.0, m * self.mean), (gain, gain * m / 3 * self.mean), (gain * (1 + m), 0.0), (1 - m, 0.0)]
+        return [(1.0, m * self.mean), (gain, gain * m / 3 * self.mean), (gain * (1 + m), none), (1 - m, none)]
 
 
 def local_curve(material: Material, mean: Array | None) -> tuple[LocalCurve, Array]:

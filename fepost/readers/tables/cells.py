@@ -1,7 +1,7 @@
 """From rows of text cells to numbers: where the header ends, and what a comma means."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -10,9 +10,12 @@ from fepost.readers.tables.table import Table
 
 Row = tuple[int, list[str]]  # A row's number in its file, and its cells.
 
-COMMENT = re.compile(r"""\s*["']?(#(?!N/A)|%|!|//|\$|\*)+""")
-_NUMBER = re.compile(r"[+-]?(\d[\d.,]*|[.,]\d+)([eEdD][+-]?\d+)?", re.ASCII)
-_MISSING = re.compile(r"[+-]?(nan|inf|infinity)|n/?a|#n/a|null|none|-+|", re.I)
+_SHEET_ERROR = r"#(N/A|NV|BEZUG!|WERT!|DIV/0!|VALUE!|REF!|NUM!|NULL!|NAME\?)"
+COMMENT = re.compile(rf"""\s*["']?(?!{_SHEET_ERROR})(#|%|!|//|\$|\*)+""")
+_NUMBER = re.compile(
+    r"[+-]?(\d+([.,]\d*)?|[.,]\d+|\d{1,3}(,\d{3})+(\.\d*)?|\d{1,3}(\.\d{3})+(,\d*)?)([eEdD][+-]?\d+)?", re.ASCII
+)
+_MISSING = re.compile(rf"[+-]?(nan|inf|infinity)|n/?a|{_SHEET_ERROR}|null|none|-+|", re.I)
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
 _GROUP_SPACE = re.compile(r"(?<=\d)[ '’](?=\d{3}(\D|$))")
 _PLAIN = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "\u200b": None})
@@ -38,6 +41,23 @@ def is_data(cells: list[str]) -> bool:
     if is_number(filled[0]) or filled[0].lower() in ("nan", "inf", "-inf"):
         return True
     return bool(re.fullmatch(r"[+-]?\d[\d.,]*\S{0,4}", filled[0])) and all(map(is_number, filled[1:]))
+
+
+def first_data_row(rows: Iterable[list[str]]) -> int:
+    """Where the numbers start. The row before them counts too if only its first cell is spoilt."""
+    header: list[list[str]] = []
+    for cells in rows:
+        if is_data(cells):
+            break
+        header.append(cells)
+    else:
+        raise InputError("holds no rows of numbers. Give numbers only, with names and units in the header.")
+    if not header or len(header[-1]) != len(cells) or not all(map(is_number, header[-1][1:])):
+        return len(header)
+    first, named = header[-1][0], any(len(above) == len(cells) for above in header[:-1])
+    if len(cells) == 1:
+        return len(header) - bool(_MISSING.fullmatch(first) and first.strip("-"))
+    return len(header) - bool(named or _MISSING.fullmatch(first) or re.search(r"\d", first))
 
 
 def header_labels(header: Sequence[list[str]], width: int) -> tuple[tuple[str, ...], ...]:

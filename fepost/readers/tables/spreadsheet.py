@@ -7,7 +7,7 @@ from pathlib import Path
 from fepost.model.errors import InputError
 from fepost.model.limits import check_limit
 from fepost.readers.files import library_errors, optional
-from fepost.readers.tables.cells import COMMENT, is_data, table_of, tidy
+from fepost.readers.tables.cells import COMMENT, first_data_row, is_data, table_of, tidy
 from fepost.readers.tables.table import Channel, Table
 
 
@@ -26,7 +26,7 @@ def read(path: Path, channel: Channel) -> Table:
     if len(sheets) != 1:
         raise InputError(f"has numbers on {len(sheets)} sheets {', '.join(sheets)}. Keep the table on one sheet.")
     rows = next(iter(sheets.values()))
-    first = next(at for at, (_, row) in enumerate(rows) if is_data(row))
+    first = first_data_row(row for _, row in rows)
     data = [(number, row) for number, row in rows[first:] if not COMMENT.match(next(filter(None, row)))]
     return table_of([row for _, row in rows[:first]], data)
 

@@ -9,10 +9,10 @@ import numpy as np
 
 from fepost.model.errors import InputError
 from fepost.readers.files import read_text
-from fepost.readers.tables.cells import COMMENT, header_labels, is_data, is_number, table_of, tidy
+from fepost.readers.tables.cells import COMMENT, first_data_row, header_labels, is_number, table_of, tidy
 from fepost.readers.tables.table import Channel, Table
 
-_INLINE_COMMENT = re.compile(r"(?<=\d)[\s,;]*\s(#(?!N/A)|!|//).*")
+_INLINE_COMMENT = re.compile(r"(?<=\d)[\s,;]*\s(#(?!N/A|[A-Z/0]+[!?])|!|//).*")
 _SAMPLE = 60
 
 
@@ -20,9 +20,7 @@ def read(path: Path, channel: Channel) -> Table:
     lines = [(n, line) for n, line in enumerate(read_text(path).split("\n"), 1) if line.strip(' \t,;"')]
     plain = [(n, line) for n, line in lines if line[0].isdigit() or not COMMENT.match(line)]
     delimiter = _delimiter([_INLINE_COMMENT.sub("", line) for _, line in plain[-_SAMPLE:]])
-    first = next((at for at, (_, line) in enumerate(plain) if is_data(_cells(line, delimiter))), None)
-    if first is None:
-        raise InputError("holds no rows of numbers. Give numbers only, with names and units in the header.")
+    first = first_data_row(_cells(line, delimiter) for _, line in plain)
     data = plain[first:]
     width = len(_cells(data[0][1], delimiter))
     header = [_header_cells(line, delimiter, width) for n, line in lines[: first + 1000] if n < data[0][0]]
@@ -41,14 +39,15 @@ def read(path: Path, channel: Channel) -> Table:
 def _delimiter(lines: list[str]) -> str | None:
     """The separator that turns most lines into numbers; None stands for runs of blanks."""
 
-    def score(delimiter: str | None) -> tuple[int, int]:
+    def score(delimiter: str | None) -> tuple[int, bool, int]:
         rows = [[is_number(cell) for cell in _cells(line, delimiter) if cell] for line in lines]
-        return sum(all(row) for row in rows) + sum(any(row) for row in rows), sum(len(row) > 1 for row in rows)
+        whole = [row for row in rows if row and all(row)]
+        return len(whole), delimiter in present or any(len(row) > 1 for row in whole), sum(map(any, rows))
 
     present = [mark for mark in ";\t|" if any(mark in line for line in lines[-3:])]
     spaced = all(re.search(r"\d\s+[+-]?\d", line) for line in lines[-3:])
     candidates: list[str | None] = [*present, None, ","] if spaced else [*present, ",", None]
-    best = max(candidates, key=lambda mark: (score(mark)[0], mark in present or score(mark)[1] > 0))
+    best = max(candidates, key=score)
     if best == "\t" and any(re.search(r"\S\t[ \t]*\t *\S", line) for line in lines):
         return None if len({len(line.split()) for line in lines[-3:]}) == 1 else best
     return best
