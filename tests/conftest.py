@@ -3,13 +3,13 @@
 import os
 import shutil
 import subprocess
-import sys
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 from fepost.cli.main import main
+from fepost.runtime.child import run_function
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=25, suppress_health_check=list(HealthCheck)
@@ -69,6 +69,5 @@ def display(tool):
 @pytest.fixture(scope="session")
 def opengl():
     """Tried in another process, since VTK can crash without it."""
-    probe = "import pyvista; exit(not pyvista.Plotter(off_screen=True).render_window.SupportsOpenGL())"
-    if subprocess.run([sys.executable, "-c", probe], capture_output=True).returncode:
+    if run_function("fepost.writers.maps", "_probe", []).returncode:
         missing("OpenGL")

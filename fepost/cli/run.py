@@ -1,6 +1,7 @@
 """Compute a job: damage, life and their scatter at every point."""
 
 import argparse
+import gc
 from pathlib import Path
 from typing import Any
 
@@ -23,7 +24,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(options: argparse.Namespace) -> None:
+    gc.disable()  # The imports make many objects and no garbage: collecting costs a tenth of a small run.
     from fepost.job.run import compute_and_write, results_folder
+
+    gc.freeze()
+    gc.enable()
 
     overrides = {name: getattr(options, name) for name in _OVERRIDES}
     overrides["duration"] = None if options.duration is None else seconds(options.duration)

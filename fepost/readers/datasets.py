@@ -57,12 +57,17 @@ def attribute(node: Any, name: str) -> Any:
 
 @dataclass(frozen=True)
 class DatasetRows(Rows):
-    """Rows along one `axis` of a dataset. It holds no open file, so another process can use it."""
+    """Rows along one `axis` of a dataset. It holds no open file, so another process can use it.
+
+    Where rows lie one after another in the file, `contiguous` is their offset and type, and windows are
+    mapped: that spares a copy, and h5py's lock.
+    """
 
     path: Path
     name: str
     stored_shape: tuple[int, ...]
     axis: int
+    contiguous: tuple[int, np.dtype] | None = None
 
     @classmethod
     def of(cls, file: h5py.File, name: str, rank: int, axis: int = 0, real: bool = True) -> "DatasetRows":
@@ -73,7 +78,11 @@ class DatasetRows(Rows):
                 f"dataset /{name} holds {found.dtype} of shape {found.shape}. "
                 f"It must have {rank} axes of {'real ' if real else ''}numbers."
             )
-        return cls(Path(file.filename).resolve(), name, found.shape, axis)
+        plain = (
+            found.dtype.isnative and found.id.get_type() == h5py.h5t.py_create(found.dtype) and not file.userblock_size
+        )
+        offset = found.id.get_offset() if plain and axis == 0 and found.file == file else None
+        return cls(Path(file.filename).resolve(), name, found.shape, axis, (offset, found.dtype) if offset else None)
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -83,10 +92,17 @@ class DatasetRows(Rows):
     def window(self, start: int, stop: int) -> Array:
         with located(self.path):
             try:
-                with h5py.File(self.path, "r", locking=False) as file:
-                    values = file[self.name][(slice(None),) * self.axis + (slice(start, stop),)]
-            except (OSError, KeyError) as error:
+                values = self._read(start, stop)
+            except (OSError, KeyError, ValueError) as error:
                 raise InputError(f"/{self.name} cannot be read ({error}). Check the file.") from None
         if values.dtype.names:
             values = values["real"] + 1j * values["imag"]
         return np.moveaxis(values.astype(np.result_type(values, np.float32), copy=False), self.axis, 0)
+
+    def _read(self, start: int, stop: int) -> Array:
+        if self.contiguous is None:
+            with h5py.File(self.path, "r", locking=False) as file:
+                return np.asarray(file[self.name][(slice(None),) * self.axis + (slice(start, stop),)])
+        (offset, dtype), row = self.contiguous, self.shape[1:]
+        offset += start * math.prod(row) * dtype.itemsize
+        return np.asarray(np.memmap(self.path, dtype, "r", offset, (stop - start, *row)))

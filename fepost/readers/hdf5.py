@@ -97,5 +97,5 @@ def _coordinates(file: h5py.File) -> Coordinates:
     if not isinstance(rate, int | float):
         raise InputError("/modal_coordinates/values lacks its attribute sample_rate, in Hz. Add it.")
     if values.nbytes < 1 << 26:
-        rows = ArrayRows(rows.window(0, len(rows)))
+        rows = ArrayRows(rows.window(0, len(rows)).copy())
     return Coordinates(rows, float(rate))

@@ -41,7 +41,7 @@ class NpyRows(Rows):
 
     def window(self, start: int, stop: int) -> Array:
         values = map_npy(self.path).reshape(self.shape)[start:stop]
-        return np.array(values, np.result_type(values, np.float32))
+        return np.asarray(values, np.result_type(values, np.float32))
 
 
 def read(path: Path, request: Request) -> Model:

@@ -29,16 +29,25 @@ def draw_maps(folder: Path) -> str | None:
     return _NO_OPENGL
 
 
+def _probe() -> None:
+    """Render an empty window. Without OpenGL this ends the process, whatever VTK claims to support."""
+    import pyvista as pv
+
+    plotter = pv.Plotter(off_screen=True, window_size=[8, 8])
+    if not plotter.screenshot().any():
+        sys.exit(1)
+    plotter.close()
+
+
 def _draw(name: str) -> None:
     import pyvista as pv
     from matplotlib.image import imsave
 
     from fepost.writers.scene import Scene
 
-    plotter = pv.Plotter(off_screen=True, window_size=[1200, 800])
-    if not plotter.render_window.SupportsOpenGL():
-        sys.exit(1)
+    _probe()
     print("ready", flush=True)
+    plotter = pv.Plotter(off_screen=True, window_size=[1200, 800])
     plotter.set_background("white")
     scene = Scene.of_folder(Path(name))
     for at, array in enumerate(array for array in SCALES if array in scene.data):

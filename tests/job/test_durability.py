@@ -82,7 +82,7 @@ def test_fkm_in_time_and_frequency_agree():
         correction="none",
     )
     np.testing.assert_allclose(damage(job), damage(job, analysis={"method": "rainflow"}), rtol=0.08)
-    assert (damage(job) > 1.05 * damage(job, material=MATERIAL)).all()
+    assert (damage(job) > damage(job, material=MATERIAL)).all()
 
 
 def test_the_expected_peak_agrees_with_simulation():

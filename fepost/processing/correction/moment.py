@@ -11,11 +11,8 @@ from fepost.processing.damage.amplitudes import damage_rate, rayleigh
 from fepost.processing.damage.curve import LocalCurve
 from fepost.processing.damage.histogram import Histogram
 from fepost.processing.statistics.history import History
-from fepost.runtime.kernels import kernel
+from fepost.processing.statistics.powers import absolute_moment
 from fepost.runtime.threads import spans
-
-_TILE_POINTS = 96
-_TILE_SAMPLES = 512
 
 
 def moment_factor(history: History, weights: Array, rms: Array, curve: LocalCurve) -> Callable[[Array], Array]:
@@ -26,39 +23,9 @@ def moment_factor(history: History, weights: Array, rms: Array, curve: LocalCurv
     if curve.line.has_knee:
         return _with_knee(history, weights, rms, curve)
     k = float(curve.line.slope)
-    standard = np.ascontiguousarray(weights * ratio(1.0, rms)[:, None])
-    sums = np.zeros(len(rms))
-    for block in history.blocks():
-        if k.is_integer() and k < 16:
-            _add_whole_powers(standard, block, int(k), sums)
-        else:
-            for points in spans(len(rms), 8):
-                values = standard[points] @ block
-                sums[points] += np.power(np.abs(values, out=values), k, out=values).sum(axis=1)
     gaussian = 2 ** (k / 2) * gamma((k + 1) / 2) / np.pi**0.5
-    factor = np.where(rms > 0, sums / history.coordinates.samples / gaussian, 1.0)
+    factor = np.where(rms > 0, absolute_moment(history, weights * ratio(1.0, rms)[:, None], k) / gaussian, 1.0)
     return lambda scale: factor
-
-
-@kernel
-def _add_whole_powers(weights: Array, block: Array, power: int, sums: Array) -> None:
-    part, tile = np.empty((len(block), _TILE_SAMPLES)), np.empty((_TILE_POINTS, _TILE_SAMPLES))
-    for first in range(0, block.shape[1], _TILE_SAMPLES):
-        for mode in range(len(block)):
-            for sample in range(_TILE_SAMPLES):
-                part[mode, sample] = block[mode, first + sample] if first + sample < block.shape[1] else 0.0
-        for start in range(0, len(weights), _TILE_POINTS):
-            count = min(_TILE_POINTS, len(weights) - start)
-            np.dot(weights[start : start + count], part, tile[:count])
-            for row in range(count):
-                total = 0.0
-                for sample in range(_TILE_SAMPLES):
-                    one = abs(tile[row, sample])
-                    two = one * one
-                    four = two * two
-                    low = (one if power & 1 else 1.0) * (two if power & 2 else 1.0)
-                    total += low * (four if power & 4 else 1.0) * (four * four if power & 8 else 1.0)
-                sums[start + row] += total
 
 
 def _with_knee(history: History, weights: Array, rms: Array, curve: LocalCurve) -> Callable[[Array], Array]:

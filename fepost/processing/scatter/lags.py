@@ -13,7 +13,11 @@ from fepost.runtime.kernels import helper, kernel
 
 ENVELOPE, LOW, MADSEN = range(3)
 _GROUP = 16  # Lags between two looks at whether κ has died out.
-_EXACT_LAGS = 512  # Later lags are sampled: 256 of every third, 256 of every ninth, and so on.
+# Later lags are sampled: every third, then every ninth, and so on. The stride grows after so many samples,
+# or sooner once a group adds less than this share to the sum.
+_EXACT_LAGS = 512
+_MINOR = 0.01
+_MOST_SAMPLES = 1 << 14
 _TOLERANCE = 4e-3
 
 
@@ -40,7 +44,7 @@ def _turn(turns: float) -> tuple[float, float]:
     return 1 - 2 * sin * sin, 2 * sin * cos
 
 
-@kernel
+@helper
 def _advance(twice: Array, older: Array, newer: Array, out: Array) -> None:
     """The next sums over the edges, eight lags for each pass through memory."""
     for lag in range(0, _GROUP, 8):
@@ -60,20 +64,33 @@ def _advance(twice: Array, older: Array, newer: Array, out: Array) -> None:
         out[lag + 4], out[lag + 5], out[lag + 6], out[lag + 7] = s4, s5, s6, s7
 
 
-@kernel
-def _start(turns: Array, steps: Array, lag: float, stride: float, state: Array) -> None:
-    """Rows of `state`: 2 cos of a stride, then sines and cosines at the lag before and at `lag`."""
+@helper
+def _start(turns: Array, steps: Array, state: Array) -> None:
+    """Rows of `state`: 2 cos of a stride, then the steps' sines and cosines at the last lag and the next."""
     for edge in range(len(turns)):
-        step_cos, step_sin = _turn(turns[edge] * stride)
-        state[0, edge], state[2, edge], state[4, edge] = 2 * step_cos, step_sin, step_cos
-        state[1, edge], state[3, edge] = 0.0, 1.0
-    if lag != stride:
-        for edge in range(len(turns)):
-            state[3, edge], state[1, edge] = _turn(turns[edge] * (lag - stride))
-            state[4, edge], state[2, edge] = _turn(turns[edge] * lag)
-    for row in range(1, 5):
-        for edge in range(len(turns)):
-            state[row, edge] *= steps[(row - 1) // 2, edge]
+        cos, sin = _turn(turns[edge])
+        state[0, edge], state[2, edge], state[4, edge] = 2 * cos, sin * steps[0, edge], cos * steps[1, edge]
+    for edge in range(len(turns)):
+        state[1, edge], state[3, edge] = 0.0, steps[1, edge]
+
+
+@helper
+def _triple_stride(twice: Array, older: Array, newer: Array) -> None:
+    """The next sample moves on by one old stride, to the middle of the three that it stands for."""
+    for edge in range(len(twice)):
+        older[edge], newer[edge] = twice[edge] * older[edge] - newer[edge], twice[edge] * newer[edge] - older[edge]
+
+
+@kernel
+def _weighted_series(terms: Array, kappas: Array, weights: Array) -> float:
+    """The powers are those of `covariance_series`: 1 to 24, and 64."""
+    total = 0.0
+    for at in range(len(kappas)):
+        value = terms[24] * kappas[at] ** 40
+        for power in range(24):
+            value = (value + terms[23 - power]) * kappas[at]
+        total += weights[at] * value
+    return total
 
 
 @kernel
@@ -86,7 +103,8 @@ def _lag_sums(
     per_width, centres = np.empty(bands), np.zeros(bands + 2)
     for band in range(bands):
         per_width[band], centres[band + 1] = 1 / (edges[band + 1] - edges[band]), (edges[band + 1] + edges[band]) / 2
-    real, imaginary, kappa, terms = np.empty(_GROUP), np.empty(_GROUP), np.empty(_GROUP), np.empty(_GROUP)
+    real, imaginary = np.empty(_GROUP), np.empty(_GROUP)
+    kappas, weights = np.empty(_MOST_SAMPLES), np.empty(_MOST_SAMPLES)
     twice, old_sin, new_sin, old_cos, new_cos = state[0], state[1], state[2], state[3], state[4]
     for point in range(len(powers)):
         rate, count, row = rates[point], half_cycles[point], min(point, len(series) - 1)
@@ -98,40 +116,36 @@ def _lag_sums(
         if not (variance > 0 and rate > 0):
             continue
         whole = rate * squares / variance / variance  # The sum of the envelope's κ² over lags, by Parseval.
-        scale, per_rate = rate / (math.pi * variance), 1 / rate
+        scale, per_rate, per_count = rate / (math.pi * variance), 1 / rate, 1 / count
         for edge in range(bands + 1):
             turns[edge] = edges[edge] * per_rate / 2
             steps[0, edge] = steps[1, edge] = (density[edge] - density[edge + 1]) * scale
         for edge in range(bands + 1 if model == MADSEN else 0):
             step = density[edge] * centres[edge] - density[edge + 1] * centres[edge + 1]
             steps[1, edge] = step * scale * per_rate
-        degree = series.shape[1] - 2
-        while degree > 0 and series[row, degree] < 1e-7 * series[row, 0]:
-            degree -= 1
-        lag, stride, left, seen, loud, total = 1.0, 1.0, _EXACT_LAGS, 0.5, 0.0, 0.0
-        _start(turns, steps, lag, stride, state)
-        while lag < count:
+        lag, stride, left, seen, loud, taken = 1.0, 1.0, _EXACT_LAGS, 0.5, 0.0, 0
+        _start(turns, steps, state)
+        while lag < count and taken < _MOST_SAMPLES:
             _advance(twice, old_sin, new_sin, real)
             _advance(twice, old_cos, new_cos, imaginary)
-            level = 0.0
+            level, kappa, weight = 0.0, kappas[taken : taken + _GROUP], weights[taken : taken + _GROUP]
             for at in range(_GROUP):
                 per_lag = 1 / (lag + at * stride) ** 2
                 envelope = min((real[at] ** 2 + imaginary[at] ** 2) * per_lag, 1.0)
-                kappa[at], terms[at] = min(real[at] ** 2 * per_lag, 1.0) if model == LOW else envelope, 0.0
+                kappa[at] = min(real[at] ** 2 * per_lag, 1.0) if model == LOW else envelope
+                weight[at] = stride * max(1 - (lag + at * stride) * per_count, 0.0)
                 level += envelope
-            for power in range(degree, -1, -1):
-                for at in range(_GROUP):
-                    terms[at] = (terms[at] + series[row, power]) * kappa[at]
-            for at in range(_GROUP):
-                rest = series[row, series.shape[1] - 1] * kappa[at] ** 64
-                total += stride * max(1 - (lag + at * stride) / count, 0.0) * (terms[at] + rest)
+            taken += _GROUP
             lag, left, seen = lag + _GROUP * stride, left - _GROUP, seen + level * stride
             # Beats make κ pass through zero, so it must stay low for a while, with little of its sum missing.
             if level / _GROUP * lag > _TOLERANCE * seen * (1 if seen > 0.97 * whole else 0.02):
                 loud = lag - _GROUP * stride
             if lag > 1.25 * loud + 1.5 * _GROUP * stride:
                 break
-            if left == 0:
+            if left == 0 or (level * stride < _MINOR * seen and lag > 64 * stride):
                 lag, stride, left = lag + stride, 3 * stride, _EXACT_LAGS // 2
-                _start(turns, steps, lag, stride, state)
-        sums[point] = total
+                _triple_stride(twice, old_sin, new_sin)
+                _triple_stride(twice, old_cos, new_cos)
+                for edge in range(size):
+                    twice[edge] *= twice[edge] ** 2 - 3
+        sums[point] = _weighted_series(series[row], kappas[:taken], weights)

@@ -7,11 +7,7 @@ import numpy as np
 from fepost.model.arrays import Array, ratio
 from fepost.processing.statistics.history import History
 from fepost.processing.statistics.pairs import pair_weights
-from fepost.runtime.kernels import kernel
-from fepost.runtime.threads import spans
-
-_TILE_POINTS = 48
-_TILE_SAMPLES = 1024
+from fepost.processing.statistics.powers import third_and_fourth
 
 
 @dataclass(frozen=True)
@@ -64,47 +60,8 @@ def _sign(leading: Array, weighted: Array, reference: Array, history: History) -
 def higher_moments(history: History, shapes: Array, weights: Array) -> tuple[Array, Array]:
     """E[s³] of s = weights @ q and E[|Y|⁴] of Y = shapes @ q, with q centred."""
     if history.third is None or history.fourth is None:
-        return _direct_moments(history, shapes, weights)
+        return third_and_fourth(history, weights, shapes)
     scalar = weights @ history.basis
     third = np.einsum("pm,pm->p", pair_weights(scalar[:, None]) @ history.third, scalar)
     pairs = pair_weights(shapes @ history.basis)
     return third, np.einsum("pm,pm->p", pairs @ history.fourth, pairs)
-
-
-def _direct_moments(history: History, shapes: Array, weights: Array) -> tuple[Array, Array]:
-    rows = weights[:, None] if shapes.shape[1] == 1 else np.concatenate([weights[:, None], shapes], axis=1)
-    sums = np.zeros((len(rows), 2))
-    for block in history.blocks():
-        for span in spans(block.shape[1], _TILE_SAMPLES):
-            _add_powers(np.ascontiguousarray(rows), np.ascontiguousarray(block[:, span]), sums)
-    return sums[:, 0] / history.coordinates.samples, sums[:, 1] / history.coordinates.samples
-
-
-@kernel
-def _add_powers(rows: Array, block: Array, sums: Array) -> None:
-    """Row 0 of each point is its scalar history; the other rows, if any, are the components of Y."""
-    points, count, modes = rows.shape
-    samples = block.shape[1]
-    tile = np.empty((_TILE_POINTS * count, samples))
-    square = np.empty(samples)
-    flat = rows.reshape(points * count, modes)
-    for start in range(0, points, _TILE_POINTS):
-        stop = min(start + _TILE_POINTS, points)
-        np.dot(flat[start * count : stop * count], block, tile[: (stop - start) * count])
-        for point in range(start, stop):
-            first = (point - start) * count
-            third = fourth = 0.0
-            for sample in range(samples):
-                value = tile[first, sample]
-                third += value * value * value
-                fourth += (value * value) * (value * value)
-            if count > 1:
-                square[:] = 0.0
-                for row in range(first + 1, first + count):
-                    for sample in range(samples):
-                        square[sample] += tile[row, sample] * tile[row, sample]
-                fourth = 0.0
-                for sample in range(samples):
-                    fourth += square[sample] * square[sample]
-            sums[point, 0] += third
-            sums[point, 1] += fourth

@@ -80,7 +80,7 @@ def tensor_is_cheaper(points: int, modes: int, samples: int, rank: int) -> bool:
     """Whether the modal tensor takes fewer multiplications than building each point's history."""
     if modes > _TENSOR_MODES:
         return False
-    tensor = samples * (modes + 2.5) ** 4 / 24 * 1.3 + points * (modes * (modes + 1) / 2) ** 2
+    tensor = samples * (modes + 2.5) ** 4 / 24 + points * (modes * (modes + 1) / 2) ** 2
     return tensor < points * samples * (modes + 4) * (rank + (rank > 1))
 
 

@@ -12,12 +12,6 @@ from fepost.runtime.kernels import kernel
 
 # Of a line's trace: room for matrices that were printed with five digits.
 _TOLERANCE = 1e-4
-_FAULTS = (
-    "holds NaN or infinity. Export it again",
-    "has a negative auto-spectrum. Give power per Hz",
-    "is not Hermitian. Fill the lower triangle with the conjugate of the upper",
-    "has a coherence above 1. Check the cross-spectra and their order",
-)
 
 
 @dataclass(frozen=True)
@@ -45,9 +39,10 @@ class LineStress:
         values = psd.view(psd.real.dtype).reshape(len(psd), len(frequencies), -1)
         widths = np.diff(line_edges(frequencies))
         sums = np.zeros((len(psd), 2, values.shape[2]))
-        point, line, fault = _integrate(values, widths, widths * frequencies**2, size, parts, sums)
-        if fault >= 0:
-            raise InputError(f"the stress PSD at {name(point)}, {frequencies[line]:g} Hz {_FAULTS[fault]}.")
+        suspect = np.empty(len(psd), bool)
+        _integrate(values, np.array([widths, widths * frequencies**2]), *_mirror(size, parts), sums, suspect)
+        for point in np.flatnonzero(suspect):
+            _check_lines(psd[point], frequencies, name(int(point)))
         matrices = np.zeros((2, len(psd), 6, 6))
         matrices[:, :, slots[:, None], slots] = sums[..., ::parts].reshape(-1, 2, size, size).swapaxes(0, 1)
         matrices = (matrices + matrices.swapaxes(2, 3)) / 2
@@ -55,7 +50,7 @@ class LineStress:
         for point in np.flatnonzero(spectrum[:, 0] < -10 * _TOLERANCE * spectrum[:, -1])[:1]:
             raise InputError(
                 f"the stress PSD at {name(point)} is not positive semi-definite. "
-                "Check the signs and order of the cross-spectra."
+                "Check the size, signs and order of the cross-spectra."
             )
         return cls(frequencies, values, slots, orders, matrices, 1e-6 if values.itemsize == 4 else 1e-10)
 
@@ -84,45 +79,55 @@ class LineStress:
         return Spectra.of_lines(self.frequencies, psd, self.orders)
 
 
+def _mirror(size: int, parts: int) -> tuple[Array, Array]:
+    """For each entry of a flattened matrix: its transposed place, and the sign it has there if Hermitian."""
+    places = np.arange(size * size * parts, dtype=np.uint64).reshape(size, size, parts).swapaxes(0, 1).ravel()
+    return places, np.resize([1.0, -1.0][:parts], len(places))
+
+
 @kernel
-def _integrate(values: Array, zeroth: Array, second: Array, size: int, parts: int, sums: Array) -> tuple[int, int, int]:
-    """Add up both moments. Returns the point, line and kind of the first fault, or -1."""
+def _integrate(values: Array, weights: Array, mirror: Array, signs: Array, sums: Array, suspect: Array) -> None:
+    """Add up both moments in one pass, and mark the points that need a check line by line.
+
+    The lines are also added up with scattered positive weights. Being Hermitian is linear, so that sum
+    shows a fault of any line that is large enough to matter.
+    """
     points, lines, entries = values.shape
+    mixed, size = np.empty(entries), 6 if entries >= 36 else 3
+    diagonal = entries // size + entries // size**2
     for point in range(points):
+        mixed[:] = 0.0
+        zeroth, second, negative = sums[point, 0], sums[point, 1], False
         for line in range(lines):
-            check = 0.0
+            low, high, scattered = weights[0, line], weights[1, line], 1 + (line * 40503 & 1023) / 1024
             for entry in range(entries):
                 value = values[point, line, entry]
-                check += value * 0.0
-                sums[point, 0, entry] += zeroth[line] * value
-                sums[point, 1, entry] += second[line] * value
-            fault = 0 if check != 0.0 else _fault(values[point, line], size, parts)
-            if fault >= 0:
-                return point, line, fault
-    return -1, -1, -1
+                zeroth[entry] += low * value
+                second[entry] += high * value
+                mixed[entry] += scattered * value
+            for i in range(size):
+                negative |= values[point, line, np.uint64(i * diagonal)] < 0
+        trace = skew = 0.0
+        for i in range(size):
+            trace += mixed[i * diagonal]
+        for entry in range(entries):
+            skew += abs(mixed[entry] - signs[entry] * mixed[mirror[entry]])
+        suspect[point] = negative or not skew <= 1e-9 * trace
 
 
-@kernel
-def _fault(matrix: Array, size: int, parts: int) -> int:
-    trace = lowest = skew = excess = 0.0
-    for i in range(size):
-        trace += abs(matrix[i * (size + 1) * parts])
-        lowest = min(lowest, matrix[i * (size + 1) * parts])
-    for i in range(size):
-        own = np.float64(matrix[i * (size + 1) * parts])
-        for j in range(i, size):
-            upper, lower = (i * size + j) * parts, (j * size + i) * parts
-            skew += abs(matrix[upper] - matrix[lower])
-            power = np.float64(matrix[upper]) ** 2
-            if parts == 2:
-                skew += abs(matrix[upper + 1] + matrix[lower + 1])
-                power += np.float64(matrix[upper + 1]) ** 2
-            excess = max(excess, power - own * matrix[j * (size + 1) * parts])
-    if lowest < -1e-2 * _TOLERANCE * trace:
-        return 1
-    if skew > _TOLERANCE * trace:
-        return 2
-    return 3 if excess > _TOLERANCE * trace * trace else -1
+def _check_lines(psd: Array, frequencies: Array, place: str) -> None:
+    """Refuse the first faulty line of one point's (lines, c, c) matrices."""
+    with np.errstate(invalid="ignore"):
+        autos = psd.diagonal(axis1=1, axis2=2).real
+        trace, skew = np.abs(autos).sum(axis=1), np.abs(psd - psd.conj().swapaxes(1, 2)).max(axis=(1, 2))
+    faults = {
+        "holds NaN or infinity. Export it again": ~np.isfinite(psd).all(axis=(1, 2)),
+        "has a negative auto-spectrum. Give power per Hz": autos.min(axis=1) < -1e-2 * _TOLERANCE * trace,
+        "is not Hermitian. Fill the lower triangle with the conjugate of the upper": skew > _TOLERANCE * trace,
+    }
+    for cause, lines in faults.items():
+        if lines.any():
+            raise InputError(f"the stress PSD at {place}, {frequencies[lines.argmax()]:g} Hz {cause}.")
 
 
 @kernel

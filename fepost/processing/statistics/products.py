@@ -5,139 +5,118 @@ import numpy as np
 from fepost.model.arrays import Array
 from fepost.processing.statistics.pairs import pair_index
 from fepost.runtime.kernels import kernel
-from fepost.runtime.threads import spans
 
-_LOOP_MODES = 9  # Up to here plain loops beat BLAS, whose matrices would be too thin.
-_LOOP_TILE = 256
-_BLAS_TILE = 384
-_BLAS_ROWS = 32
+_TILE = 288  # Samples at a time. Not a power of two, whose rows would share cache sets.
+_CACHED_ROWS = 128
 
 
 def second_products(block: Array, shift: Array) -> Array:
     """Σ x xᵀ over the samples of (samples, modes), with x = (1, q − shift)."""
     size = block.shape[1] + 1
-    sums = np.zeros((size, size))
-    if block.shape[1] <= _LOOP_MODES:
-        _second_by_loops(block, shift, sums)
-        return sums + np.triu(sums, 1).T
-    centred = block - shift
-    sums[0, 0] = len(block)
-    sums[0, 1:] = sums[1:, 0] = centred.sum(axis=0)
-    sums[1:, 1:] = centred.T @ centred
-    return sums
+    sums = np.zeros((_padded(size), _padded(size)))
+    _second(block, shift, sums)
+    return np.triu(sums[:size, :size]) + np.triu(sums[:size, :size], 1).T
 
 
 def fourth_products(block: Array, shift: Array, transform: Array) -> Array:
     """Σ x_i x_j x_k x_l for i ≤ j ≤ k ≤ l only, with x = transform @ (1, q − shift).
 
     The rows of the result are the pairs (i, j) ordered by j, and its columns the pairs (k, l) ordered
-    by k. The wanted entries then form a staircase, which a few matrix products cover.
+    by k. The wanted entries then form a staircase.
     """
     size = len(transform)
-    pairs = size * (size + 1) // 2
-    sums = np.zeros((pairs, pairs))
-    if size - 1 <= _LOOP_MODES:
-        _fourth_by_loops(block, shift, transform, sums)
-        return sums
-    by_second, by_first = np.empty((2, pairs, _BLAS_TILE))
-    steps = _staircase(size)
-    parts = [np.zeros((rows.stop - rows.start, pairs - column)) for rows, column in steps]
-    for span in spans(len(block), _BLAS_TILE):
-        values = np.zeros((size, _BLAS_TILE))
-        values[:, : span.stop - span.start] = transform[:, 1:] @ (block[span] - shift).T + transform[:, :1]
-        _both_pair_orders(values, by_second, by_first)
-        for (rows, column), part in zip(steps, parts):
-            part += by_second[rows] @ by_first[column:].T
-    for (rows, column), part in zip(steps, parts):
-        sums[rows, column:] = part
+    second = pair_index(size)[1]
+    order = np.pad(np.argsort(second, kind="stable"), (0, -len(second) % 4), "edge")
+    sums = np.zeros((len(order), len(order)))
+    _fourth(block, shift, transform, order, (second * size - second * (second - 1) // 2)[order], sums)
     return sums
 
 
 def symmetric_products(sums: Array, size: int) -> Array:
     """The full (pairs, pairs) matrix, both axes in packed order, from the result of `fourth_products`."""
-    full = np.empty_like(sums)
-    _fill_symmetric(sums, size, *pair_index(size), full)
+    first, second = pair_index(size)
+    full = np.empty((len(first), len(first)))
+    _fill_symmetric(sums, size, first, second, full)
     return full
 
 
-def _staircase(size: int) -> list[tuple[slice, int]]:
-    """(rows, first column) of each step."""
-    steps, low = [], 0
-    for high in range(1, size + 1):
-        rows = slice(low * (low + 1) // 2, high * (high + 1) // 2)
-        if rows.stop - rows.start >= _BLAS_ROWS or high == size:
-            steps.append((rows, low * size - low * (low - 1) // 2))
-            low = high
-    return steps
+def _padded(count: int) -> int:
+    return -(-count // 4) * 4
+
+
+@kernel
+def _aligned(rows: int) -> Array:
+    """Zeros whose rows start on cache lines, so that no vector straddles two."""
+    raw = np.zeros(rows * _TILE + 8)
+    skip = -np.int64(raw.ctypes.data) % 64 // 8
+    return raw[skip : skip + rows * _TILE].reshape(rows, _TILE)
 
 
 @kernel
 def _load(block: Array, start: int, shift: Array, tile: Array) -> None:
     """Fill `tile` with (1, q − shift) of the samples from `start`, and with zeros past the end."""
-    count = min(tile.shape[1], len(block) - start)
-    for mode in range(len(tile)):
-        for sample in range(count, tile.shape[1]):
+    part = block[start : start + _TILE]
+    for mode in range(block.shape[1] + 1):
+        for sample in range(len(part), _TILE):
             tile[mode, sample] = 0.0
-    for sample in range(count):
+    for sample in range(len(part)):
         tile[0, sample] = 1.0
-    part = block[start : start + count]
     for mode in range(block.shape[1]):
         offset = shift[mode]
-        for sample in range(count):
+        for sample in range(len(part)):
             tile[mode + 1, sample] = part[sample, mode] - offset
 
 
 @kernel
-def _second_by_loops(block: Array, shift: Array, sums: Array) -> None:
-    tile = np.empty((len(sums), _LOOP_TILE))
-    for start in range(0, len(block), _LOOP_TILE):
-        _load(block, start, shift, tile)
-        for i in range(len(sums)):
-            for j in range(i, len(sums)):
-                total = 0.0
-                for sample in range(_LOOP_TILE):
-                    total += tile[i, sample] * tile[j, sample]
-                sums[i, j] += total
+def _add_staircase(table: Array, order: Array, first_column: Array, sums: Array) -> None:
+    """sums += table[order] @ table.T, from each row's first column on, in blocks of 4 × 4 that stay in registers."""
+    for top in range(0, len(table), _CACHED_ROWS):
+        for c in range(0, len(table), 4):
+            for r in range(top, min(top + _CACHED_ROWS, len(table)), 4):
+                if first_column[r] > c + 3:
+                    break
+                r0, r1, r2, r3 = order[r], order[r + 1], order[r + 2], order[r + 3]
+                s0 = s1 = s2 = s3 = t0 = t1 = t2 = t3 = u0 = u1 = u2 = u3 = v0 = v1 = v2 = v3 = 0.0
+                for at in range(table.shape[1]):
+                    s, t, u, v = table[r0, at], table[r1, at], table[r2, at], table[r3, at]
+                    b0, b1, b2, b3 = table[c, at], table[c + 1, at], table[c + 2, at], table[c + 3, at]
+                    s0, s1, s2, s3 = s0 + s * b0, s1 + s * b1, s2 + s * b2, s3 + s * b3
+                    t0, t1, t2, t3 = t0 + t * b0, t1 + t * b1, t2 + t * b2, t3 + t * b3
+                    u0, u1, u2, u3 = u0 + u * b0, u1 + u * b1, u2 + u * b2, u3 + u * b3
+                    v0, v1, v2, v3 = v0 + v * b0, v1 + v * b1, v2 + v * b2, v3 + v * b3
+                for at, value in enumerate((s0, s1, s2, s3, t0, t1, t2, t3, u0, u1, u2, u3, v0, v1, v2, v3)):
+                    sums[r + at // 4, c + at % 4] += value
 
 
 @kernel
-def _fourth_by_loops(block: Array, shift: Array, transform: Array, sums: Array) -> None:
+def _second(block: Array, shift: Array, sums: Array) -> None:
+    tile, diagonal = _aligned(len(sums)), np.arange(len(sums))
+    for start in range(0, len(block), _TILE):
+        _load(block, start, shift, tile)
+        _add_staircase(tile, diagonal, diagonal, sums)
+
+
+@kernel
+def _fourth(block: Array, shift: Array, transform: Array, order: Array, first_column: Array, sums: Array) -> None:
     size = len(transform)
-    tile = np.empty((size, _LOOP_TILE))
-    values = np.empty((size, _LOOP_TILE))
-    by_second = np.empty((len(sums), _LOOP_TILE))
-    by_first = np.empty((len(sums), _LOOP_TILE))
-    for start in range(0, len(block), _LOOP_TILE):
+    tile, values = _aligned(size), _aligned(size)
+    pairs = _aligned(len(sums))
+    for start in range(0, len(block), _TILE):
         _load(block, start, shift, tile)
         for i in range(size):
-            for sample in range(_LOOP_TILE):
+            for sample in range(_TILE):
                 values[i, sample] = 0.0
-            for j in range(size):
+            for j in range(size if i else 1):
                 weight = transform[i, j]
-                for sample in range(_LOOP_TILE):
+                for sample in range(_TILE):
                     values[i, sample] += weight * tile[j, sample]
-        _both_pair_orders(values, by_second, by_first)
-        for j in range(size):
-            for row in range(j * (j + 1) // 2, (j + 1) * (j + 2) // 2):
-                for column in range(j * size - j * (j - 1) // 2, len(sums)):
-                    total = 0.0
-                    for sample in range(_LOOP_TILE):
-                        total += by_second[row, sample] * by_first[column, sample]
-                    sums[row, column] += total
-
-
-@kernel
-def _both_pair_orders(values: Array, by_second: Array, by_first: Array) -> None:
-    size, samples = values.shape
-    column = 0
-    for i in range(size):
-        for j in range(i, size):
-            row = j * (j + 1) // 2 + i
-            for sample in range(samples):
-                product = values[i, sample] * values[j, sample]
-                by_second[row, sample] = product
-                by_first[column, sample] = product
-            column += 1
+        column = 0
+        for i in range(size):
+            for j in range(i, size):
+                for sample in range(_TILE):
+                    pairs[column, sample] = values[i, sample] * values[j, sample]
+                column += 1
+        _add_staircase(pairs, order, first_column, sums)
 
 
 @kernel

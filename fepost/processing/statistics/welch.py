@@ -44,7 +44,7 @@ def welch(coordinates: Coordinates, mean: Array) -> Periodogram:
     fall fast enough for the fourth moment. High lines are pooled, about a thousandth of f wide.
     """
     samples, channels = coordinates.samples, coordinates.modes
-    length = min(samples, fft.next_fast_len(min(max(samples // 16, 256), (1 << 22) // channels), real=True))
+    length = min(samples, fft.next_fast_len(min(max(samples // 16, 256), (1 << 21) // channels), real=True))
     starts = np.linspace(0, samples - length, int(np.ceil(2 * (samples - length) / length)) + 1).astype(int)
     window = np.sin(np.pi / 2 * np.sin(np.pi * (np.arange(length) + 0.5) / length) ** 2)
     lines = fft.rfftfreq(length, 1 / coordinates.sample_rate)

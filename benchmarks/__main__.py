@@ -1,0 +1,32 @@
+"""python -m benchmarks [NAME ...]: print a row for each comparison."""
+
+import argparse
+import tempfile
+from pathlib import Path
+
+from benchmarks import files, moments, planes, scaling, time_domain
+
+BENCHMARKS = {
+    "moments": moments.five_modes,
+    "many-modes": moments.many_modes,
+    "planes": planes.csv_planes,
+    "whole-run": planes.whole_run,
+    "nodal-psd": files.nodal_psds,
+    "frd": files.frd,
+    "maps": files.maps,
+    "rainflow": time_domain.one_record,
+    "model-rainflow": time_domain.whole_model,
+    "peaks": time_domain.von_mises_peaks,
+    "scaling": scaling.tenfold,
+    "duration": scaling.duration,
+    "start": scaling.start,
+}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", help=", ".join(BENCHMARKS))
+    print("| Name | Work | fepost | Beside | Ratio |\n|---|---|---|---|---|")
+    for name in parser.parse_args().names or BENCHMARKS:
+        with tempfile.TemporaryDirectory(prefix="fepost-benchmark-") as folder:
+            for row in BENCHMARKS[name](Path(folder)):
+                print("|", " | ".join((f"`{name}`", *row)), "|", flush=True)
