@@ -63,7 +63,10 @@ def sections():
 Tovo-Benasciutti damage times each factor, over rainflow damage of the equivalent history, with the von Mises
 criterion. A cell gives the range over the 100 points that a Gaussian load damages most. All loads have two
 uncorrelated inputs. *Stationary* is a Hermite load of kurtosis 7, *modulated* one of kurtosis 7 in bursts,
-*two-level* is three times as strong for a fifth of the time, and *impact* adds short pulses."""
+*two-level* is three times as strong for a fifth of the time, and *impact* adds short pulses.
+
+The Gaussian rows show the error that no correction removes: that of the spectral method, and that of one history
+standing for a non-proportional stress."""
     deviations = []
     for example in EXAMPLE_CASES:
         rows, gaussian = [], {}
@@ -77,8 +80,8 @@ uncorrelated inputs. *Stationary* is a Hermite load of kurtosis 7, *modulated* o
         yield f"### {example}"
         yield table(["Load", "Stress kurtosis", "k", *CORRECTIONS], rows)
     assert max(deviations) < 0.1
-    yield f"""Under the modulated and two-level loads, `moment` is at every point within {max(deviations):.1%} of the ratio
-that the uncorrected method reaches under the Gaussian load.
+    yield f"""Under the modulated and two-level loads, `moment` is at every point within {max(deviations):.1%}
+of the ratio that the uncorrected method reaches under the Gaussian load.
 
 ### Which to use
 

@@ -7,5 +7,8 @@ def table(header, rows):
 
 
 def span(values):
-    low, high = (f"{value:.2f}" if value < 10 else f"{value:.0f}" for value in (min(values), max(values)))
+    low, high = (
+        f"{v:.2f}" if 0.01 <= v < 10 else f"{v:.0f}" if 10 <= v < 1e4 else f"{v:.0e}"
+        for v in (min(values), max(values))
+    )
     return low if low == high else f"{low}–{high}"

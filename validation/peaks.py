@@ -26,7 +26,8 @@ def sections():
 
 For the sum of three Gaussian processes, as in the first example of Gupta and van Gelder (2008), `peak_distribution`
 differs from Rice's density by at most {error:.1%} of its maximum, and by at most {tail:.1%} of its value in the upper
-tail, down to {expected[-1] / expected.max():.0e} of the maximum. The rate of peaks is {found.rate / rate:.4f} times Rice's.
+tail, down to {expected[-1] / expected.max():.0e} of the maximum.
+The rate of peaks is {found.rate / rate:.4f} times Rice's.
 
 Damage by `von-mises-peaks` over that of the peaks counted in 100,000 s of simulated stress, with the count's
 standard error:"""

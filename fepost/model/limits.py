@@ -4,7 +4,6 @@ from fepost.model.errors import InputError
 
 LIMITS = {
     "points": 500_000_000,
-    "cells": 500_000_000,
     "modes": 1_000,
     "samples": 2_000_000_000,
     "frequency lines": 1_000_000,

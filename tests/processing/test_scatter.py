@@ -77,6 +77,11 @@ def test_the_empirical_fit_meets_its_spectra(fit, psd):
     assert found == pytest.approx(damages.std() / damages.mean(), rel=0.15)
 
 
+def test_the_empirical_fit_warns_of_two_bands_that_look_like_one():
+    with pytest.warns(fepost.FepostWarning, match="one band"):
+        damage_cov(LINES, flat(1.8, 2.2) + 4 * flat(15.8, 16.2), 3, 100, "empirical")
+
+
 def test_multimodal():
     bands = flat(1.8, 2.2), 3 * flat(15.8, 16.2)
     psd, damages = sum(bands), simulated_damages(sum(bands), 3, 1000)

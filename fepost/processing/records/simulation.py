@@ -64,9 +64,11 @@ def _gaussian(
     length = fft.next_fast_len(max(2 * samples, 16384), real=True)
     step = sample_rate / length
     lines = np.arange(int(psds[0].frequencies[0] / step), min(int(reach / step) + 1, length // 2))
+    # Factorising at every line would take most of the time; a quarter of the table's spacing is fine enough.
+    hold = int(np.clip(np.diff(psds[0].frequencies).min() / step / 4, 1, max(len(lines) / 1024, 1)))
     amplitudes, variance = np.zeros((length // 2 + 1, len(psds)), complex), np.zeros(len(psds))
     for span in spans(len(lines), 1 << 16):
-        factor = load_factor(lines[span] * step, psds, correlations) * np.sqrt(step)
+        factor = load_factor(lines[span] * step, psds, correlations, hold) * np.sqrt(step)
         noise = generator.normal(size=(len(factor), len(psds), 2)).view(complex)
         amplitudes[lines[span]] = (factor @ noise)[..., 0]
         variance += (np.abs(factor) ** 2).sum(axis=(0, 2))

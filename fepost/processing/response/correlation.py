@@ -22,22 +22,24 @@ class Correlation:
     breakpoints: Array
 
 
-def load_factor(frequencies: Array, psds: Sequence[Psd], correlations: Sequence[Correlation]) -> Array:
-    """(lines, loads, loads) matrices L with L Lᴴ the loads' PSD matrix."""
+def load_factor(frequencies: Array, psds: Sequence[Psd], correlations: Sequence[Correlation], hold: int = 1) -> Array:
+    """(lines, loads, loads) matrices L with L Lᴴ the loads' PSD matrix. `hold` lines share one coherency."""
     levels = np.sqrt(np.column_stack([psd.at(frequencies) for psd in psds]))
-    matrix = np.tile(np.eye(len(psds), dtype=complex), (len(frequencies), 1, 1))
     if not correlations:
-        return levels[:, :, None] * matrix
+        return levels[:, :, None] * np.eye(len(psds), dtype=complex)
+    starts = np.arange(0, len(frequencies), hold)
+    held, active = frequencies[starts], np.logical_or.reduceat(levels > 0, starts)
+    matrix = np.tile(np.eye(len(psds), dtype=complex), (len(held), 1, 1))
     for pair in correlations:
-        active = (levels[:, pair.first] > 0) & (levels[:, pair.second] > 0)
-        matrix[:, pair.second, pair.first] = pair.coherency(frequencies) * active
+        matrix[:, pair.second, pair.first] = pair.coherency(held) * (active[:, pair.first] & active[:, pair.second])
     values, vectors = np.linalg.eigh(matrix, UPLO="L")
     for line in np.flatnonzero(values[:, 0] < -1e-4)[:1]:
         raise InputError(
-            f"at {frequencies[line]:.4g} Hz the loads' PSD matrix is not positive semi-definite: no signals "
+            f"at {held[line]:.4g} Hz the loads' PSD matrix is not positive semi-definite: no signals "
             "have these coherences and phases together. Check them, and state every correlated pair."
         )
-    return levels[:, :, None] * vectors * np.sqrt(np.where(values > 1e-13, values, 0))[:, None]
+    roots = vectors * np.sqrt(np.where(values > 1e-13, values, 0))[:, None]
+    return levels[:, :, None] * np.repeat(roots, hold, axis=0)[: len(levels)]
 
 
 def split_matrix(axis: object, matrices: Array) -> tuple[list[Psd], list[Correlation]]:

@@ -60,6 +60,9 @@ class Scatter:
                 cov, valid = multimodal_cov(spectra, duration, curve.line.slope)
             elif self.model == "empirical":
                 cov, valid = self._empirical(spectra, duration, curve.line.slope)
+                # Several bands can have the alpha1 of one, so the fit is also held against the envelope model.
+                check = Scatter().cov(spectra, duration, curve, None)[0]
+                valid &= (cov < 2 * check) & (check < 2 * cov)
             else:
                 cov, valid = self._oscillator(spectra, cycles, curve)
             if hermite is not None:

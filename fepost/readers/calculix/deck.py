@@ -104,7 +104,9 @@ def _members(card: _Card, sets: dict[str, Array], most: int) -> Array:
         return np.concatenate(parts)
     words = card.words()
     named = [sets[word.upper()] for word in words if word.upper() in sets]
-    return np.concatenate([np.array([word for word in words if word.isdigit()], np.int64), *named])
+    return np.concatenate(
+        [np.array([word for word in words if not word[0].isalpha() and word[0] != "_"], np.int64), *named]
+    )
 
 
 def _extend(sets: dict[str, Array], card: _Card, ids: Array) -> None:
