@@ -8,7 +8,7 @@ import numpy as np
 
 from fepost.job.job_file import Context
 from fepost.job.schema import CorrelationSection
-from fepost.model.arrays import Array, finite_array, frequency_axis
+from fepost.model.arrays import Array, finite_array, frequency_axis, number_array
 from fepost.model.errors import InputError, located
 from fepost.model.signals import Psd
 from fepost.processing.response.correlation import Correlation, split_matrix
@@ -55,7 +55,7 @@ def matrix_loads(source: Any, loads: int, context: Context) -> tuple[list[Psd], 
     path = context.path(source)
     if not path and not (isinstance(source, tuple | list) and len(source) == 2):
         raise InputError("give a file, or the pair (frequencies, matrices).")
-    frequencies, matrices = read_psd_matrix(path) if path else (source[0], np.asarray(source[1]))
+    frequencies, matrices = read_psd_matrix(path) if path else (source[0], number_array("the matrix", source[1]))
     if matrices.shape[1:] != (loads, loads):
         raise InputError(f"has shape {matrices.shape}. Give (lines, {loads}, {loads}) for these loads.")
     return split_matrix(frequencies, matrices)

@@ -159,7 +159,7 @@ class EventBuilder:
         value: Any = self.job.model.static_stress if section.static_stress is None else section.static_stress
         with located("static_stress"):
             if value is None or isinstance(value, int | float):
-                return value and float(finite_array("the value", value))
+                return None if value is None else float(finite_array("the value", value))
             case = checked(StaticStress, value if isinstance(value, dict) else {"file": value})
             return Scaled(load_static(case, self.mesh, self.location, self.sites, self.context), case.scale)
 

@@ -12,7 +12,7 @@ from fepost.job.regions import build_materials, material_index
 from fepost.job.schema import AnalysisSection, EventSection, Job
 from fepost.job.structure import Structure, load_frequencies, load_mesh, load_model, load_structure
 from fepost.job.totals import ARRAY_NAMES
-from fepost.model.arrays import Array
+from fepost.model.arrays import Array, number_array
 from fepost.model.errors import InputError, located
 from fepost.model.fields import StressField, StressPsd
 from fepost.model.material import Material
@@ -104,8 +104,7 @@ def _stress_psd(section: EventSection, job: Job, mesh: Mesh | None, context: Con
     elif frequencies is None:
         raise InputError("stress PSDs given as an array need frequencies. Add them.")
     else:
-        values = np.asarray(source)
-        rows = ArrayRows(values.astype(np.result_type(values, np.float32), copy=False))
+        rows = ArrayRows(np.atleast_1d(number_array("stress_psd", source)))
         model = Model(mesh, stress_psd=StressPsd(frequencies, rows, request.location_of(len(rows), mesh), order))
     if model.stress_psd is None:
         raise InputError(f"{context.path(source) or 'the mesh'}: has no stress PSD matrices. Add them.")

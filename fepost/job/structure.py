@@ -8,7 +8,7 @@ import numpy as np
 from fepost.job.job_file import Context, checked
 from fepost.job.locations import at_location, peak_kept
 from fepost.job.schema import ModelSection, Number, Section, StaticCase
-from fepost.model.arrays import Array, finite_array, positions
+from fepost.model.arrays import Array, finite_array, positions, real_array
 from fepost.model.errors import InputError, located
 from fepost.model.fields import Modes, StressField
 from fepost.model.mesh import Mesh
@@ -112,7 +112,7 @@ def load_structure(section: ModelSection, mesh: Mesh | None, context: Context) -
 def load_static(case: StaticCase, mesh: Mesh | None, location: str, sites: int, context: Context) -> StressField:
     """A static stress at the same sites as the modes."""
     if context.path(case.file) is None and isinstance(case.file, np.ndarray | list):
-        static: StressField | None = StressField.of_array(np.asarray(case.file)[None], location)
+        static: StressField | None = StressField.of_array(real_array("the stress", case.file)[None], location)
     else:
         model = load_model(case.file, Request(True, case.step, mesh, stress_array=case.stress_array), context)
         if mesh and model.mesh and not np.array_equal(mesh.ids("point"), model.mesh.ids("point")):

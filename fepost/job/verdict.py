@@ -46,7 +46,7 @@ def hotspot_warnings(
                 f"Event '{name}' is not stationary by the run test at the worst point. The scatter models assume "
                 "that it is, so its CoV and failure probability do not hold. Split it into stationary events."
             )
-    if 0 < float(worst["life"]) * float(worst["zero_crossing_rate"]) < _LOW_CYCLE:
+    if float(worst["life"]) * float(worst["zero_crossing_rate"]) < _LOW_CYCLE:
         messages.append(
             f"The worst point fails within {_LOW_CYCLE} cycles, outside high-cycle fatigue. "
             "Check the units of model, load and strength."

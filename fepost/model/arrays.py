@@ -10,15 +10,20 @@ from fepost.model.errors import InputError
 Array = NDArray[Any]
 
 
-def real_array(name: str, values: object) -> Array:
-    """`values` as floating-point numbers; float32 and float64 arrays are not copied."""
+def number_array(name: str, values: object, kinds: str = "fiuc") -> Array:
+    """`values` as floating-point numbers, real or complex. Those that already are are not copied."""
     try:
         array = np.asarray(values)
     except ValueError:
         raise InputError(f"{name} has rows of different lengths. Give a rectangular array.") from None
-    if array.dtype.kind not in "fiub":
-        raise InputError(f"{name} holds {array.dtype} values. Give real numbers.")
-    return array if array.dtype in (np.float32, np.float64) else array.astype(float)
+    if array.dtype.kind not in kinds:
+        held = {"U": "text", "b": "true or false", "c": "complex numbers"}.get(array.dtype.kind, "other things")
+        raise InputError(f"{name} holds {held}. Give {'' if 'c' in kinds else 'real '}numbers.")
+    return array if array.dtype.char in "fdFD" else array.astype(complex if array.dtype.kind == "c" else float)
+
+
+def real_array(name: str, values: object) -> Array:
+    return number_array(name, values, "fiu")
 
 
 def finite_array(name: str, values: object, shape: tuple[int | None, ...] | None = None) -> Array:

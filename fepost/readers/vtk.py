@@ -34,7 +34,7 @@ def read(path: Path, request: Request) -> Model:
 def from_pyvista(grid: Any, request: Request) -> Model:
     """A pyvista mesh that follows the conventions of a VTK model file."""
     if not isinstance(grid, pv.DataSet):
-        raise InputError(f"a {type(grid).__name__} is no model. Give a file's path or a pyvista mesh.")
+        raise InputError(f"got {type(grid).__name__} in place of a model. Give a file's path or a pyvista mesh.")
     return model_of(_mesh(grid), [_arrays(grid)], _fields(grid), request)
 
 

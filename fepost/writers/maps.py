@@ -50,12 +50,10 @@ def _draw(name: str) -> None:
     plotter = pv.Plotter(off_screen=True, window_size=[1200, 800])
     plotter.set_background("white")
     scene = Scene.of_folder(Path(name))
-    for at, array in enumerate(array for array in SCALES if array in scene.data):
+    scene.face_worst(plotter)
+    for array in (array for array in SCALES if array in scene.data):
         scene.show(plotter, array)
-        if at == 0:
-            scene.face_worst(plotter)
-        else:
-            plotter.render()
+        plotter.render()
         try:
             imsave(Path(name) / f"{array}.png", plotter.screenshot(), metadata={"Software": "fepost"})
         except OSError:

@@ -1,10 +1,12 @@
 """Line plots, with matplotlib and without a display."""
 
 import io
+from typing import Any
 
 import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullLocator
 
 from fepost.model.chart import Chart
 from fepost.model.signals import Record
@@ -13,28 +15,35 @@ _DECADES = 8
 _LONGEST_LEGEND = 12
 
 
-def chart_image(chart: Chart, kind: str = "png") -> bytes:
+def chart_image(chart: Chart) -> bytes:
     """Names are drawn as they are typed: a $ starts no formula."""
-    with matplotlib.rc_context({"text.parse_math": False, "font.size": 9, "svg.hashsalt": "fepost"}):
-        figure = Figure((5.4, 3.3), layout="constrained")
-        axes = figure.subplots()
+    with matplotlib.rc_context({"text.parse_math": False, "font.size": 9}):
+        figure = Figure((5.4, 3.3))
+        axes = figure.add_axes((0.14, 0.14, 0.83, 0.77))  # Automatic layout would take most of the time.
         axes.set(title=chart.title, xlabel=chart.x_label, ylabel=chart.y_label)
+        _plot(axes, chart)
+        return _saved(figure)
+
+
+def _plot(axes: Any, chart: Chart) -> None:
     handles, top = [], 0.0
     for line in chart.lines:
         shown = np.isfinite(line.y) & ((line.x > 0) | ("x" not in chart.log)) & ((line.y > 0) | ("y" not in chart.log))
         if shown.any():
-            style = {"linewidth": 1.2, "linestyle": "--" if line.dashed else "-"}
-            handles += [(axes.plot(line.x, np.where(shown, line.y, np.nan), **style)[0], line.label)]  # type: ignore[arg-type]
+            drawn = axes.plot(line.x, np.where(shown, line.y, np.nan), "--" if line.dashed else "-", linewidth=1.2)
+            handles.append((drawn[0], line.label))
             top = max(top, line.y[shown].max())
-    if handles and chart.log:
-        axes.set(**{f"{axis}scale": "log" for axis in chart.log})
-    if handles and "y" in chart.log:
-        axes.set_ylim(max(axes.get_ylim()[0], top / 10**_DECADES), 2 * top)
+    for name in chart.log if handles else ():
+        axes.set(**{f"{name}scale": "log"})
+        if name == "y":
+            axes.set_ylim(max(axes.get_ylim()[0], top / 10**_DECADES), 2 * top)
+        axis = getattr(axes, f"{name}axis")
+        low, high = axis.get_view_interval()
+        axis.set_major_locator(LogLocator(subs=(1,) if high > 300 * low else (1, 2, 5), numticks=9))
+        axis.set(major_formatter="{x:g}", minor_locator=NullLocator())
     if 1 < len(handles) <= _LONGEST_LEGEND:
-        for text in axes.legend(*zip(*handles), fontsize=8).get_texts():
-            text.set_parse_math(False)
+        axes.legend(*zip(*handles), fontsize=8)
     axes.grid(alpha=0.3)
-    return _saved(figure, kind)
 
 
 def spectrogram_image(record: Record, title: str) -> bytes:
@@ -52,10 +61,10 @@ def spectrogram_image(record: Record, title: str) -> bytes:
     figure.colorbar(axes.imshow(level.T, origin="lower", aspect="auto", extent=extent), label="log10 of the PSD")
     axes.set(xlabel="Time [s]", ylabel="Frequency [Hz]")
     axes.set_title(title, parse_math=False)
-    return _saved(figure, "png")
+    return _saved(figure)
 
 
-def _saved(figure: Figure, kind: str) -> bytes:
+def _saved(figure: Figure) -> bytes:
     stream = io.BytesIO()
-    figure.savefig(stream, format=kind, dpi=130, metadata={"Software": None} if kind == "png" else {"Date": None})
+    figure.savefig(stream, format="png", dpi=130, metadata={"Software": None})
     return stream.getvalue()

@@ -93,6 +93,7 @@ class Scene:
         bar.GetAnnotationTextProperty().SetColor(pv.Color(_INK).float_rgb)
         title = scale.label(self.summary) + (", log scale" if scale.decades else "")
         plotter.add_text(title, name="title", font_size=14, color=_INK, render=False)
+        plotter.reset_camera_clipping_range()
         worst = self.summary["worst"]
         value = self.data[name][worst["index"]] / scale.divisor
         self.mark(plotter, "worst", worst["index"], f"worst: {self.name(worst['index'])}, {value:.3g}")
@@ -106,7 +107,12 @@ class Scene:
         caption = vtkCaptionActor2D()
         caption.SetCaption(text)
         caption.SetAttachmentPoint(*self.place(index))
-        caption.SetPosition(70 if name == "worst" else -200, 70)
+        camera = plotter.camera
+        right = np.cross(camera.direction, camera.up) @ (self.place(index) - camera.focal_point)
+        on_left = name != "worst" or right > 0.2 * camera.parallel_scale  # Clear of the colour bar.
+        width = 10 * len(text)
+        caption.SetPosition2(width / plotter.window_size[0], 22 / plotter.window_size[1])
+        caption.SetPosition(-60 - width if on_left else 70, 70 if name == "worst" else 20)
         caption.ThreeDimensionalLeaderOff()
         caption.BorderOff()
         caption.SetLeaderGlyphData(pv.Sphere())
@@ -125,7 +131,7 @@ class Scene:
         direction = self._view_direction(self.place(self.summary["worst"]["index"]))
         up = np.eye(3)[2 if abs(direction[2]) < 0.85 else 1]
         plotter.enable_parallel_projection()
-        plotter.view_vector(direction, up, render=False)
+        plotter.view_vector(direction, up, render=False, bounds=self.surface.bounds)
         right = np.cross(up, direction) / np.linalg.norm(np.cross(up, direction))
         axes = np.array([right, np.cross(direction, right)])
         seen = self.surface.points @ axes.T

@@ -17,8 +17,8 @@ class Viewer:
         names = [name for name in scene.data if scene.data[name].ndim == 1 and name not in ("node_id", "element_id")]
         self.names = sorted(names, key=lambda name: name != "damage")
         plotter.set_background("white")
-        scene.show(plotter, self.names[0])
         scene.face_worst(plotter)
+        scene.show(plotter, self.names[0])
         plotter.add_text(_HELP, position="lower_edge", font_size=9, color="dimgray")
         for key, step in (("Down", 1), ("Up", -1)):
             plotter.clear_events_for_key(key)

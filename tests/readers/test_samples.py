@@ -78,6 +78,14 @@ def test_refusals_name_their_cause(samples, cli, tmp_path, name, words):
     assert code == 2 and words in error and name in error
 
 
+def test_shells_that_face_opposite_ways_are_found():
+    from fepost.model.mesh import Mesh
+    from fepost.readers.ansys.rst import _normals_disagree
+
+    meshes = [Mesh(np.eye(4, 3), [0, 1, 2, *second], [0, 3, 6], [5, 5]) for second in ([2, 1, 3], [1, 2, 3])]
+    assert [_normals_disagree(mesh, np.ones(2, bool)) for mesh in meshes] == [False, True]
+
+
 def test_part_zero_alone_is_refused(samples, tmp_path):
     with pytest.raises(fepost.InputError, match="distributed"):
         read_model(shutil.copyfile(samples / SHELLS / "file0.rst", tmp_path / "file0.rst"))
@@ -107,6 +115,7 @@ def test_distributed_shells_equal_the_librarys_bottom_face_and_report_the_worse(
     assert np.ptp(result["stress_rms"][known] / by_face.max(axis=0)[known]) < 1e-6 * np.nanmax(
         result["stress_rms"]
     ) / np.nanmax(by_face)
+    assert not warned(result, "opposite ways"), "the contact elements on the shells do not count"
     assert result.summary["worst"]["shell_face"] in ("bottom", "top")
     assert any("1042 elements have no stress tensor" in text for text in result.summary["notices"])
     assert set(analyse(sample_job(path, 6, location="cell"))["shell_face"]) >= {BOTTOM, TOP}

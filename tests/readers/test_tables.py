@@ -224,5 +224,5 @@ def test_damaged_tables_give_an_error_or_a_finite_record(tmp_path, name, place, 
     except InputError as error:
         assert name in str(error)
     else:
-        assert np.isfinite(record.values).all() and not (cut and name != "a.csv")
+        assert np.isfinite(record.values).all() and not (cut and name != "a.csv" and data[at:].strip())
         assert cut or len(record.values) >= (2 if name == "a.mcf" else 39) or "rsp" in name

@@ -47,6 +47,8 @@ def _extract(path: Path, request: Request) -> dict[str, Any]:
         for part in parts:
             _displacements(part, number, nodes, moves[case])
     found["without_tensor"] = len(found["types"]) - sum(len(ids) for ids, _ in groups)
+    kinds = np.concatenate([part.quadgrid.cell_data["ansys_elem_type_num"] for part in parts])
+    found["is_shell"] = np.isin(kinds, _SHELLS)
     return found | {"stress": stress, "displacement": moves, "frequencies": parts[0].time_values[sets]}
 
 

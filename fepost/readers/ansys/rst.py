@@ -62,7 +62,7 @@ def _model(found: dict[str, Any], request: Request) -> Model:
         notices.append(f"Ansys stores no stress at midside nodes: {filled} take the mean of their edge's corners.")
     if found["without_tensor"]:
         notices.append(f"{found['without_tensor']} elements have no stress tensor and are not assessed.")
-    if _normals_disagree(mesh, ~np.isnan(layers[BOTTOM, 0, :, 0])):
+    if _normals_disagree(mesh, found["is_shell"]):
         warnings.append(
             "Neighbouring shells face opposite ways or branch, so bending stress is too low where they meet."
         )
@@ -105,12 +105,11 @@ def _fill_midside(mesh: Mesh, layers: Array) -> int:
     return int((empty & ~np.isnan(layers[:, 0, :, 0])).any(axis=0).sum())
 
 
-def _normals_disagree(mesh: Mesh, shell: Array) -> bool:
+def _normals_disagree(mesh: Mesh, is_shell: Array) -> bool:
     """Whether two shells run along one edge in the same direction."""
     edges = []
     for kind, corners in ((5, 3), (22, 3), (9, 4), (23, 4)):
-        nodes = mesh.connectivity[mesh.offsets[:-1][mesh.types == kind, None] + np.arange(corners)]
-        nodes = nodes[shell[nodes].all(axis=1)]
-        edges.append((nodes * len(shell) + np.roll(nodes, 1, axis=1)).ravel())
+        nodes = mesh.connectivity[mesh.offsets[:-1][is_shell & (mesh.types == kind), None] + np.arange(corners)]
+        edges.append((nodes * len(mesh.points) + np.roll(nodes, 1, axis=1)).ravel())
     directed = np.concatenate(edges)
     return len(np.unique(directed)) < len(directed)

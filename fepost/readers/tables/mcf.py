@@ -29,7 +29,7 @@ def read(path: Path, channel: Channel) -> Table:
             raise damaged(_KIND, f"line {number} is not part of a row of time and {width - 1} coordinates")
         rows += [number] * bool(found and len(words) % width == 0)
         words += found
-    if len(words) % width or not text.endswith("\n"):
+    if len(words) % width or not re.search(r"(\n|[ED][+-]\d\d) *\Z", text, re.I):
         raise damaged(_KIND, "its last row is incomplete")
     values = np.array([word.upper().replace("D", "E") for word in words], float).reshape(-1, width)
     return Table(values, (("time",), *[()] * (width - 1)) if len(values) else (), np.array(rows))

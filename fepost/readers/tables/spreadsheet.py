@@ -23,8 +23,10 @@ def read(path: Path, channel: Channel) -> Table:
             rows = [(number, row) for number, row in enumerate(cells, 1) if row]
             if any(is_data(row) for _, row in rows):
                 sheets[sheet.title] = rows
-    if len(sheets) != 1:
-        raise InputError(f"has numbers on {len(sheets)} sheets {', '.join(sheets)}. Keep the table on one sheet.")
+    if not sheets:
+        raise InputError("has no rows of numbers on any sheet. Keep names and units in the header.")
+    if len(sheets) > 1:
+        raise InputError(f"has numbers on the sheets {', '.join(sheets)}. Keep the table on one sheet.")
     rows = next(iter(sheets.values()))
     first = first_data_row(row for _, row in rows)
     data = [(number, row) for number, row in rows[first:] if not COMMENT.match(next(filter(None, row)))]
