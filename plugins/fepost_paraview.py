@@ -149,7 +149,7 @@ RUNNING = (
     "<Documentation>Run again, after a file has changed.</Documentation></Property>",
 )
 PSD_TABLE = (
-    '<DoubleVectorProperty name="PSD" command="AddPSD" clean_command="ClearPSD" repeat_command="1" '
+    '<DoubleVectorProperty name="PSD" label="PSD" command="AddPSD" clean_command="ClearPSD" repeat_command="1" '
     'number_of_elements="4" number_of_elements_per_command="2" default_values="20 0.01 2000 0.01"><Hints>'
     '<ShowComponentLabels><ComponentLabel component="0" label="Frequency [Hz]"/>'
     '<ComponentLabel component="1" label="PSD"/></ShowComponentLabels></Hints>'

@@ -10,7 +10,8 @@ from fepost.job.job_file import Context, checked
 from fepost.job.loads import load_signal, modal_system, reach_warning, stacked
 from fepost.job.plan import Event, Scaled
 from fepost.job.schema import EventSection, Job, LoadSection, StaticStress
-from fepost.job.structure import Structure, load_static
+from fepost.job.sources import load_static
+from fepost.job.structure import Structure
 from fepost.model.arrays import finite_array, real_array
 from fepost.model.errors import InputError, located
 from fepost.model.fields import StressPsd

@@ -7,17 +7,17 @@ import numpy as np
 
 from fepost.job.job_file import Context, checked
 from fepost.job.locations import at_location, peak_kept
-from fepost.job.schema import ModelSection, Number, Section, StaticCase
-from fepost.model.arrays import Array, finite_array, positions, real_array
+from fepost.job.schema import ModelSection, Number, Section
+from fepost.job.sources import load_frequencies, load_model
+from fepost.model.arrays import Array, finite_array, positions
 from fepost.model.errors import InputError, located
 from fepost.model.fields import Modes, StressField
 from fepost.model.mesh import Mesh
 from fepost.model.model import Model
 from fepost.model.rows import ArrayRows
 from fepost.processing.response.system import rayleigh_damping, rigid_body_modes
-from fepost.readers.models import read_mesh, read_model
 from fepost.readers.request import Request
-from fepost.readers.tables.signals import read_columns, read_participation
+from fepost.readers.tables.signals import read_participation
 
 
 class _Rayleigh(Section):
@@ -55,34 +55,6 @@ class Structure:
         return (moves @ direction / self.modes.modal_masses)[self.kept]
 
 
-def load_model(source: Any, request: Request, context: Context) -> Model:
-    """From a file or a pyvista mesh; its messages go to the context."""
-    if path := context.path(source):
-        model = read_model(path, request)
-    else:
-        from fepost.readers.vtk import from_pyvista
-
-        model = from_pyvista(source, request)
-    context.notices += model.notices
-    context.warnings += model.warnings
-    return model
-
-
-def load_mesh(source: Any, context: Context) -> Mesh | None:
-    if source is None:
-        return None
-    path = context.path(source)
-    return read_mesh(path) if path else load_model(source, Request(), context).mesh
-
-
-def load_frequencies(value: Any, context: Context) -> Array | None:
-    """A list, or a table of one column."""
-    if value is None:
-        return None
-    path = context.path(value)
-    return finite_array("frequencies", read_columns(path).squeeze() if path else value).reshape(-1)
-
-
 def load_structure(section: ModelSection, mesh: Mesh | None, context: Context) -> Structure:
     name = str(context.path(section.file) or "the model")
     frequencies = load_frequencies(section.frequencies, context)
@@ -107,25 +79,6 @@ def load_structure(section: ModelSection, mesh: Mesh | None, context: Context) -
         modes = replace(modes, stress=moved)
     kept = _kept_modes(modes, section.modes, name, context)
     return Structure(name, model, modes, kept, _damping(section.damping, modes, kept))
-
-
-def load_static(case: StaticCase, mesh: Mesh | None, location: str, sites: int, context: Context) -> StressField:
-    """A static stress at the same sites as the modes."""
-    if context.path(case.file) is None and isinstance(case.file, np.ndarray | list):
-        static: StressField | None = StressField.of_array(real_array("the stress", case.file)[None], location)
-    else:
-        model = load_model(case.file, Request(True, case.step, mesh, stress_array=case.stress_array), context)
-        if mesh and model.mesh and not np.array_equal(mesh.ids("point"), model.mesh.ids("point")):
-            raise InputError("the static result has other nodes than the model. Solve both on one mesh.")
-        static = model.static
-    if static is None:
-        raise InputError(f"{case.file}: has no static stress on a mesh. Give a static result with stress.")
-    if static.cases != 1:
-        raise InputError(f"{case.file}: holds {static.cases} static cases. Give one.")
-    static = at_location(static, location, mesh)
-    if len(static.rows) != sites:
-        raise InputError("the static stress is not at the same places as the model's. Export both alike.")
-    return static
 
 
 def _completed(modes: Modes, section: ModelSection, frequencies: Array | None, context: Context) -> Modes:
