@@ -6,7 +6,9 @@ import subprocess
 from pathlib import Path
 
 import pytest
+import scipy.linalg  # noqa: F401  Loads the BLAS libraries that are limited below.
 from hypothesis import HealthCheck, settings
+from threadpoolctl import threadpool_limits
 
 from fepost.cli.main import main
 from fepost.runtime.child import run_function
@@ -15,6 +17,8 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=25, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+if os.environ.get("PYTEST_XDIST_WORKER"):
+    threadpool_limits(1, "blas")  # Idle BLAS threads spin, and would slow the other workers.
 
 
 def missing(name):

@@ -8,6 +8,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from types import ModuleType
 
+import numpy as np
+
 from fepost.model.errors import InputError, located, suggestion
 from fepost.model.limits import check_limit
 
@@ -57,7 +59,8 @@ def damaged(kind: str, cause: str) -> InputError:
 def optional(module: str, extra: str) -> ModuleType:
     """Import a package that belongs to an extra."""
     try:
-        return importlib.import_module(module)
+        with np.printoptions():  # Importing pyyeti changes how numpy prints, for the whole program.
+            return importlib.import_module(module)
     except ImportError:
         raise missing_package(module.split(".")[0], extra) from None
 

@@ -35,11 +35,8 @@ class Viewer:
         surface = self.scene.surface
         nearest = surface.find_closest_point if self.scene.location == "point" else surface.find_closest_cell
         index = int(self.scene.index[nearest(position)])
-        values = (
-            f"{name}: {np.array2string(self.scene.data[name][index], formatter={'all': '{:.4g}'.format})}"
-            for name in self.scene.data
-            if not name.endswith("_id")
-        )
+        numbers = {name: np.ravel(self.scene.data[name][index]) for name in self.scene.data if not name.endswith("_id")}
+        values = (f"{name}: {' '.join(f'{part:.4g}' for part in parts)}" for name, parts in numbers.items())
         text = "\n".join([f"{self.scene.name(index)} (times in seconds)", *values])
         self.scene.mark(self.plotter, "picked", index, self.scene.name(index))
         self.plotter.add_text(text, position=(12, 150), name="numbers", font_size=8, color="black")

@@ -1,5 +1,4 @@
 import numpy as np
-import pytest
 
 from fepost.readers.models import read_mesh, read_model
 from fepost.readers.nastran import op2
@@ -26,7 +25,6 @@ def test_chained_cylindrical_and_spherical_systems():
 
 
 def test_a_deck_stands_in_for_missing_geometry(samples, tmp_path, monkeypatch):
-    pytest.importorskip("pyyeti")
     path = samples / "nastran/msc_solid_shell_bar.op2"
     expected = read_model(path)
     mesh, cards = expected.mesh, {12: "CHEXA", 13: "CPENTA", 10: "CTETRA", 9: "CQUAD4", 5: "CTRIA3"}
@@ -37,6 +35,7 @@ def test_a_deck_stands_in_for_missing_geometry(samples, tmp_path, monkeypatch):
         lines += ["".join(words[:9]) + "+C", "+C      " + "".join(words[9:])] if words[9:] else ["".join(words)]
     (tmp_path / "model.bdf").write_text("\n".join(["BEGIN BULK", *lines, "ENDDATA", ""]))
     monkeypatch.setattr(op2, "read_geometry", lambda records: None)
+    assert np.get_printoptions()["legacy"] is False
     assert "mesh =" in read_model(path).lacks
     found = read_model(path, Request(mesh=read_mesh(tmp_path / "model.bdf")))
     np.testing.assert_array_equal(found.mesh.element_id, mesh.element_id)
