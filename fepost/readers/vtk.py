@@ -1,5 +1,6 @@
 """VTK files and pyvista meshes."""
 
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -54,7 +55,8 @@ def read_grid(path: Path) -> Any:
 def _quiet() -> Iterator[None]:
     vtkLogger.SetStderrVerbosity(vtkLogger.VERBOSITY_OFF)
     try:
-        yield
+        with warnings.catch_warnings(action="ignore", category=UserWarning):
+            yield
     finally:
         vtkLogger.SetStderrVerbosity(vtkLogger.VERBOSITY_INFO)
 
