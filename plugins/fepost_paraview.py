@@ -113,6 +113,16 @@ def _waiting(lines: queue.Queue[str | None]) -> Iterator[str]:
         yield line
 
 
+def show_findings(summary: dict[str, Any]) -> None:
+    """The summary lists doubts first. Like warnings, they open ParaView's output window."""
+    if summary["verdict"] == "doubt":
+        paraview.print_warning("fepost: In doubt: do not rely on this result until the doubts below are settled.")
+    for finding in summary["findings"]:
+        show = paraview.print_info if finding["level"] == "notice" else paraview.print_warning
+        heading = "Accepted" if finding.get("accepted") else finding["level"].title()
+        show("fepost: %s", f"{heading}: {finding['message']} [{finding['code']}]")
+
+
 def setting(name: str, default: Any, text: str, choices: str = "", extra: str = "") -> str:
     """The XML of a panel property of one value."""
     kind = "String" if isinstance(default, str) else "Double"
@@ -201,10 +211,7 @@ class FepostAlgorithm(VTKPythonAlgorithmBase):
             command += [*self.job_arguments(source, Path(scratch)), f"--out={out}", *([] if kept else ["--no-images"])]
             run_child(command, self)
             summary = json.loads((out / "summary.json").read_text("utf-8"))
-            for message in summary["warnings"]:
-                paraview.print_warning("fepost: %s", message)
-            for message in summary["notices"]:
-                paraview.print_info("fepost: %s", message)
+            show_findings(summary)
             reader = vtkXMLUnstructuredGridReader()
             reader.SetFileName(str(out / "result.vtu"))
             reader.Update()

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import h5py
 import numpy as np
+import pytest
 
 import fepost
 
@@ -24,6 +25,19 @@ def analyse(job, **options):
 
 def warned(result, words):
     return any(words in message for message in result.summary["warnings"])
+
+
+def levels(result):
+    """The level of each code that a result or its summary holds."""
+    return {finding["code"]: finding["level"] for finding in getattr(result, "summary", result)["findings"]}
+
+
+def message(result, code):
+    return " ".join(f["message"] for f in getattr(result, "summary", result)["findings"] if f["code"] == code)
+
+
+def doubts(result):
+    return [code for code, level in levels(result).items() if level == "doubt"]
 
 
 def random_model(points=12, frequencies=(60.0, 170.0, 310.0, 620.0), seed=0):
@@ -138,3 +152,7 @@ def beam_deck(steps, element="C3D8", divisions=(12, 2, 2), size=(120, 12, 8)):
 def frequency_step(modes, binary=False):
     output = "*NODE OUTPUT\nU\n*ELEMENT OUTPUT\nS" if binary else "*NODE FILE\nU\n*EL FILE\nS"
     return f"*STEP\n*FREQUENCY,STORAGE=YES\n{modes}\n{output}\n*END STEP\n"
+
+
+def strict(text):
+    return json.loads(text, parse_constant=lambda word: pytest.fail(f"{word} is not JSON"))

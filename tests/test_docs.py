@@ -1,7 +1,9 @@
 """The documentation's code runs, its links lead somewhere, and it names everything public."""
 
+import importlib
 import json
 import os
+import pkgutil
 import re
 import subprocess
 import sys
@@ -10,7 +12,8 @@ from pathlib import Path
 import pytest
 
 import fepost
-from fepost.job import schema
+from fepost.job.spec import inline, schema
+from fepost.model.findings import CODES
 from fepost.processing.damage.methods import METHODS
 from tests.support import ROOT
 
@@ -61,10 +64,24 @@ def test_links(page):
 
 def test_every_key_method_and_public_name_is_documented():
     job, python = ((ROOT / "docs" / name).read_text("utf-8") for name in ("job.md", "python.md"))
-    sections = [
-        value for value in vars(schema).values() if isinstance(value, type) and issubclass(value, schema.Section)
-    ]
+    classes = [value for value in (vars(schema) | vars(inline)).values() if isinstance(value, type)]
+    sections = [value for value in classes if issubclass(value, schema.Section)]
     words = set(re.findall(r"[\w.-]*\w", job + python))
     words |= {word.rpartition(".")[2] for word in words}
     assert {*METHODS, *(key for section in sections for key in section.model_fields)} <= words
     assert all(name in python and getattr(fepost, name).__doc__ for name in fepost.__all__ if name != "__version__")
+
+
+def test_every_finding_is_documented_and_tested():
+    for module in pkgutil.walk_packages(fepost.__path__, "fepost."):
+        if re.search(r"checks|remarks|tools", module.name):
+            importlib.import_module(module.name)
+    rows = re.findall(
+        r"^\| `([a-z0-9-]+)` \| (doubt|warning|notice)[^|]*\|(.*)\|$",
+        (ROOT / "docs/checks.md").read_text("utf-8"),
+        re.M,
+    )
+    assert sorted((code, level) for code, level, _ in rows) == sorted(CODES.items())
+    assert all(len(cells := rest.split(" | ")) == 3 and all(map(str.strip, cells)) for _, _, rest in rows)
+    tests = "".join(path.read_text("utf-8") for path in (ROOT / "tests").rglob("test_*.py"))
+    assert [code for code in CODES if f'"{code}"' not in tests] == []

@@ -3,7 +3,7 @@
 import numpy as np
 
 import fepost
-from fepost.processing.correction.factors import CORRECTIONS
+from fepost.processing.estimators.corrections import CORRECTIONS
 from fepost.readers.models import read_model
 from tests.support import EXAMPLES, analyse
 from validation.markdown import span, table

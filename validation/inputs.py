@@ -4,7 +4,7 @@ import tempfile
 from pathlib import Path
 
 import fepost
-from fepost.job.job_file import load_job
+from fepost.job.spec.job_file import load_job
 from fepost.readers.tables.signals import read_psd, read_record
 from tests.oracles.saved_files import JOB_VARIANTS, PSD_TEXT, RECORD_TEXT, TABLE_VARIANTS
 from tests.support import EXAMPLES
@@ -13,7 +13,7 @@ from validation.markdown import table
 KINDS = {
     "PSD table": (PSD_TEXT, TABLE_VARIANTS, lambda path: [*(psd := read_psd(path)).frequencies, *psd.values]),
     "Record": (RECORD_TEXT, TABLE_VARIANTS, lambda path: [(record := read_record(path)).sample_rate, *record.values]),
-    "Job file": ((EXAMPLES / "bracket/job.toml").read_text(), JOB_VARIANTS, lambda path: load_job(path)[0]),
+    "Job file": ((EXAMPLES / "bracket/job.toml").read_text(), JOB_VARIANTS, lambda path: load_job(path).echo()),
 }
 
 

@@ -13,8 +13,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(options: argparse.Namespace) -> None:
-    from fepost.job.inspection import convert
+    from fepost.tools.inspection import convert
 
-    for message in convert(options.file, options.out, options.step, options.mesh):
-        print(message)
+    for finding in convert(options.file, options.out, options.step, options.mesh):
+        print(finding)
     print(f"Wrote {options.out}")

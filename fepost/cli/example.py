@@ -10,7 +10,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(options: argparse.Namespace) -> None:
-    from fepost.job.shipped import copy_example
+    from fepost.tools.shipped import copy_example
 
     copy_example(options.name, options.folder)
     print(f"The example is in {options.folder}. Next: fepost run {options.folder / 'job.toml'}")

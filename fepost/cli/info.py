@@ -4,6 +4,8 @@ import argparse
 import json
 from pathlib import Path
 
+from fepost.model.findings import finding_line
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", type=Path, metavar="FILE")
@@ -17,13 +19,13 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(options: argparse.Namespace) -> None:
-    from fepost.job.inspection import describe
+    from fepost.tools.inspection import describe
 
     found = describe(options.file, options.step, options.mesh)
     if options.json:
         print(json.dumps(found, indent=2, allow_nan=False))
         return
-    tables = ("frequencies", "modal_masses", "largest_von_mises", "notices", "warnings")
+    tables = ("frequencies", "modal_masses", "largest_von_mises", "findings", "notices", "warnings")
     print(options.file)
     for key, value in found.items():
         if key not in tables and value is not None:
@@ -35,6 +37,5 @@ def execute(options: argparse.Namespace) -> None:
         stress = f"{found['largest_von_mises'][at]:.7g}" if found["largest_von_mises"] else "unknown"
         frequency = f"{found['frequencies'][at]:.7g}" if found["frequencies"] else "unknown"
         print(f"  {at + 1:>4}  {frequency:>14}  {mass:>12.6g}  {stress:>17}")
-    for kind in ("notice", "warning"):
-        for message in found[f"{kind}s"]:
-            print(f"{kind.title()}: {message}")
+    for finding in found["findings"]:
+        print(finding_line(finding))

@@ -1,13 +1,15 @@
 """The `fepost` command: exit 0 on success, and 2 with one message on bad input."""
 
 import argparse
-import io
+import logging
 import signal
 import sys
 import threading
+import warnings
 from collections.abc import Sequence
 
 from fepost.cli import convert, example, info, plugin, record, run, view
+from fepost.cli.streams import forgiving_streams
 from fepost.model.errors import InputError
 from fepost.model.version import VERSION
 
@@ -15,6 +17,18 @@ _COMMANDS = (run, example, info, convert, record, view, plugin)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Without `arguments` this is the whole process, whose signals and libraries' chatter it then takes over."""
+    with forgiving_streams():
+        options = _parser().parse_args(arguments)
+        if arguments is None and threading.current_thread() is threading.main_thread():
+            signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that temporary files are removed.
+            if not sys.warnoptions:
+                warnings.simplefilter("ignore")
+                logging.disable(logging.WARNING)
+        return _execute(options)
+
+
+def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="fepost",
         description="Random-vibration fatigue of finite-element models.",
@@ -27,13 +41,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
         command = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
         module.configure(command)
         command.set_defaults(execute=module.execute)
-    options = parser.parse_args(arguments)
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
-    if arguments is None and threading.current_thread() is threading.main_thread():
-        signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that temporary files are removed.
+    return parser
+
+
+def _execute(options: argparse.Namespace) -> int:
     try:
-        options.execute(options)
+        return options.execute(options) or 0
     except InputError as error:
         print(f"fepost: error: {error}", file=sys.stderr)
         return 2
@@ -43,4 +56,3 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("\nfepost: stopped. No result was left half written.", file=sys.stderr)
         return 130
-    return 0

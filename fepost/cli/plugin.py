@@ -11,6 +11,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(options: argparse.Namespace) -> None:
-    from fepost.job.shipped import shipped
+    from fepost.tools.shipped import shipped
 
     print(shipped("plugins") / "fepost_paraview.py")

@@ -23,10 +23,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def execute(options: argparse.Namespace) -> None:
     from dataclasses import replace
 
-    from fepost.job.record import assess
     from fepost.model.errors import InputError
     from fepost.model.material import SNCurve
     from fepost.readers.tables.signals import read_record
+    from fepost.tools.record import assess
 
     if (options.strength is None) != (options.cycles is None):
         raise InputError("--strength and --cycles name one point of the S-N line. Give both or neither.")
@@ -50,6 +50,7 @@ def execute(options: argparse.Namespace) -> None:
 
 
 def _lines(summary: dict[str, Any]) -> list[str]:
+    from fepost.model.findings import finding_line
     from fepost.model.units import readable_time
     from fepost.writers.wording import number
 
@@ -69,4 +70,4 @@ def _lines(summary: dict[str, Any]) -> list[str]:
     for record in summary["records"]:
         runs = [f"{name} {t['runs']} ({t['lower'] + 1} to {t['upper']})" for name, t in record["run_tests"].items()]
         lines += [f"  {record['file']}: runs, and those expected: {', '.join(runs)}"] * bool(runs)
-    return lines + [f"Warning: {message}" for message in summary["warnings"]]
+    return lines + [finding_line(finding) for finding in summary["findings"]]

@@ -6,9 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from fepost.cli.terminal import compile_notice, progress_bar, say
+from fepost.model.findings import finding_line
 from fepost.model.units import readable_time, seconds
 
 _OVERRIDES = ("criterion", "method", "correction", "slope")
+_STRICT_CODES = {"pass": 0, "doubt": 3, "fail": 4}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -17,40 +19,45 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--no-images", action="store_true", help="draw no maps or plots")
     parser.add_argument("--threads", type=int, metavar="N", help="default: every core")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="compute on this Dask scheduler's workers")
+    parser.add_argument("--strict", action="store_true", help="exit with 3 for a doubt, and 4 if the part fails")
     overrides = parser.add_argument_group("in place of the job's values")
     for name in _OVERRIDES:
         overrides.add_argument(f"--{name}", type=float if name == "slope" else str)
     overrides.add_argument("--duration", help="of the whole duty cycle, such as 3600 or '8 h'")
 
 
-def execute(options: argparse.Namespace) -> None:
+def execute(options: argparse.Namespace) -> int:
     gc.disable()  # The imports make many objects and no garbage: collecting costs a tenth of a small run.
     from fepost.job.run import compute_and_write, results_folder
+    from fepost.job.spec.job_file import Overrides
 
     gc.freeze()
     gc.enable()
 
-    overrides = {name: getattr(options, name) for name in _OVERRIDES}
-    overrides["duration"] = None if options.duration is None else seconds(options.duration)
+    duration = None if options.duration is None else seconds(options.duration)
+    overrides = Overrides(**{name: getattr(options, name) for name in _OVERRIDES}, duration=duration)
     folder = results_folder(options.job, options.out)
     with compile_notice(), progress_bar() as progress:
         result = compute_and_write(
             options.job,
             folder,
             not options.no_images,
-            say,
             overrides=overrides,
             threads=options.threads,
             scheduler=options.scheduler,
             progress=progress,
+            say=say,
         )
     _print_summary(result.summary, folder)
+    return _STRICT_CODES[result.summary["verdict"]] if options.strict else 0
 
 
 def _print_summary(summary: dict[str, Any], folder: Path) -> None:
-    from fepost.writers.wording import answer, number, place_of, verdict
+    from fepost.writers.wording import answer, headline, number, place_of
 
-    print(f"\n{verdict(summary)}\n")
+    print(f"\n{headline(summary)}")
+    _print_findings([finding for finding in summary["findings"] if finding["level"] == "doubt"])
+    print()
     for label, text in answer(summary).items():
         print(f"  {label:<20}{text}")
     if others := summary["hotspots"][1:5]:
@@ -58,12 +65,12 @@ def _print_summary(summary: dict[str, Any], folder: Path) -> None:
     for spot in others:
         life, place = readable_time(spot["life"]), place_of(spot, summary)
         print(f"  {spot['rank']}  damage {number(spot['damage']):<9} life {life:<14} {place}")
-    notices = list(summary["notices"])
-    if summary["points_without_data"]:
-        notices.append(f"{summary['points_without_data']:,} {summary['location']}s have no data and are NaN.")
-    if notices or summary["warnings"]:
-        print()
-    for kind, messages in (("Notice", notices), ("Warning", summary["warnings"])):
-        for message in messages:
-            print(f"{kind}: {message}")
+    _print_findings([finding for finding in summary["findings"] if finding["level"] != "doubt"])
     print(f"\nResults are in {folder}: open report.html, or result.vtu in ParaView.")
+
+
+def _print_findings(findings: list[dict[str, Any]]) -> None:
+    if findings:
+        print()
+    for finding in findings:
+        print(finding_line(finding))

@@ -1,1 +1,1 @@
-"""The job file, and the run that walks chunks of points through the stages."""
+"""A job passes through four rooms, once each: spec, setup, engine and review. The checks then judge it."""

@@ -1,29 +1,25 @@
-"""The main job, from its description to its result and files."""
+"""The main job: spec, setup, engine, review and checks, in that order."""
 
 import os
 import warnings
 from collections.abc import Callable, Mapping
 from contextlib import nullcontext
 from pathlib import Path
-from typing import Any
 
-import numpy as np
-
-from fepost.job.charts import curve_chart, histogram_charts, load_charts, spot_charts
-from fepost.job.evidence import gather_evidence
-from fepost.job.hotspots import find_hotspots
-from fepost.job.job_file import JobSource, load_job
-from fepost.job.prepare import prepare
-from fepost.job.summary import build_summary, hotspot_rows, named_materials
-from fepost.job.verdict import flag_warnings, hotspot_warnings
-from fepost.job.walk import Progress, walk, worst_sites
+from fepost.job.checks import Case, require_known_codes, run_checks
+from fepost.job.engine.walk import Progress, compute_maps
+from fepost.job.review.charts import build_charts
+from fepost.job.review.closer_look import review_maps
+from fepost.job.review.summary import build_summary
+from fepost.job.setup.prepare import prepare
+from fepost.job.spec.job_file import JobSource, Overrides, load_job
 from fepost.model.errors import FepostWarning, InputError, located
 from fepost.model.result import Result
 from fepost.runtime.threads import thread_limit
 from fepost.writers.results import check_folder, write_results
 
 
-def analyse(job: JobSource, *, threads: int | None = None, scheduler: Any = None) -> Result:
+def analyse(job: JobSource, *, threads: int | None = None, scheduler: object = None) -> Result:
     """Compute a job and return its result. Nothing is written.
 
     `job` is the path of a job file, or a dictionary with the same keys, in which arrays and pyvista meshes
@@ -39,60 +35,58 @@ def run(
     *,
     images: bool = True,
     threads: int | None = None,
-    scheduler: Any = None,
+    scheduler: object = None,
 ) -> Result:
     """`analyse`, and write the result files to `out`, by default results/ beside the job file."""
-    folder = results_folder(job, out)
-    return _issued(compute_and_write(job, folder, images, threads=threads, scheduler=scheduler))
+    return _issued(compute_and_write(job, results_folder(job, out), images, threads=threads, scheduler=scheduler))
 
 
 def results_folder(job: JobSource, out: str | os.PathLike[str] | None) -> Path:
-    return Path(out) if out else (Path() if isinstance(job, Mapping) else Path(job).parent) / "results"
+    if out:
+        return Path(out)
+    return Path("results") if isinstance(job, Mapping) else Path(job).parent / "results"
 
 
 def compute_and_write(
-    job: JobSource, folder: Path, images: bool, say: Callable[[str], None] = lambda text: None, **options: Any
+    job: JobSource,
+    folder: Path,
+    images: bool,
+    *,
+    overrides: Overrides | None = None,
+    threads: int | None = None,
+    scheduler: object = None,
+    progress: Progress | None = None,
+    say: Callable[[str], None] = lambda text: None,
 ) -> Result:
     check_folder(folder)
-    result = compute(job, **options)
-    say("Writing results" + (" and maps" if images else ""))
-    with thread_limit(options.get("threads")):
+    result = compute(job, overrides=overrides, threads=threads, scheduler=scheduler, progress=progress, charts=images)
+    say("Writing results and maps" if images else "Writing results")
+    with thread_limit(threads):
         write_results(result, folder, images)
     return result
 
 
 def compute(
     source: JobSource,
-    overrides: Mapping[str, Any] | None = None,
+    *,
+    overrides: Overrides | None = None,
     threads: int | None = None,
-    scheduler: Any = None,
+    scheduler: object = None,
     progress: Progress | None = None,
+    charts: bool = False,
 ) -> Result:
     if threads is not None and threads < 1:
         raise InputError(f"threads is {threads}. Give 1 or more.")
-    job, context = load_job(source, overrides)
+    job = load_job(source, overrides)
     with thread_limit(threads):
         with nullcontext() if isinstance(source, Mapping) else located(Path(source)):
-            prepared = prepare(job, context)
-        plan = prepared.plan
-        found = walk(plan, prepared.materials, scheduler, progress)
-        found, sites = worst_sites(found, plan.sites) if plan.sites else (found, None)
-        damage = found.arrays["damage"]
-        if np.isnan(damage).all():
-            raise InputError(f"{plan.events[0].source}: no {plan.location} of the analysis has stress data. Export it.")
-        spots = find_hotspots(damage, found.arrays["stress_rms"], prepared.mesh, plan.location)
-        evidence, stationary = gather_evidence(
-            plan, np.array(spots) if sites is None else sites[spots], prepared.materials
-        )
-    rows = hotspot_rows(prepared, found.arrays, spots, evidence)
-    context.warnings += hotspot_warnings(plan, rows, stationary)
-    context.warnings += flag_warnings(found.flags, damage, spots[0], plan.location)
-    summary = build_summary(job, context, prepared, damage, rows, stationary)
-    unit = summary["units"]["stress"] or "stress"
-    charts = spot_charts(evidence, unit) | {"loads": load_charts(prepared.signals)}
-    charts["histograms"] = histogram_charts(found.arrays) if any(event.history for event in plan.events) else []
-    charts["curve"] = [curve_chart(named_materials(job, prepared), unit)]
-    return Result(found.arrays, plan.location, summary, prepared.mesh, charts)
+            require_known_codes(job.analysis.accept or ())
+            setup = prepare(job)
+        maps = compute_maps(setup.plan, setup.material_of, scheduler, progress)
+        review = review_maps(setup, maps)
+        summary = build_summary(setup, review, run_checks(Case(setup, review)))
+    plots = build_charts(setup, review, summary["units"]["stress"] or "stress") if charts else {}
+    return Result(maps.arrays, setup.plan.location, summary, setup.mesh, plots)
 
 
 def _issued(result: Result) -> Result:

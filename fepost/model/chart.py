@@ -2,7 +2,12 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from fepost.model.arrays import Array
+from fepost.model.signals import Record
+
+_TRACE_BINS = 1000
 
 
 @dataclass(frozen=True)
@@ -22,3 +27,19 @@ class Chart:
     y_label: str
     lines: tuple[Line, ...]
     log: str = ""
+
+
+def trace(record: Record) -> Line:
+    """A long record as the lowest and highest value of each short stretch."""
+    step = len(record.values) // _TRACE_BINS
+    if step < 3:
+        return Line("", np.arange(len(record.values)) / record.sample_rate, record.values)
+    starts = np.arange(0, len(record.values), step)
+    ends = np.column_stack([np.minimum.reduceat(record.values, starts), np.maximum.reduceat(record.values, starts)])
+    return Line("", np.repeat(starts / record.sample_rate, 2), ends.ravel())
+
+
+def histogram_line(label: str, values: Array, edges: Array, weights: Array | None = None) -> Line:
+    """The outline of a histogram, from zero at its first edge to zero at its last."""
+    heights = np.histogram(values, edges, weights=weights)[0]
+    return Line(label, np.repeat(edges, 2), np.pad(np.repeat(heights, 2), 1))

@@ -75,6 +75,11 @@ class SNCurve:
         return self.strength * (self.cycles / self.knee_cycles) ** (1 / slope), self.knee_cycles
 
 
+def as_curve(curve: SNCurve | float) -> SNCurve:
+    """A bare slope k stands for s^k N = 1."""
+    return curve if isinstance(curve, SNCurve) else SNCurve(float(curve))
+
+
 @dataclass(frozen=True)
 class CriticalDamage:
     """The damage sum at failure: lognormal, with `log_deviation` the standard deviation of its log10."""

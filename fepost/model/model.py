@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from fepost.model.errors import InputError
 from fepost.model.fields import Modes, StressField, StressPsd
+from fepost.model.findings import Finding
 from fepost.model.mesh import Mesh
 from fepost.model.signals import Coordinates
 
@@ -13,8 +14,8 @@ class Model:
     """The contents of one file.
 
     `lacks` says why it has no modes; `outline` may then still hold their frequencies and masses.
-    `participation_hint` says how its solver gives participation factors, and `participation_warning` what
-    whoever uses the file's own must know.
+    `participation_hint` says how its solver gives participation factors, and `participation_remark` what
+    whoever uses the file's own must know. `remarks` are the reader's other findings.
     """
 
     mesh: Mesh | None = None
@@ -22,12 +23,11 @@ class Model:
     static: StressField | None = None
     stress_psd: StressPsd | None = None
     coordinates: Coordinates | None = None
-    notices: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    remarks: tuple[Finding, ...] = ()
     lacks: str = "has no mode shapes. Give the result of a modal analysis with stress."
     outline: tuple[list[float], list[float]] | None = None
     participation_hint: str = ""
-    participation_warning: str = ""
+    participation_remark: Finding | None = None
 
     def __post_init__(self) -> None:
         if self.mesh is None:
@@ -42,5 +42,5 @@ class Model:
             raise InputError("displacement does not match the mesh's points. Give one vector for each.")
 
     @property
-    def all_warnings(self) -> list[str]:
-        return [*self.warnings, *filter(None, [self.participation_warning])]
+    def all_remarks(self) -> list[Finding]:
+        return [*self.remarks, *filter(None, [self.participation_remark])]

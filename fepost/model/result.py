@@ -8,6 +8,12 @@ from fepost.model.chart import Chart
 from fepost.model.errors import InputError
 from fepost.model.mesh import Mesh
 
+ARRAY_NAMES = (
+    *("damage", "life", "damage_gaussian", "correction", "stress_rms", "zero_crossing_rate", "alpha1", "alpha2"),
+    *("kurtosis", "skewness", "plane_normal", "damage_variance", "damage_cov", "failure_probability"),
+    *("life_at_reliability", "stress_peak", "exceeds_ultimate", "safety_factor", "mean_stress", "shell_face"),
+)
+
 
 @dataclass(frozen=True, repr=False)
 class Result:

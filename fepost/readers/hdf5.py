@@ -1,5 +1,6 @@
 """The fepost HDF5 layout. Large datasets stay in the file and are read chunk by chunk."""
 
+import json
 from pathlib import Path
 
 import h5py
@@ -7,12 +8,15 @@ import numpy as np
 
 from fepost.model.errors import InputError
 from fepost.model.fields import Modes, Sites, StressField, StressPsd
+from fepost.model.findings import Finding
 from fepost.model.mesh import Mesh
 from fepost.model.model import Model
 from fepost.model.rows import ArrayRows, Rows, StackedRows
 from fepost.model.signals import Coordinates
 from fepost.model.version import HDF5_VERSION
+from fepost.readers import remarks
 from fepost.readers.datasets import DatasetRows, attribute, open_hdf5, whole
+from fepost.readers.files import library_errors
 from fepost.readers.request import Request
 
 
@@ -36,9 +40,18 @@ def read(path: Path, request: Request) -> Model:
             _stress(file, "static", mesh, request) if "static" in file else None,
             _stress_psd(file, mesh, request) if "stress_psd" in file else None,
             _coordinates(file) if "modal_coordinates" in file else None,
-            warnings=tuple(filter(None, str(attribute(file, "warnings") or "").split("\n"))),
+            remarks=_remarks(file),
             participation_hint="Store them as /modes/participation.",
         )
+
+
+def _remarks(file: h5py.File) -> tuple[Finding, ...]:
+    """What the reader of the original file found. A file with only the text gets the codes that the text shows."""
+    if stored := attribute(file, "findings"):
+        with library_errors("a fepost HDF5 file"):
+            return tuple(Finding.of_json(entry) for entry in json.loads(str(stored)))
+    texts = filter(None, str(attribute(file, "warnings") or "").split("\n"))
+    return tuple(remarks.of_stored_text(text) for text in texts)
 
 
 def _mesh(file: h5py.File) -> Mesh:

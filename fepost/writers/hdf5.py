@@ -1,5 +1,6 @@
 """Any model in the fepost HDF5 layout."""
 
+import json
 from pathlib import Path
 
 import h5py
@@ -7,6 +8,7 @@ import numpy as np
 
 from fepost.model.arrays import Array
 from fepost.model.fields import Modes, StressField, StressPsd
+from fepost.model.findings import NOTICE
 from fepost.model.mesh import Mesh
 from fepost.model.model import Model
 from fepost.model.rows import Rows
@@ -20,8 +22,9 @@ def write_hdf5(path: Path, model: Model) -> None:
     """Modes are written mass-normalised, and stress in the standard order."""
     with new_file(path) as temporary, h5py.File(temporary, "w") as file:
         file.attrs.update(format="fepost", version=HDF5_VERSION)
-        if model.all_warnings:
-            file.attrs["warnings"] = "\n".join(model.all_warnings)
+        if warnings := [finding for finding in model.all_remarks if finding.level != NOTICE]:
+            file.attrs["warnings"] = "\n".join(finding.message for finding in warnings)
+            file.attrs["findings"] = json.dumps([finding.as_json() for finding in warnings])
         if model.mesh:
             _write_mesh(file.create_group("mesh"), model.mesh)
         if model.modes:

@@ -10,13 +10,13 @@ from fepost.writers.scales import SCALES
 MAP_FILES = tuple(f"{name}.png" for name in SCALES)
 _DISK_ERROR = 28
 _NO_OPENGL = (
-    "No maps were drawn: OpenGL is not available. Install Mesa (Debian, Ubuntu: apt install libosmesa6; "
+    "OpenGL is not available. Install Mesa (Debian, Ubuntu: apt install libosmesa6; "
     "Fedora, RHEL: dnf install mesa-libOSMesa), or use --no-images."
 )
 
 
 def draw_maps(folder: Path) -> str | None:
-    """Add a PNG for each mapped array of the result in `folder`. Returns a message if that failed."""
+    """Add a PNG for each mapped array of the result in `folder`. Returns the cause if that failed."""
     child = run_function(__name__, "_draw", [folder])
     if child.returncode == _DISK_ERROR:
         raise OSError(_DISK_ERROR, os.strerror(_DISK_ERROR))
@@ -25,7 +25,7 @@ def draw_maps(folder: Path) -> str | None:
     for name in MAP_FILES:
         (folder / name).unlink(missing_ok=True)
     if "ready" in child.stdout:
-        return f"No maps were drawn: {(child.stderr.strip().splitlines() or ['the renderer stopped'])[-1]}"
+        return "the renderer stopped, as it does when memory runs out. Open result.vtu in ParaView instead."
     return _NO_OPENGL
 
 

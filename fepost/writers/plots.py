@@ -10,6 +10,7 @@ from matplotlib.ticker import LogLocator, NullLocator
 
 from fepost.model.chart import Chart
 from fepost.model.signals import Record
+from fepost.writers.fonts import drawable, families_for
 
 _DECADES = 8
 _LONGEST_LEGEND = 12
@@ -17,21 +18,41 @@ _LONGEST_LEGEND = 12
 
 def chart_image(chart: Chart) -> bytes:
     """Names are drawn as they are typed: a $ starts no formula."""
-    with matplotlib.rc_context({"text.parse_math": False, "font.size": 9}):
+    families, lacking = families_for(_text_of(chart))
+    with matplotlib.rc_context({"text.parse_math": False, "font.size": 9, "font.family": families}):
         figure = Figure((5.4, 3.3))
         axes = figure.add_axes((0.14, 0.14, 0.83, 0.77))  # Automatic layout would take most of the time.
-        axes.set(title=chart.title, xlabel=chart.x_label, ylabel=chart.y_label)
-        _plot(axes, chart)
+        title, x_label, y_label = (drawable(text, lacking) for text in (chart.title, chart.x_label, chart.y_label))
+        axes.set(title=title, xlabel=x_label, ylabel=y_label)
+        _plot(axes, chart, [drawable(label, lacking) for label in _legend(chart, lacking)])
         return _saved(figure)
 
 
-def _plot(axes: Any, chart: Chart) -> None:
+def chart_caption(chart: Chart) -> str:
+    """The names in full, if no installed font can draw them. A browser can."""
+    lacking = families_for(_text_of(chart))[1]
+    if not lacking:
+        return ""
+    return "; ".join([chart.title, *_legend(chart, lacking)] if len(chart.lines) > 1 else [chart.title])
+
+
+def _text_of(chart: Chart) -> str:
+    labels = [line.label for line in chart.lines] if len(chart.lines) > 1 else []
+    return "".join([chart.title, chart.x_label, chart.y_label, *labels])
+
+
+def _legend(chart: Chart, lacking: str) -> list[str]:
+    """Numbers tell the lines apart where their names cannot be drawn."""
+    return [f"({number}) {line.label}" if lacking else line.label for number, line in enumerate(chart.lines, 1)]
+
+
+def _plot(axes: Any, chart: Chart, labels: list[str]) -> None:
     handles, top = [], 0.0
-    for line in chart.lines:
+    for line, label in zip(chart.lines, labels):
         shown = np.isfinite(line.y) & ((line.x > 0) | ("x" not in chart.log)) & ((line.y > 0) | ("y" not in chart.log))
         if shown.any():
             drawn = axes.plot(line.x, np.where(shown, line.y, np.nan), "--" if line.dashed else "-", linewidth=1.2)
-            handles.append((drawn[0], line.label))
+            handles.append((drawn[0], label))
             top = max(top, line.y[shown].max())
     for name in chart.log if handles else ():
         axes.set(**{f"{name}scale": "log"})
@@ -60,7 +81,8 @@ def spectrogram_image(record: Record, title: str) -> bytes:
     extent = (0, record.duration, 0, record.sample_rate / 2)
     figure.colorbar(axes.imshow(level.T, origin="lower", aspect="auto", extent=extent), label="log10 of the PSD")
     axes.set(xlabel="Time [s]", ylabel="Frequency [Hz]")
-    axes.set_title(title, parse_math=False)
+    families, lacking = families_for(title)
+    axes.set_title(drawable(title, lacking), parse_math=False, fontfamily=families)
     return _saved(figure)
 
 

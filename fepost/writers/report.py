@@ -3,6 +3,7 @@
 import base64
 import json
 from pathlib import Path
+from typing import NamedTuple
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
@@ -12,25 +13,34 @@ from fepost.writers import wording
 from fepost.writers.scales import SCALES
 
 
+class _Figure(NamedTuple):
+    title: str
+    source: str
+    caption: str = ""
+
+
 def write_report(path: Path, result: Result, images: bool) -> None:
     """The maps are taken from the PNG files beside `path`."""
     summary = result.summary
     maps = {scale.title: path.with_name(f"{name}.png") for name, scale in SCALES.items()}
-    charts: dict[str, dict[str, str]] = {}
+    charts: dict[str, list[_Figure]] = {}
     if images:
-        from fepost.writers.plots import chart_image
+        from fepost.writers.plots import chart_caption, chart_image
 
         for group, members in result._charts.items():
-            charts[group] = {f"{c.title}: {c.y_label}": _embedded(chart_image(c)) for c in members}
+            charts[group] = [
+                _Figure(f"{chart.title}: {chart.y_label}", _embedded(chart_image(chart)), chart_caption(chart))
+                for chart in members
+            ]
     environment = Environment(loader=PackageLoader("fepost.writers"), autoescape=True, undefined=StrictUndefined)
     environment.filters.update(number=wording.number, percent=wording.percent, time=readable_time)
     page = environment.get_template("report.html").render(
         summary=summary,
-        verdict=wording.verdict(summary),
+        headline=wording.headline(summary),
         at_risk=wording.is_at_risk(summary),
         answer=wording.answer(summary),
         place_of=lambda spot: wording.place_of(spot, summary),
-        maps={title: _embedded(file.read_bytes()) for title, file in maps.items() if file.exists()},
+        maps=[_Figure(title, _embedded(file.read_bytes())) for title, file in maps.items() if file.exists()],
         charts=charts,
         inputs={key: json.dumps(value, ensure_ascii=False) for key, value in _flat(summary["inputs"], "").items()},
     )

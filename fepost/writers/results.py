@@ -13,6 +13,7 @@ from fepost.writers.atomic import new_folder
 from fepost.writers.hotspot_table import write_hotspots
 from fepost.writers.maps import MAP_FILES, draw_maps
 from fepost.writers.paraview_script import write_paraview_script
+from fepost.writers.remarks import add_finding, no_maps, no_mesh
 from fepost.writers.report import write_report
 from fepost.writers.vtu import write_vtu
 
@@ -27,16 +28,16 @@ def check_folder(folder: Path) -> None:
 
 
 def write_results(result: Result, folder: Path, images: bool) -> None:
-    """Replace all of fepost's files in `folder` together. A failure to draw is added to the warnings."""
+    """Replace all of fepost's files in `folder` together. A failure to draw is added to the findings."""
     summary, mesh = result.summary, result._mesh
     if mesh is None:
         mesh = Mesh.of_points(np.outer(np.arange(summary["points"]), [1.0, 0, 0]))
-        summary["notices"].append("There is no mesh, so result.vtu sets the points out along x. Give [model] mesh.")
+        add_finding(summary, no_mesh())
     with new_folder(folder, _FILES) as fresh:
         write_vtu(fresh / "result.vtu", mesh, result.arrays, result.location)
         write_json(fresh / "summary.json", summary)
         if images and (failure := draw_maps(fresh)):
-            summary["warnings"].append(failure)
+            add_finding(summary, no_maps(failure))
             write_json(fresh / "summary.json", summary)
         write_hotspots(fresh / "hotspots.csv", summary)
         write_report(fresh / "report.html", result, images)

@@ -5,6 +5,13 @@ from typing import Any
 
 from fepost.model.units import readable_time
 
+_NOTABLE_CHANCE = 1e-3
+_FAILURES = {
+    "critical_damage": "it passes the critical damage",
+    "ultimate_strength": "the largest stress passes the ultimate strength",
+    "reliability": "the life at the stated reliability is shorter",
+}
+
 
 def number(value: float | None, digits: int = 3) -> str:
     """The summary holds null for infinity."""
@@ -29,20 +36,32 @@ def place_of(spot: Mapping[str, Any], summary: Mapping[str, Any]) -> str:
 
 
 def is_at_risk(summary: Mapping[str, Any]) -> bool:
-    return bool(summary["points_failed"] or _largest_chance(summary) >= 1e-3)
+    return bool(summary["fails_by"] or _largest_chance(summary) >= _NOTABLE_CHANCE)
 
 
 def _largest_chance(summary: Mapping[str, Any]) -> float:
     return float(max(spot.get("failure_probability", 0) for spot in summary["hotspots"]))
 
 
-def verdict(summary: Mapping[str, Any]) -> str:
+def headline(summary: Mapping[str, Any]) -> str:
+    """The answer in a sentence or two. Doubts come first."""
+    doubts = sum(finding["level"] == "doubt" for finding in summary["findings"])
+    if not doubts:
+        return _outcome(summary)
+    causes = "the doubt below is" if doubts == 1 else f"the {doubts} doubts below are"
+    return f"In doubt: do not rely on this result until {causes} settled. As computed: {_outcome(summary)}"
+
+
+def _outcome(summary: Mapping[str, Any]) -> str:
     duty, life = readable_time(summary["duration"]), readable_time(summary["worst"]["life"])
     if summary["points_failed"]:
         count = f"{summary['points_failed']:,} of {summary['points']:,} {summary['location']}s"
         return f"Expected to crack after {life} of the {duty} duty cycle. Damage reaches 1 at {count}."
-    chance = f", but the chance of a crack is {percent(_largest_chance(summary))}" if is_at_risk(summary) else ""
-    return f"Damage stays below 1 over the {duty} duty cycle{chance}."
+    reservations = [_FAILURES[way] for way in summary["fails_by"]]
+    if _largest_chance(summary) >= _NOTABLE_CHANCE:
+        reservations.append(f"the chance of a crack is {percent(_largest_chance(summary))}")
+    but = f", but {', and '.join(reservations)}" if reservations else ""
+    return f"Damage stays below 1 over the {duty} duty cycle{but}.{' The part fails.' if summary['fails_by'] else ''}"
 
 
 def answer(summary: Mapping[str, Any]) -> dict[str, str]:

@@ -1,5 +1,4 @@
 import csv
-import json
 import os
 import subprocess
 import sys
@@ -8,18 +7,11 @@ import numpy as np
 import pytest
 import pyvista as pv
 from matplotlib.image import imread
-from scipy import stats
 from scipy.spatial.distance import pdist
 
 import fepost
 from fepost.readers.models import read_model
-from tests.oracles.record_cases import run_test_case
-from tests.oracles.spectra import counted
-from tests.support import EXAMPLES, analyse, file_job
-
-
-def strict(text):
-    return json.loads(text, parse_constant=lambda word: pytest.fail(f"{word} is not JSON"))
+from tests.support import EXAMPLES, analyse, file_job, levels, strict
 
 
 def test_the_default_example(cli, tmp_path, request):
@@ -79,40 +71,8 @@ def test_without_opengl_the_numbers_are_still_written(cli, tmp_path, monkeypatch
         pytest.skip("only Linux can be without OpenGL")
     code, output, _ = cli("run", file_job(tmp_path))
     assert code == 0 and output.count("apt install libosmesa6") == 1
+    assert levels(strict((tmp_path / "results/summary.json").read_text()))["no-maps"] == "warning"
     assert {file.suffix for file in (tmp_path / "results").iterdir()} == {".vtu", ".json", ".csv", ".html", ".py"}
-
-
-def save_record(path, values, rate=400):
-    np.save(path, np.column_stack([np.arange(len(values)) / rate, values]))
-    return path
-
-
-def test_one_record(cli, tmp_path):
-    values = run_test_case("A", 0)
-    arguments = "record", save_record(tmp_path / "a.npy", values), "--slope", 3
-    found = strict(cli(*arguments, "--json", "--out", tmp_path / "plots")[1])
-    assert found["damage"] == pytest.approx(counted(values, 3)) and found["stationary"] is True
-    assert found["interval"][0] < found["spectral_damage"]["dirlik"] < found["interval"][1]
-    assert (found["skewness"], found["kurtosis"]) == pytest.approx((stats.skew(values), stats.kurtosis(values) + 3))
-    assert len(list((tmp_path / "plots").glob("*.png"))) == 6
-    scaled = strict(cli(*arguments, "--json", "--scale", 4, "--strength", 2, "--cycles", 10)[1])
-    assert scaled["damage"] == pytest.approx(0.8 * found["damage"])
-    assert f"{found['damage']:.4g}" in cli(*arguments, "--no-images")[1]
-
-
-def test_several_records(cli, tmp_path):
-    files = [save_record(tmp_path / f"{name}.npy", run_test_case(name, 1)) for name in "AD"]
-    found = strict(cli("record", *files, "--slope", 3, "--json")[1])
-    assert found["damage"] == pytest.approx(np.mean([counted(run_test_case(name, 1), 3) for name in "AD"]))
-    assert [found["stationary"], *(record["stationary"] for record in found["records"])] == [False, True, False]
-
-
-@pytest.mark.parametrize(
-    ("values", "expected"), [([1, 1, 1], 0), ([0, 4], 4), (range(50), 0.5 * 24.5**3), ([0.1] * 999, 0)]
-)
-def test_flat_monotonic_and_short_records(cli, tmp_path, values, expected):
-    code, output, _ = cli("record", save_record(tmp_path / "a.npy", values), "--slope", 3, "--json", "--out", tmp_path)
-    assert code == 0 and (strict(output)["damage"], strict(output)["interval"]) == (expected, None)
 
 
 def test_help_imports_nothing_heavy():

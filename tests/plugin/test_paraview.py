@@ -77,9 +77,9 @@ def test_the_file_needs_only_paraview_and_python_39(cli):
 
 
 def test_its_lists_are_feposts():
-    from fepost.processing.correction.factors import CORRECTIONS
     from fepost.processing.criteria.forms import CRITERIA
     from fepost.processing.damage.methods import METHODS
+    from fepost.processing.estimators.corrections import CORRECTIONS
 
     constants = [
         n for n in ast.parse(PLUGIN.read_text()).body if isinstance(n, ast.Assign) and isinstance(n.value, ast.Constant)
@@ -118,6 +118,13 @@ report(first=first, again=again, changed=values(source), progress=progress)
     assert log.read_text() == "[]\n[]\n"
     assert any(0.9 < share < 1 for share in found["progress"])
     assert "plain tension" in output
+
+
+def test_doubts_are_shown_first(pvpython, folder):
+    idle = {"duration": 1, "load": [{"base": "z", "unit": "g", "psd": [[20, 0], [500, 0]]}]}
+    job = file_job(folder, idle, criterion="csv")
+    _, output = pvpython(f"report(damage=values(FepostAnalysis(JobFile={str(job)!r})))")
+    assert output.index("In doubt") < output.index("Doubt: No point is stressed") < output.index("Warning: Criterion")
 
 
 def test_errors_are_shown_and_old_numbers_are_not(pvpython, folder):

@@ -60,3 +60,11 @@ def test_simulated_moments(kind, kurtosis, skewness):
 def test_what_cannot_be_simulated_is_refused(options):
     with pytest.raises(fepost.InputError):
         fepost.simulate([10, 110], [1, 1], **{"duration": 10, "sample_rate": 400} | options)
+
+
+@pytest.mark.parametrize("cycles", [160.3, 301.7, 1873.1, 3001.0])
+@pytest.mark.parametrize("slope", [3, 8])
+def test_a_steady_sine_is_stationary_and_a_growing_one_is_not(cycles, slope):
+    wave = np.sin(2 * np.pi * cycles * np.arange(60000) / 60000)
+    assert fepost.run_test(wave, slope).stationary
+    assert not fepost.run_test(wave * np.linspace(1, 1.5, len(wave)), slope).stationary

@@ -6,7 +6,7 @@ from scipy import special, stats
 
 import fepost
 from fepost import damage_cov, failure_probability
-from fepost.processing.functions.arguments import as_spectra
+from fepost.functions.arguments import as_spectra
 from fepost.processing.scatter.multimodal import band_damages
 from tests.oracles.spectra import COV_TABLE, LINES, bimodal, flat, oscillator, records, simulated_damages, unit
 

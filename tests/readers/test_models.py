@@ -19,6 +19,7 @@ from tests.support import (
     ROOT,
     analyse,
     job_of,
+    levels,
     model_datasets,
     random_model,
     stress_psd,
@@ -139,6 +140,7 @@ def test_cells_from_nodal_stress_and_stress_at_cells():
     assert averaged.location == direct.location == "cell"
     np.testing.assert_allclose(averaged.to_pyvista().cell_data["damage"], direct["damage"])
     assert warned(averaged, "Averaging to cells") and not warned(direct, "Averaging")
+    assert levels(averaged)["averaged-stress"] == "doubt"
 
 
 def test_two_stress_families_need_a_choice():
@@ -167,7 +169,7 @@ def test_nodal_psds_in_every_container(tmp_path, cli):
         event = {"duration": 1, "stress_psd": source, "frequencies": lines}
         result = analyse(job_of({"mesh": tmp_path / "one.vtu"}, event, criterion="yz"))
         np.testing.assert_allclose(result.to_pyvista()["stress_rms"], expected)
-        assert warned(result, "finer lines")
+        assert warned(result, "finer lines") and "coarse-psd" in levels(result)
 
 
 def third_party(path):

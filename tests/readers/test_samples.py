@@ -164,7 +164,7 @@ def test_modal_masses_are_read_and_honoured(samples, cli, monkeypatch):
     job, model = sample_job(samples / MIXED, 3) | {"event": [force]}, read_model(samples / MIXED)
     expected = analyse(job)["stress_rms"]
     heavy = replace(model, modes=replace(model.modes, masses=np.full(3, 4.0)))
-    monkeypatch.setattr("fepost.job.sources.read_model", lambda *arguments: heavy)
+    monkeypatch.setattr("fepost.job.setup.sources.read_model", lambda *arguments: heavy)
     np.testing.assert_allclose(analyse(job)["stress_rms"], expected / 4)
 
 

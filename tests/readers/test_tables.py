@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fepost import InputError
-from fepost.job.job_file import load_job
+from fepost.job.spec.job_file import load_job
 from fepost.readers.tables.signals import read_coordinates, read_participation, read_psd, read_record
 from tests.oracles.saved_files import JOB_VARIANTS, PSD_TEXT, RECORD_TEXT, TABLE_VARIANTS
 from tests.support import EXAMPLES
@@ -37,7 +37,7 @@ def test_ordinary_variants_give_the_clean_result(saved, variant):
 @pytest.mark.parametrize("variant", JOB_VARIANTS)
 def test_job_files_as_people_save_them(saved, variant):
     clean = EXAMPLES / "bracket/job.toml"
-    assert load_job(saved(JOB_VARIANTS[variant](clean.read_text()), "job.toml"))[0] == load_job(clean)[0]
+    assert load_job(saved(JOB_VARIANTS[variant](clean.read_text()), "job.toml")).echo() == load_job(clean).echo()
 
 
 @pytest.mark.parametrize(

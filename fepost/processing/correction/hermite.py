@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from fepost.model.arrays import Array
+from fepost.model.errors import InputError
 from fepost.runtime.kernels import kernel
 
 _KURTOSIS_RANGE = (1.7, 46.0)
@@ -39,9 +40,9 @@ class Hermite:
         """The standardised stress G(x), with the points on the last axis."""
         values = x + self.p * (x * x - 1) + self.c * x * (x * x - 3)
         if self.hardening.any():
-            p, c = self.p[self.hardening], self.c[self.hardening]
-            levels = np.broadcast_to(x, values.shape)[..., self.hardening]
-            values[..., self.hardening] = _cubic_root(levels, p, c)
+            # One transform may serve all points.
+            hardening, p, c, levels = (np.broadcast_to(a, values.shape) for a in (self.hardening, self.p, self.c, x))
+            values[hardening] = _cubic_root(levels[hardening], p[hardening], c[hardening])
         return (values - self.mean) / self.deviation
 
     def amplitude(self, x: Array) -> Array:
@@ -54,6 +55,12 @@ class Hermite:
         for _ in range(36):
             x, step = x + np.where(self.amplitude(x) < amplitude, step, -step), step / 2
         return x
+
+
+def require_possible(skewness: Array | float, kurtosis: Array | float) -> None:
+    """Refuse a pair that no distribution has."""
+    if np.any(kurtosis < 1 + skewness**2):
+        raise InputError("no signal has a kurtosis below 1 + skewness². Give 3 for a Gaussian stress.")
 
 
 def _cubic_root(x: Any, p: Any, c: Any) -> Any:

@@ -7,7 +7,7 @@ import numpy as np
 
 from fepost.model.arrays import Array
 from fepost.model.tensors import COLUMNS, COMPONENTS, ROWS, von_mises
-from fepost.processing.criteria.csv import csv_planes
+from fepost.processing.criteria.csv import csv_planes, tension_share
 from fepost.processing.criteria.search import best_frames
 
 PLANE_CRITERIA = ("csv", "csv-calibrated", "max-normal", "max-shear")
@@ -44,7 +44,14 @@ def criterion_form(name: str, matrix: Callable[[float], Array], strength_ratio: 
 
 def rank_of(name: str) -> int:
     """The number of rows in the criterion's factor."""
-    return 5 if name == "von-mises" else 2 if name.startswith("csv") else 1
+    if name == "von-mises":
+        return 5
+    return 2 if name.startswith("csv") else 1
+
+
+def tension_variance(name: str, strength_ratio: float) -> float:
+    """The share of its own variance that the criterion gives to plain tension."""
+    return tension_share(strength_ratio, name == "csv-calibrated") if name.startswith("csv") else 1.0
 
 
 def equivalent_mean(name: str, form: Form, static: Array | float, points: int) -> Array:

@@ -29,6 +29,14 @@ class Cycles:
     def is_fixed(self) -> bool:
         return not np.any(self.power)
 
+    def at(self, point: int) -> "Cycles":
+        """The term of one point."""
+        rate, scale, power = (
+            values[..., point : point + 1] if values.ndim and values.shape[-1] > 1 else values
+            for values in (self.rate, self.scale, np.asarray(self.power))
+        )
+        return Cycles(rate, scale, power, self.shape)
+
 
 def rayleigh(rate: Array, sigma: Array) -> Cycles:
     return Cycles(rate, 2**0.5 * sigma)

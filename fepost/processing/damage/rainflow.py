@@ -36,8 +36,11 @@ def rainflow(record: object) -> Counted:
 
 def counted_damage(values: Array, curve: SNCurve) -> float:
     """The Palmgren-Miner sum over a record's rainflow cycles."""
-    ranges, _, counts = rainflow(values)
-    return float(counts @ LocalCurve(curve).damage(ranges / 2))
+    return damage_of(rainflow(values), curve)
+
+
+def damage_of(cycles: Counted, curve: SNCurve) -> float:
+    return float(cycles.counts @ LocalCurve(curve).damage(cycles.ranges / 2))
 
 
 class Counter:

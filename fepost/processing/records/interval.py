@@ -8,8 +8,8 @@ from scipy.special import stdtrit
 
 from fepost.model.arrays import Array, finite_array
 from fepost.model.errors import InputError
-from fepost.model.material import SNCurve
-from fepost.processing.damage.rainflow import counted_damage, rainflow
+from fepost.model.material import SNCurve, as_curve
+from fepost.processing.damage.rainflow import Counted, counted_damage, damage_of, rainflow
 from fepost.processing.records.stationarity import BLOCKS, split_record
 
 _FEWEST_BLOCKS = 5
@@ -36,19 +36,26 @@ def record_damage(
     >>> record_damage([0, 2, 0, 2, 0], 3).damage
     2.0
     """
-    line = curve if isinstance(curve, SNCurve) else SNCurve(curve)
+    line = as_curve(curve)
     if not 0 < confidence < 1:
         raise InputError(f"confidence is {confidence:g}. Give a share such as 0.95.")
     several = len(records) > 0 and np.ndim(records[0]) > 0  # type: ignore[arg-type]
     signals = [finite_array("the record", record, (None,)) for record in (records if several else [records])]
     if len(signals) > 1:
         return mean_of_records(np.array([counted_damage(signal, line) for signal in signals]), confidence)
-    damage, cycles = counted_damage(signals[0], line), rainflow(signals[0]).counts.sum()
+    return of_one_record(signals[0], rainflow(signals[0]), line, blocks, confidence)
+
+
+def of_one_record(
+    values: Array, counted: Counted, line: SNCurve, blocks: int | None, confidence: float
+) -> RecordDamage:
+    """`counted` holds the cycles of the whole record."""
+    damage, cycles = damage_of(counted, line), counted.counts.sum()
     if blocks is None and cycles < 2 * _FEWEST_BLOCKS:
         return RecordDamage(damage, None, np.array([damage]))
     if blocks is None:
         blocks = int(np.clip(cycles // _CYCLES_PER_BLOCK, _FEWEST_BLOCKS, BLOCKS))
-    parts = np.array([counted_damage(block, line) for block in split_record(signals[0], blocks)])
+    parts = np.array([counted_damage(block, line) for block in split_record(values, blocks)])
     return RecordDamage(damage, _interval(damage, parts.std(ddof=1) * blocks**0.5, blocks, confidence), parts)
 
 

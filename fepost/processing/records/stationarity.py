@@ -9,11 +9,12 @@ import numpy as np
 from fepost.model.arrays import Array, finite_array
 from fepost.model.errors import InputError
 from fepost.model.material import SNCurve
-from fepost.processing.damage.rainflow import counted_damage
+from fepost.processing.damage.rainflow import damage_of, rainflow
 
 BLOCKS = 30
 FEWEST_CYCLES = 5 * BLOCKS
 _MEAN_SHIFT = 0.1  # Block means that vary by less than this share of the deviation do not matter.
+_DAMAGE_DRIFT = 0.03  # Nor do block damages that vary by less than this share, plus one cycle's.
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,8 @@ class Runs:
 class Stationarity:
     """The damage-based test, Rouillard's test of the RMS, and the test of the block means.
 
-    Rainflow damage is blind to a shift of the mean, so `stationary` needs the first and the last.
+    Rainflow damage is blind to a shift of the mean, so `stationary` needs the first and the last. A test
+    counts only if its blocks differ by enough to matter: those of a steady sine fall into a pattern, but are alike.
     """
 
     stationary: bool
@@ -56,11 +58,24 @@ def split_record(values: Array, blocks: int) -> list[Array]:
 
 def block_tests(blocks: Iterable[Array], slope: float, level: float = 0.95) -> Stationarity:
     curve = SNCurve(slope)
-    damages, means, variances = np.array([(counted_damage(b, curve), b.mean(), b.var()) for b in blocks]).T
+    damages, cycles, means, variances = np.array([_measures(block, curve) for block in blocks]).T
     rms = np.sqrt(variances + means**2)
     damage, mean = _runs(damages, np.median(damages), level), _runs(means, np.median(means), level)
     shifted = mean.runs <= mean.lower and means.var() > _MEAN_SHIFT**2 * variances.mean()
-    return Stationarity(damage.accepted and not shifted, damage, _runs(rms, rms.mean(), level), mean)
+    drifting = not damage.accepted and not _alike(damages, np.median(cycles))
+    return Stationarity(not (drifting or shifted), damage, _runs(rms, rms.mean(), level), mean)
+
+
+def _measures(block: Array, curve: SNCurve) -> tuple[float, float, float, float]:
+    """Its damage, number of cycles, mean and variance."""
+    counted = rainflow(block)
+    return damage_of(counted, curve), counted.counts.sum(), block.mean(), block.var()
+
+
+def _alike(damages: Array, cycles: float) -> bool:
+    """A block's ends can cut off a cycle. The first block is left out, since it holds any start from rest."""
+    later = damages[1:]
+    return bool(later.std() < (_DAMAGE_DRIFT + 1 / max(cycles, 4)) * later.mean())
 
 
 def _runs(values: Array, middle: float, level: float) -> Runs:

@@ -53,6 +53,11 @@ class History:
         products = _mean_over_blocks(coordinates, lambda block: fourth_products(block, shift, transform))
         return history._with_tensor(symmetric_products(products, len(transform)))
 
+    @property
+    def modal_covariance(self) -> Array:
+        """The covariance of q itself."""
+        return self.basis @ self.covariance @ self.basis.T
+
     def _with_tensor(self, products: Array) -> "History":
         """Take the moments from the products of (1, x): pairs that hold the 1 give the lower orders."""
         modes = self.coordinates.modes

@@ -14,6 +14,7 @@ from fepost.model.fields import BOTTOM, NO_FACE, Modes, Sites, StressField
 from fepost.model.mesh import Mesh, node_positions
 from fepost.model.model import Model
 from fepost.model.rows import ArrayRows
+from fepost.readers import remarks
 from fepost.readers.files import damaged, missing_package
 from fepost.readers.request import Request
 from fepost.runtime.child import run_function
@@ -57,29 +58,27 @@ def _model(found: dict[str, Any], request: Request) -> Model:
     }
     cells = node_positions(node_id, found["cell_nodes"]), found["offsets"], found["types"]
     mesh = Mesh(found["points"], *cells, node_id, found["element_id"], {}, {"material": found["material"]}, sets)
-    notices, warnings = [], []
+    said = []
     if filled := _fill_midside(mesh, layers):
-        notices.append(f"Ansys stores no stress at midside nodes: {filled} take the mean of their edge's corners.")
+        said.append(remarks.midside_nodes(filled))
     if found["without_tensor"]:
-        notices.append(f"{found['without_tensor']} elements have no stress tensor and are not assessed.")
+        said.append(remarks.no_stress_tensor(int(found["without_tensor"])))
     if _normals_disagree(mesh, found["is_shell"]):
-        warnings.append(
-            "Neighbouring shells face opposite ways or branch, so bending stress is too low where they meet."
-        )
+        said.append(remarks.shell_normals())
     stress = _field(layers)
     if request.static:
-        return Model(mesh, static=stress, notices=tuple(notices), warnings=tuple(warnings))
+        return Model(mesh, static=stress, remarks=tuple(said))
     moves = found["displacement"]
     usable = bool(
         np.abs(np.nan_to_num(moves, posinf=_ABSURD, neginf=_ABSURD)).max() < _ABSURD and not np.isnan(moves).all()
     )
     if not usable:
-        notices.append("The displacements could not be read, so forces cannot be applied.")
+        said.append(remarks.no_displacements())
     elif np.isclose(np.nanmax(np.abs(moves), axis=(1, 2)), 1).any():
-        warnings.append("Modes seem scaled to unit displacement, which makes the response to loads wrong: see MODOPT.")
-    notices.append("An .rst does not state modal masses. The modes are taken as mass-normalised, Ansys's default.")
+        said.append(remarks.unit_scaled_modes())
+    said.append(remarks.mass_normalised())
     modes = Modes(stress, found["frequencies"], ArrayRows(moves.swapaxes(0, 1)) if usable else None)
-    return Model(mesh, modes, notices=tuple(notices), warnings=tuple(warnings), participation_hint=_HINT)
+    return Model(mesh, modes, remarks=tuple(said), participation_hint=_HINT)
 
 
 def _field(layers: Array) -> StressField:

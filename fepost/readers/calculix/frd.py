@@ -12,6 +12,7 @@ from fepost.model.limits import check_limit
 from fepost.model.mesh import TOP_EDGES_FIRST, Mesh, node_positions
 from fepost.model.model import Model
 from fepost.model.rows import ArrayRows
+from fepost.readers import remarks
 from fepost.readers.calculix.blocks import Block, FrdFile
 from fepost.readers.calculix.dat import read_participation
 from fepost.readers.calculix.incompatible import checked_participation
@@ -19,10 +20,6 @@ from fepost.readers.request import Request, describe_modes
 from fepost.runtime.threads import parallel_map
 
 _VTK_TYPES = np.array([0, 12, 13, 10, 25, 26, 24, 5, 22, 9, 23, 3, 21])
-_FLATTENED = (
-    "The .frd holds 2D or 1D elements. Shells and beams written with OUTPUT=2D have lost their bending "
-    "stress, so damage is far too low: solve again with OUTPUT=3D. Plane elements are not affected."
-)
 
 
 def read(path: Path, request: Request) -> Model:
@@ -46,12 +43,12 @@ def read(path: Path, request: Request) -> Model:
     if not all("STRESS" in case for case in cases[step].values()):
         return Model(mesh, lacks=f"step {step} lacks stress. Request it with *EL FILE and S, for every mode.")
     stress = StressField.of_array(_nodal(file, [case["STRESS"] for case in cases[step].values()], mesh, 6))
-    warnings = (_FLATTENED,) if np.isin(mesh.types, _VTK_TYPES[7:]).any() else ()
+    found = (remarks.flattened_shells(),) if np.isin(mesh.types, _VTK_TYPES[7:]).any() else ()
     if request.static:
-        return Model(mesh, static=stress, warnings=warnings)
+        return Model(mesh, static=stress, remarks=found)
     modes, hint = _modes(file, path, cases[step], list(steps).index(step), mesh, stress)
     modes, doubt = checked_participation(modes, mesh, path.with_suffix(".inp"))
-    return Model(mesh, modes, warnings=warnings, participation_hint=hint, participation_warning=doubt)
+    return Model(mesh, modes, remarks=found, participation_hint=hint, participation_remark=doubt)
 
 
 def _cases(blocks: list[Block], static: bool) -> dict[int, dict[str, Block]]:

@@ -14,34 +14,31 @@ import numpy as np
 
 from fepost.model.arrays import Array, ratio
 from fepost.model.fields import Modes
+from fepost.model.findings import Finding
 from fepost.model.mesh import Mesh
+from fepost.readers import remarks
 
 _BRICK = 12
 _CORNERS = np.array([[-1, 1, 1, -1, -1, 1, 1, -1], [-1, -1, 1, 1, -1, -1, 1, 1], [-1, -1, -1, -1, 1, 1, 1, 1]])
 _AFFECTED = re.compile(rb"TYPE\s*=\s*(C3D8I|S4|B31)\b", re.I)
-_CAUSE = "CalculiX prints participation factors three times too large for C3D8I, S4 and B31 elements."
-_CORRECTED = f"{_CAUSE} The mode shapes show that this is so here, and the factors are divided by 3."
-_SUSPECT = (
-    f"{_CAUSE} This model seems to have some, and its mass is too uneven to correct the factors, so stress may "
-    "be up to 3 times too high. Use other elements, or give correct factors in [model] participation."
-)
 
 
-def checked_participation(modes: Modes, mesh: Mesh, deck: Path) -> tuple[Modes, str]:
+def checked_participation(modes: Modes, mesh: Mesh, deck: Path) -> tuple[Modes, Finding | None]:
     """The modes, corrected where that is certain, and a warning for whoever applies a base load."""
     bricks = np.flatnonzero(mesh.types == _BRICK)
     if modes.participation is None or len(bricks) == 0:
-        return modes, ""
+        return modes, None
     printed, estimate = modes.participation[:, :3], _uniform_density_factors(modes, mesh, bricks)
     gain = float(ratio(np.sum(printed * estimate), np.sum(estimate**2)))
     consistent = np.linalg.norm(printed - gain * estimate) < 0.1 * np.linalg.norm(printed)
     if consistent and abs(gain - 3) < 0.15 and len(bricks) == len(mesh.types):
-        return replace(modes, participation=modes.participation / 3), _CORRECTED
+        return replace(modes, participation=modes.participation / 3), remarks.participation_corrected()
     if consistent and abs(gain - 1) < 0.05:
-        return modes, ""
+        return modes, None
     text = deck.read_bytes() if deck.is_file() else b""
     decided = b"*ELEMENT" in text.upper() and b"*INCLUDE" not in text.upper()
-    return modes, _SUSPECT if _AFFECTED.search(text) or (gain > 1.2 and not decided) else ""
+    suspect = _AFFECTED.search(text) or (gain > 1.2 and not decided)
+    return modes, remarks.participation_unverified() if suspect else None
 
 
 def _uniform_density_factors(modes: Modes, mesh: Mesh, bricks: Array) -> Array:

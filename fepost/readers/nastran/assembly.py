@@ -8,10 +8,12 @@ import numpy as np
 from fepost.model.arrays import Array, positions
 from fepost.model.errors import InputError
 from fepost.model.fields import BOTTOM, NO_FACE, TOP, Modes, Sites, StressField
+from fepost.model.findings import Finding
 from fepost.model.mesh import Mesh
 from fepost.model.model import Model
 from fepost.model.rows import ArrayRows
 from fepost.model.tensors import to_global
+from fepost.readers import remarks
 from fepost.readers.nastran.geometry import Geometry, shell_axes
 from fepost.readers.request import Request, describe_modes
 
@@ -66,22 +68,23 @@ def assemble(subcases: dict[int, dict[int, Case]], geometry: Geometry | None, re
     if mesh is None or not cases[0].tables:
         lacks = _NO_TENSOR if not cases[0].tables else "has no mesh. Set PARAM,POST,-1, or name the deck in mesh =."
         return Model(mesh, lacks=lacks, outline=(frequencies, masses))
-    stress, warnings = _stress(cases, mesh, geometry)
+    stress, said = _stress(cases, mesh, geometry)
     assessed = np.concatenate([table.elements for table in cases[0].tables.values()])
     count = len(np.setdiff1d([*cases[0].others, *mesh.ids("cell")], assessed))
-    notices = (f"{count} elements have no stress tensor and are not assessed.",) * bool(count)
+    if count:
+        said.append(remarks.no_stress_tensor(count))
     if request.static:
-        return Model(mesh, static=stress, notices=notices, warnings=tuple(warnings))
+        return Model(mesh, static=stress, remarks=tuple(said))
     displacement = _displacement(cases, mesh, geometry)
     if any(case.mass is None for case in cases):
-        warnings.append("The file has no modal masses (LAMA table): its modes are taken as mass-normalised.")
+        said.append(remarks.no_modal_masses())
     if displacement and geometry is None and not cases[0].in_basic_axes:
-        warnings.append("With the mesh from another file, displacements are taken to be in the basic system.")
+        said.append(remarks.displacement_axes())
     modes = Modes(stress, np.array(frequencies), displacement, None, np.array(masses))
-    return Model(mesh, modes, notices=notices, warnings=tuple(warnings), participation_hint=_HINT)
+    return Model(mesh, modes, remarks=tuple(said), participation_hint=_HINT)
 
 
-def _stress(cases: Sequence[Case], mesh: Mesh, geometry: Geometry | None) -> tuple[StressField, list[str]]:
+def _stress(cases: Sequence[Case], mesh: Mesh, geometry: Geometry | None) -> tuple[StressField, list[Finding]]:
     cells = len(mesh.types)
     parts, owners = [np.full((len(cases), cells, 6), np.nan, np.float32)], [np.arange(cells)]
     faces, unturned = [np.full(cells, NO_FACE)], 0
@@ -111,11 +114,9 @@ def _stress(cases: Sequence[Case], mesh: Mesh, geometry: Geometry | None) -> tup
         faces.append(np.tile(face[1:], len(at)))
     if any(len(case.tables) != len(cases[0].tables) for case in cases):
         raise InputError("its first mode lacks stress that others have. Check that it is complete.")
-    warning = (
-        f"The stress of {unturned} elements stays in their own axes: single components and plane_normal refer to those."
-    )
     sites = Sites(np.concatenate(owners), np.concatenate(faces))
-    return StressField.of_array(np.concatenate(parts, axis=1), "cell", sites), [warning] * bool(unturned)
+    said = [remarks.element_axes(unturned)] if unturned else []
+    return StressField.of_array(np.concatenate(parts, axis=1), "cell", sites), said
 
 
 def _displacement(cases: Sequence[Case], mesh: Mesh, geometry: Geometry | None) -> ArrayRows | None:

@@ -1,0 +1,126 @@
+"""Checks of the criterion, method, correction and variance model: are they in range where that matters?"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from fepost.job.checks.case import Case, Said, check
+from fepost.model.arrays import Array
+from fepost.model.findings import DOUBT, NOTICE, WARNING
+from fepost.processing.correction.factors import STAND_IN
+from fepost.processing.criteria.forms import tension_variance
+from fepost.processing.estimators.corrections import MOMENT
+from fepost.processing.estimators.local import Flag
+from fepost.processing.estimators.methods import COUNT
+from fepost.processing.scatter.models import SCOPES
+from fepost.processing.scatter.probability import probability_of_failure
+
+_MAPPED = 1e-3  # Of the worst damage: below this a point's damage interests nobody.
+_DECIDING = 0.1  # Of the worst damage: below this a point's scatter decides nothing.
+_LARGE_COV = 0.1
+_NOTABLE_CHANCE = 1e-6
+
+
+@check("criterion-tension", WARNING)
+def criterion_tension(case: Case) -> Iterator[str]:
+    criterion = case.setup.plan.criterion
+    for _, material in case.setup.materials:
+        share = tension_variance(criterion, material.strength_ratio)
+        if share < 0.97:
+            instead = "'csv-calibrated'" if criterion == "csv" else "'von-mises' as a check"
+            yield (
+                f"Criterion '{criterion}' gives plain tension {share:.3f} of its own variance, and so "
+                f"{share ** (material.curve.slope / 2):.2f} of its damage. Consider {instead}."
+            )
+
+
+@check("method-caveat", NOTICE)
+def method_caveat(case: Case) -> Iterator[str]:
+    method = case.setup.plan.method
+    if method.caveat:
+        yield f"Method '{method.name}' {method.caveat}."
+
+
+@check("method-range", WARNING)
+def method_range(case: Case) -> Iterator[str]:
+    method = case.setup.plan.method
+    if (where := case.flagged(Flag.METHOD_RANGE, _MAPPED)).any():
+        yield f"Method '{method.name}' {method.limit} {case.count(where)}."
+
+
+@check("correction-range", WARNING)
+def correction_range(case: Case) -> Iterator[str]:
+    name = case.setup.plan.correction.name
+    if (where := case.flagged(Flag.CORRECTION_RANGE, _MAPPED)).any():
+        yield f"Correction '{name}' is outside its range {case.count(where)}: '{STAND_IN}' is used there."
+
+
+@check("correction-term", WARNING)
+def correction_term(case: Case) -> Iterator[str]:
+    plan = case.setup.plan
+    applies = plan.correction.needs.ultimate_strength and any(event.is_corrected for event in plan.events)
+    if applies and any(material.ultimate_strength is None for _, material in case.setup.materials):
+        yield f"Correction '{plan.correction.name}' lacks its skewness term, which needs ultimate_strength."
+
+
+@check("hermite-range", WARNING)
+def hermite_range(case: Case) -> Iterator[str]:
+    """The cubic also enters scatter. There the nearest one is on the safe side unless the kurtosis is too high."""
+    where = case.flagged(Flag.NO_CUBIC, _MAPPED)
+    if not where.any():
+        return
+    if case.setup.plan.correction.uses_cubic:
+        used_for = "the correction"
+    else:
+        where, used_for = _where_scatter_matters(case, where & (case.arrays["kurtosis"] > 3)), "the scatter"
+    if where.any():
+        yield (
+            f"No Hermite cubic reaches the skewness and kurtosis {case.count(where)}, "
+            f"so the nearest one is used for {used_for}."
+        )
+
+
+@check("variance-range", WARNING)
+def variance_range(case: Case) -> Iterator[str]:
+    scatter = case.setup.plan.scatter
+    if scatter and (where := _where_scatter_matters(case, case.flagged(Flag.VARIANCE_RANGE))).any():
+        yield f"Variance '{scatter.model}' is outside its range ({SCOPES[scatter.model]}) {case.count(where)}."
+
+
+def _where_scatter_matters(case: Case, among: Array) -> Array:
+    """Where the CoV is large itself, or twice the CoV would change the chance of failure by a quarter."""
+    plan, damage = case.setup.plan, case.arrays["damage"]
+    matters = np.zeros(len(damage), bool)
+    if "damage_cov" not in case.arrays:
+        return matters
+    deciding = among & (damage >= _DECIDING * case.worst.damage)
+    for index, material in enumerate(plan.materials):
+        at = np.flatnonzero(deciding & (case.setup.material_of[: len(damage)] == index))
+        if len(at):
+            cov, rule = case.arrays["damage_cov"][at], (material.critical_damage, plan.damage_distribution)
+            stated, doubled = (probability_of_failure(damage[at], factor * cov, *rule) for factor in (1, 2))
+            changes = (doubled > _NOTABLE_CHANCE) & (np.abs(doubled - stated) > 0.25 * stated)
+            matters[at] = (cov >= _LARGE_COV) | changes
+    # Among many points, some always have a damage near the critical one. That matters only if the part may survive.
+    certain_crack = case.review.worst("failure_probability") > 0.999 and case.review.worst("damage_cov") < _LARGE_COV
+    return matters & (not certain_crack)
+
+
+@check("count-disagrees", DOUBT)
+def count_disagrees(case: Case) -> Iterator[Said]:
+    """A doubt if the worst damage itself changes twofold when the histories are counted."""
+    plan, spots = case.setup.plan, case.review.spots
+    outside = [spot for spot in spots if spot.counted_ratio is not None and not 0.5 <= spot.counted_ratio <= 2]
+    if not outside:
+        return
+    fix = f'method = "{COUNT.name}"'
+    if plan.correction != MOMENT and not plan.method.caveat:
+        fix = f'correction = "{MOMENT.name}", or {fix}'
+    more = f", and {len(outside) - 1} more hot spots are outside 0.5 to 2" if len(outside) > 1 else ""
+    counted = max(spot.damage - spot.evidence.mapped + (spot.evidence.counted or 0) for spot in spots)
+    yield Said(
+        f"Mapped damage is {outside[0].counted_ratio:.2g} times the counted rainflow damage at hot spot "
+        f"{outside[0].rank}{more}. Set {fix}.",
+        case.place_of(outside[0]),
+        mild=0.5 * counted <= case.worst.damage <= 2 * counted,
+    )

@@ -1,0 +1,85 @@
+"""One event at one chunk of points: cycles, damage, correction, scatter and peak."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from fepost.job.setup.events.base import Event
+from fepost.job.setup.plan import Plan
+from fepost.job.setup.points import Points
+from fepost.model.arrays import Array
+from fepost.processing.damage.amplitudes import damage_rate
+from fepost.processing.estimators.corrections import UNSCALED
+from fepost.processing.estimators.local import Flag, Flags, LocalStress
+
+
+@dataclass(frozen=True)
+class Chunk:
+    """Rising site indices that share one material."""
+
+    sites: Array
+    material: int
+
+    def points(self, plan: Plan, bands: bool) -> Points:
+        return Points(self.sites, plan.shapes, plan.materials[self.material], plan.criterion, bands)
+
+
+@dataclass(frozen=True)
+class EventResult:
+    """What is kept of an event: a few numbers for each site.
+
+    `character` holds the arrays that do not add up. `damage_at` gives the damage under a factor on the dynamic
+    stress; it is kept only where the curve is no power law.
+    """
+
+    duration: float
+    gaussian: Array
+    damage: Array
+    cov: Array | None
+    rms: Array
+    peak: Array
+    character: dict[str, Array]
+    damage_at: Callable[[Array], Array] | None
+    flags: Flags
+
+
+def run_stages(plan: Plan, event: Event, points: Points) -> EventResult:
+    stress = event.stress(points)
+    cycles, correction = event.cycles(stress, plan.method), event.correction(stress, plan.correction)
+    curve, overloaded = stress.curve, stress.overloaded
+
+    def damage_at(scale: Array) -> Array:
+        return damage_rate(cycles, curve, scale) * event.duration * correction(scale)
+
+    gaussian = np.where(overloaded, np.inf, damage_rate(cycles, curve) * event.duration)
+    if overloaded.any():
+        stress.flags[Flag.OVERLOADED] = overloaded
+    return EventResult(
+        duration=event.duration,
+        gaussian=gaussian,
+        damage=gaussian * np.where(overloaded, 1, correction(UNSCALED)),
+        cov=event.cov(stress, plan.scatter) if plan.scatter else None,
+        rms=stress.spectra.rms,
+        peak=event.peak(stress),
+        character=_character(plan, stress),
+        damage_at=None if curve.is_power_law else damage_at,
+        flags=stress.flags,
+    )
+
+
+def _character(plan: Plan, stress: LocalStress) -> dict[str, Array]:
+    spectra = stress.spectra
+    skewness, kurtosis = stress.shape or (0.0, 3.0)
+    character = {
+        "zero_crossing_rate": spectra.crossing_rate,
+        "alpha1": spectra.alpha(1),
+        "alpha2": spectra.alpha(2),
+        "kurtosis": np.where(spectra.rms > 0, kurtosis, 3.0),
+        "skewness": np.where(spectra.rms > 0, skewness, 0.0),
+    }
+    if stress.form.normal is not None:
+        character["plane_normal"] = stress.form.normal
+    if any(event.mean is not None for event in plan.events):
+        character["mean_stress"] = np.zeros(len(spectra.rms)) if stress.mean is None else stress.mean
+    return character

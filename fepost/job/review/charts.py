@@ -1,0 +1,66 @@
+"""The report's plots, as data."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from fepost.job.review.closer_look import HotSpot, Review
+from fepost.job.setup.loads import Load
+from fepost.job.setup.prepare import Setup
+from fepost.model.arrays import Array
+from fepost.model.chart import Chart, Line, histogram_line, trace
+from fepost.model.material import Material
+from fepost.model.signals import Record
+
+_SPOTS = 3
+
+
+def build_charts(setup: Setup, review: Review, unit: str) -> dict[str, list[Chart]]:
+    """By the part of the report that shows them. `unit` is that of stress."""
+    charts = {f"spot {spot.rank}": _spot_charts(spot, unit) for spot in review.spots[:_SPOTS]}
+    charts["loads"] = [chart for load in setup.loads for chart in _load_charts(load)]
+    if any(event.has_history for event in setup.plan.events):
+        charts["histograms"] = _histograms(review.maps.arrays)
+    charts["curve"] = [_curves(setup.materials, unit)]
+    return charts
+
+
+def _spot_charts(spot: HotSpot, unit: str) -> list[Chart]:
+    psds, amplitudes = tuple(spot.evidence.psds), tuple(spot.evidence.amplitudes)
+    return [
+        Chart("Equivalent stress PSD", "Frequency [Hz]", f"PSD [{unit}²/Hz]", psds, "y"),
+        Chart("Amplitude distribution", "Cycles at or above", f"Amplitude [{unit}]", amplitudes, "x"),
+    ]
+
+
+def _load_charts(load: Load) -> list[Chart]:
+    psd, unit, charts = load.psd, load.section.unit, []
+    if isinstance(load.signal, Record):
+        charts.append(Chart(load.label, "Time [s]", f"Load [{unit}]", (trace(load.signal),)))
+        line = Line("", psd.frequencies[1:], psd.values[1:])
+    else:
+        axis = np.union1d(psd.frequencies, np.linspace(psd.frequencies[0], psd.frequencies[-1], 200))
+        line = Line("", axis, psd.at(axis))
+    return [*charts, Chart(load.label, "Frequency [Hz]", f"PSD [({unit})²/Hz]", (line,), "xy")]
+
+
+def _histograms(arrays: Mapping[str, Array]) -> list[Chart]:
+    """How kurtosis and skewness are distributed over the stressed places."""
+    stressed, charts = arrays["stress_rms"] > 0, []
+    if not stressed.any():
+        return []
+    for name in ("kurtosis", "skewness"):
+        values = arrays[name][stressed]
+        line = histogram_line("", values, np.linspace(values.min() - 1e-3, values.max() + 1e-3, 51))
+        charts.append(Chart(f"{name.title()} over the model", name.title(), "Places", (line,)))
+    return charts
+
+
+def _curves(materials: Sequence[tuple[str, Material]], unit: str) -> Chart:
+    lines = []
+    for name, material in materials:
+        curve, (amplitude, knee) = material.curve, material.curve.knee
+        cycles = np.union1d([1e3, 1e10], [knee] if curve.has_knee else [])
+        slopes = np.where(cycles <= knee, curve.slope, curve.lower_slope)
+        lines.append(Line(name, cycles, material.strength_factor * amplitude * (knee / cycles) ** (1 / slopes)))
+    return Chart("S-N curve", "Cycles", f"Amplitude [{unit}]", tuple(lines), "xy")

@@ -1,0 +1,104 @@
+"""summary.json, as a dictionary of plain values."""
+
+from collections.abc import Collection
+from typing import Any
+
+import numpy as np
+
+from fepost.job.review.closer_look import HotSpot, Review
+from fepost.job.review.verdict import failures
+from fepost.job.setup.prepare import Setup
+from fepost.job.setup.structure import Structure
+from fepost.model.arrays import ratio
+from fepost.model.fields import FACE_NAMES
+from fepost.model.findings import DOUBT, Finding, listings
+from fepost.model.material import Material
+from fepost.model.plain import plain
+from fepost.model.result import ARRAY_NAMES
+from fepost.model.units import SYSTEMS
+from fepost.model.version import SUMMARY_VERSION, VERSION
+
+Row = dict[str, object]
+
+
+def build_summary(setup: Setup, review: Review, findings: Collection[Finding]) -> dict[str, Any]:
+    job, plan, damage = setup.job, setup.plan, review.maps.arrays["damage"]
+    system = SYSTEMS.get(job.model.units or "")
+    units = {name: getattr(system, name, None) for name in ("stress", "length", "mass")}
+    left_out = int((setup.material_of[: len(damage)] < 0).sum())
+    rows, failed = [_hot_spot(setup, review, spot) for spot in review.spots], failures(setup, review)
+    outcome = "fail" if failed else "pass"
+    summary = {
+        "format_version": SUMMARY_VERSION,
+        "version": VERSION,
+        "verdict": "doubt" if any(finding.level == DOUBT for finding in findings) else outcome,
+        "fails_by": failed,
+        "units": {"system": job.model.units, **units, "time": "s"},
+        "methods": job.analysis.echo(),
+        "location": plan.location,
+        "points": len(damage),
+        "points_without_data": int(np.isnan(damage).sum()) - left_out,
+        "points_left_out": left_out,
+        "points_failed": int((damage >= 1).sum()),
+        "duration": plan.duration,
+        "worst": rows[0],
+        "hotspots": rows,
+        "events": _events(setup, review),
+        "modes": _modes(setup.structure) if setup.structure else [],
+        "materials": [_material(name, material) for name, material in setup.materials],
+        **listings(findings),
+        "inputs": job.echo(),
+    }
+    return {key: plain(value) for key, value in summary.items()}
+
+
+def _hot_spot(setup: Setup, review: Review, spot: HotSpot) -> Row:
+    arrays, evidence, events = review.maps.arrays, spot.evidence, setup.plan.events
+    row: Row = {"rank": spot.rank, "index": spot.index, "id": spot.number, "position": spot.position}
+    row |= {name: arrays[name][spot.index] for name in ARRAY_NAMES if name in arrays}
+    if "shell_face" in arrays:
+        row["shell_face"] = FACE_NAMES[arrays["shell_face"][spot.index]]
+    if evidence.counted is not None:
+        row["rainflow_damage"], row["variance_share"] = evidence.counted, evidence.variance_share
+        row["rainflow_ratio"] = spot.counted_ratio
+    by_method = np.array(list(evidence.methods.values()))
+    row["methods"], row["method_spread"] = evidence.methods, float(ratio(by_method.max(), by_method.min(), np.inf))
+    if len(events) > 1:
+        row["events"] = {event.name: arrays[f"damage_{event.name}"][spot.index] for event in events}
+    else:
+        row["events"] = {events[0].name: spot.damage}
+    whole = np.array(spot.damage)
+    row["mode_shares"] = {mode: float(ratio(part, whole)) for mode, part in evidence.mode_damage.items()}
+    return row
+
+
+def _events(setup: Setup, review: Review) -> list[Row]:
+    return [
+        {
+            "name": event.name,
+            "duration": event.duration,
+            "kind": event.label,
+            "record_duration": event.record_duration,
+            "stationary": review.stationary[event.name],
+        }
+        for event in setup.plan.events
+    ]
+
+
+def _material(name: str, material: Material) -> Row:
+    nested = {"curve": vars(material.curve), "critical_damage": vars(material.critical_damage)}
+    return {"name": name, **vars(material), **nested}
+
+
+def _modes(structure: Structure) -> list[Row]:
+    modes = structure.modes
+    masses = None if modes.participation is None else modes.participation[:, :3] ** 2 * modes.modal_masses[:, None]
+    return [
+        {
+            "mode": mode + 1,
+            "frequency": None if modes.frequencies is None else modes.frequencies[mode],
+            "damping": None if structure.damping is None else structure.damping[at],
+            "effective_mass": None if masses is None else masses[mode],
+        }
+        for at, mode in enumerate(structure.kept)
+    ]

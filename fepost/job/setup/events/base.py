@@ -1,0 +1,121 @@
+"""What every kind of event answers. The engine asks these questions, and never what kind it is."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from fepost.job.setup.events.setting import Setting
+from fepost.job.setup.loads import Load
+from fepost.job.setup.points import Points, Scaled
+from fepost.job.setup.sources import Sources
+from fepost.job.spec.schema import EventSection, Job
+from fepost.model.arrays import Array
+from fepost.model.fields import StressPsd
+from fepost.model.mesh import Mesh
+from fepost.processing.correction.hermite import require_possible
+from fepost.processing.damage.amplitudes import Cycles
+from fepost.processing.damage.margins import expected_extreme
+from fepost.processing.estimators.corrections import NONE, AtScale, Correction
+from fepost.processing.estimators.local import Flag, LocalStress
+from fepost.processing.estimators.methods import Method
+from fepost.processing.scatter.models import Scatter
+
+
+@dataclass(frozen=True, kw_only=True)
+class Event(ABC):
+    """One part of the duty cycle. The answers given here are those of a stationary random stress.
+
+    `source` names the file that its stress comes from, and `stated` is a skewness and a kurtosis from the job.
+    """
+
+    label: ClassVar[str]  # Its kind in the summary.
+    key: ClassVar[str]  # The key of [[event]] that marks the kind.
+    options: ClassVar[tuple[str, ...]] = ()  # Keys that go only with that one.
+    uses_modes: ClassVar[bool] = True
+    has_history: ClassVar[bool] = False
+
+    name: str
+    duration: float
+    source: str
+    mean: Scaled | float | None
+    stated: tuple[float, float] | None = None
+    loads: tuple[Load, ...] = ()
+
+    @classmethod
+    def claims(cls, section: EventSection) -> bool:
+        """Tells apart the kinds that share a key."""
+        return True
+
+    @classmethod
+    def read_stress(
+        cls, section: EventSection, job: Job, mesh: Mesh | None, sources: Sources
+    ) -> tuple[StressPsd | None, Mesh | None]:
+        """Stress that the event brings itself, and the mesh from then on. It is read before any event is built."""
+        return None, mesh
+
+    @classmethod
+    @abstractmethod
+    def build(cls, section: EventSection, name: str, setting: Setting) -> "Event":
+        """Do all the work that is not per point."""
+
+    @property
+    @abstractmethod
+    def bytes_per_site(self) -> int:
+        """The memory that one site takes while its chunk is computed."""
+
+    @abstractmethod
+    def stress(self, points: Points) -> LocalStress:
+        """The equivalent stress at these points, which the questions below are asked of."""
+
+    @property
+    def is_corrected(self) -> bool:
+        """Whether its skewness and kurtosis are known, so that a correction applies."""
+        return self.has_history or self.stated is not None
+
+    def static(self, points: Points) -> Array | float | None:
+        """The mean stress at these points."""
+        return points.static(self.mean) if isinstance(self.mean, Scaled) else self.mean
+
+    def cycles(self, stress: LocalStress, method: Method) -> list[Cycles]:
+        """The amplitudes and their rates."""
+        return method.cycles(stress)
+
+    def correction(self, stress: LocalStress, correction: Correction) -> AtScale:
+        return (correction if self.is_corrected else NONE).factor(stress)
+
+    def cov(self, stress: LocalStress, scatter: Scatter) -> Array:
+        """The coefficient of variation of the event's damage."""
+        cov, outside = scatter.cov(stress.spectra, self.duration, stress.curve, stress.hermite)
+        stress.flag(Flag.VARIANCE_RANGE, outside)
+        return cov
+
+    def peak(self, stress: LocalStress) -> Array:
+        """The expected largest stress of the event, with the mean."""
+        dynamic = self._extreme(stress, self.duration) * stress.spectra.rms
+        return dynamic if stress.mean is None else dynamic + np.abs(stress.mean)
+
+    def _extreme(self, stress: LocalStress, time: float) -> Array:
+        """The expected largest value within this time, in standard deviations."""
+        gaussian = expected_extreme(stress.spectra.crossing_rate * time)
+        if stress.hermite is None:
+            return gaussian
+        return np.maximum(stress.hermite(gaussian), -stress.hermite(-gaussian))
+
+    def is_stationary(self, stress: LocalStress, point: int) -> bool | None:
+        """None where that cannot be tested."""
+        return None
+
+    @property
+    def record_duration(self) -> float | None:
+        return None
+
+
+def stated_shape(section: EventSection) -> tuple[float, float] | None:
+    """The skewness and kurtosis that the job gives for the stress."""
+    if not section.given("kurtosis", "skewness"):
+        return None
+    skewness, kurtosis = section.skewness or 0.0, section.kurtosis or 3.0
+    require_possible(skewness, kurtosis)
+    return skewness, kurtosis

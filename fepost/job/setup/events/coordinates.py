@@ -1,0 +1,49 @@
+"""An event that gives the modal coordinates themselves, as a solver's transient run writes them."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from fepost.job.setup.events.recorded import RecordedEvent
+from fepost.job.setup.events.setting import Setting
+from fepost.job.setup.sources import name_of
+from fepost.job.spec.schema import EventSection
+from fepost.model.arrays import Array
+from fepost.model.errors import InputError
+from fepost.model.rows import ArrayRows, ColumnRows
+from fepost.model.signals import Coordinates
+from fepost.readers.models import read_model
+from fepost.readers.tables.signals import read_coordinates
+
+
+@dataclass(frozen=True, kw_only=True)
+class CoordinatesEvent(RecordedEvent):
+    key = "modal_coordinates"
+    options = ("sample_rate",)
+
+    @classmethod
+    def build(cls, section: EventSection, name: str, setting: Setting) -> "CoordinatesEvent":
+        found, structure = _read(section.modal_coordinates, section.sample_rate), setting.structure
+        count, kept = structure.modes.count, structure.kept
+        if found.modes != count:
+            raise InputError(
+                f"{name_of(section.modal_coordinates, cls.key)}: has {found.modes} modal coordinates, and "
+                f"{structure.name} has {count} modes. Give one column for each mode."
+            )
+        if len(kept) < count:
+            found = replace(found, rows=ColumnRows(found.rows, kept))
+        return cls.of_coordinates(section, name, setting, found)
+
+
+def _read(source: Path | Array | None, sample_rate: float | None) -> Coordinates:
+    if not isinstance(source, Path):
+        if source is None or sample_rate is None:
+            raise InputError("modal coordinates given as an array need sample_rate. Add it.")
+        return Coordinates(ArrayRows(source), sample_rate)
+    if source.suffix.lower() not in (".h5", ".hdf5", ".hdf"):
+        return read_coordinates(source, sample_rate)
+    stored = read_model(source).coordinates
+    if stored is None:
+        raise InputError(f"{source}: has no /modal_coordinates/values. Add that dataset.")
+    if sample_rate and abs(sample_rate / stored.sample_rate - 1) > 1e-3:
+        raise InputError(f"{source}: is sampled at {stored.sample_rate:g} Hz. Remove sample_rate.")
+    return stored

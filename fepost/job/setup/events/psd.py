@@ -1,0 +1,52 @@
+"""An event of loads that are given as PSDs."""
+
+from dataclasses import dataclass
+
+from fepost.job.setup.correlations import matrix_loads, pair_correlations
+from fepost.job.setup.events.base import stated_shape
+from fepost.job.setup.events.modal import ModalEvent
+from fepost.job.setup.events.setting import Setting
+from fepost.job.setup.loads import applied_loads, each_load, load_psd, modal_system, static_vectors
+from fepost.job.setup.points import Points
+from fepost.job.spec.schema import EventSection
+from fepost.model.errors import InputError, located
+from fepost.processing.estimators.local import LocalStress
+from fepost.processing.response.random import psd_response
+from fepost.processing.statistics.modal_stress import ModalStress
+
+
+@dataclass(frozen=True, kw_only=True)
+class PsdEvent(ModalEvent):
+    label = "psd"
+    key = "load"
+    options = ("correlation", "cross_psd")
+
+    @classmethod
+    def build(cls, section: EventSection, name: str, setting: Setting) -> "PsdEvent":
+        sections = section.load or []
+        system = modal_system(sections, setting.structure, setting.job.model.units)
+        correlations = pair_correlations(section.correlation or [], len(sections))
+        if section.cross_psd is None:
+            psds = each_load(load_psd, sections)
+        else:
+            with located("cross_psd"):
+                if correlations or any(load.given("psd", "history") for load in sections):
+                    raise InputError("holds every PSD and correlation of the event. Remove the others.")
+                psds, correlations = matrix_loads(section.cross_psd, len(sections))
+        loads = applied_loads(name, sections, psds, system, setting.sources, setting.layout)
+        return cls(
+            name=name,
+            duration=section.duration,
+            source=setting.structure.name,
+            mean=setting.mean_of(section),
+            stated=stated_shape(section),
+            loads=loads,
+            spectrum=psd_response(system, psds, correlations, setting.orders),
+            vectors=static_vectors(loads),
+        )
+
+    def stress(self, points: Points) -> LocalStress:
+        statistics = ModalStress(self.shapes(points), self.spectrum)
+        return LocalStress(
+            statistics, points.criterion, points.material, self.static(points), points.bands, self.stated
+        )

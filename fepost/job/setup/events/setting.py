@@ -1,0 +1,39 @@
+"""What an event is built in: the job, its model and the places at which stress is known."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from fepost.job.setup.locations import Layout
+from fepost.job.setup.points import Scaled
+from fepost.job.setup.sources import Sources
+from fepost.job.setup.structure import Structure
+from fepost.job.spec.inline import StaticStress
+from fepost.job.spec.schema import EventSection, Job
+from fepost.model.errors import InputError, located
+from fepost.model.fields import StressPsd
+
+
+@dataclass(frozen=True)
+class Setting:
+    """`orders` are the spectral moments needed. `own_stress` holds, by event, the stress that needs no modes."""
+
+    job: Job
+    sources: Sources
+    layout: Layout
+    orders: tuple[float, ...]
+    modal: Structure | None
+    own_stress: Mapping[str, StressPsd]
+
+    @property
+    def structure(self) -> Structure:
+        if self.modal is None:
+            raise InputError("the event needs mode shapes. Name the modal result in [model] file.")
+        return self.modal
+
+    def mean_of(self, section: EventSection) -> Scaled | float | None:
+        """The event's own static stress, or else the model's."""
+        stated = self.job.model.static_stress if section.static_stress is None else section.static_stress
+        if not isinstance(stated, StaticStress):
+            return stated
+        with located("static_stress"):
+            return Scaled(self.sources.static(stated, self.layout), stated.scale)

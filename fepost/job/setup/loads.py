@@ -1,0 +1,153 @@
+"""From an event's loads to the modal equations and their signals."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import TypeVar
+
+import numpy as np
+
+from fepost.job.setup.locations import Layout
+from fepost.job.setup.points import Scaled
+from fepost.job.setup.sources import Sources
+from fepost.job.setup.structure import Structure
+from fepost.job.spec.schema import LoadSection
+from fepost.model.arrays import Array
+from fepost.model.errors import InputError, located
+from fepost.model.signals import Psd, Record
+from fepost.model.units import ACCELERATIONS, FORCES, load_scale
+from fepost.processing.response.system import ModalSystem
+from fepost.processing.statistics.welch import record_psd
+from fepost.readers.tables.signals import read_psd, read_record
+
+Part = TypeVar("Part")
+
+_SHORTEST_RECORD = 16
+
+
+@dataclass(frozen=True)
+class Load:
+    """One load as it acts: column `column` of its event's modal equations. `static` is its stress per unit load."""
+
+    event: str
+    column: int
+    section: LoadSection
+    signal: Psd | Record
+    system: ModalSystem
+    static: Scaled | None
+
+    @property
+    def label(self) -> str:
+        return f"Event '{self.event}', load {self.column + 1}"
+
+    @property
+    def is_base(self) -> bool:
+        return self.section.node is None
+
+    @cached_property
+    def psd(self) -> Psd:
+        """The load's own PSD, or its record's by Welch's method."""
+        if isinstance(self.signal, Psd):
+            return self.signal
+        spectrum = record_psd(self.signal)
+        return Psd(spectrum.frequencies, spectrum.psd[:, 0])
+
+    @cached_property
+    def reach(self) -> float:
+        """The highest frequency of the load. A record reaches as far as 99 % of its variance."""
+        if isinstance(self.signal, Psd):
+            return self.signal.reach
+        below = np.cumsum(self.psd.values * np.gradient(self.psd.frequencies))
+        return float(self.psd.frequencies[np.searchsorted(below, 0.99 * below[-1])])
+
+
+def each_load(make: Callable[[LoadSection], Part], sections: Sequence[LoadSection]) -> list[Part]:
+    """`map`, with the load's number in front of any error."""
+    parts = []
+    for number, section in enumerate(sections, 1):
+        with located(f"load {number}"):
+            parts.append(make(section))
+    return parts
+
+
+def modal_system(loads: Sequence[LoadSection], structure: Structure, units: str | None) -> ModalSystem:
+    """The equations for loads in their own units."""
+    if structure.modes.frequencies is None:
+        raise InputError(f"{structure.name} has no frequencies. Give them in [model] frequencies.")
+    if structure.damping is None:
+        raise InputError("loads need damping. Set [model] damping, for example to 0.02.")
+    inputs = each_load(lambda load: _inputs(load, structure) * load_scale(load.unit, units), loads)
+    static = tuple(at for at, load in enumerate(loads) if load.static)
+    frequencies = structure.modes.frequencies[structure.kept]
+    return ModalSystem(frequencies, structure.damping, np.column_stack(inputs), static)
+
+
+def _inputs(load: LoadSection, structure: Structure) -> Array:
+    is_base = load.one_of("base", "node") == "base"
+    units = ACCELERATIONS if is_base else FORCES
+    if load.unit not in units:
+        kind = "a base acceleration" if is_base else "a force"
+        raise InputError(f"unit '{load.unit}' is not that of {kind}. Choose from: {', '.join(units)}.")
+    if load.base is not None and load.direction is None:
+        return structure.base_inputs(load.base)
+    if load.node is not None and load.direction is not None:
+        return structure.force_inputs(load.node, load.direction)
+    raise InputError("give either base = 'z', or node and direction for a force.")
+
+
+def applied_loads(
+    event: str,
+    sections: Sequence[LoadSection],
+    signals: Sequence[Psd | Record],
+    system: ModalSystem,
+    sources: Sources,
+    layout: Layout,
+) -> tuple[Load, ...]:
+    def static_vector(load: LoadSection) -> Scaled | None:
+        if load.static is None:
+            return None
+        if load.static.load == 0:
+            raise InputError("static.load is zero. Give the load that the static case was solved for.")
+        return Scaled(sources.static(load.static, layout), 1 / load.static.load)
+
+    vectors = each_load(static_vector, sections)
+    return tuple(Load(event, at, sections[at], signals[at], system, vectors[at]) for at in range(len(sections)))
+
+
+def static_vectors(loads: Sequence[Load]) -> tuple[Scaled, ...]:
+    return tuple(load.static for load in loads if load.static)
+
+
+def load_psd(load: LoadSection) -> Psd:
+    if load.psd is None or load.history is not None:
+        raise InputError("give one of psd, history.")
+    if load.sample_rate:
+        raise InputError("sample_rate belongs to a history. Remove it.")
+    if not isinstance(load.psd, Path):
+        return load.psd
+    psd = read_psd(load.psd, load.channel)
+    _require_unit(load.psd, psd.unit, load.unit)
+    return psd
+
+
+def load_record(load: LoadSection) -> Record:
+    load.one_of("psd", "history")
+    if isinstance(load.history, Path):
+        record = read_record(load.history, load.channel, load.sample_rate)
+        _require_unit(load.history, record.unit, load.unit)
+    elif load.history is None or load.sample_rate is None:
+        raise InputError("a history given as an array needs sample_rate. Add it.")
+    else:
+        record = Record(load.history, load.sample_rate)
+    if len(record.values) < _SHORTEST_RECORD:
+        raise InputError(f"the history has {len(record.values)} samples. Give at least {_SHORTEST_RECORD}.")
+    return record
+
+
+def _require_unit(path: Path, in_file: str, in_job: str) -> None:
+    if in_file not in ("", in_job):
+        raise InputError(
+            f"{path}: its header gives the unit as {in_file}, and the job says {in_job}. "
+            "Correct the job's unit, or convert the file."
+        )

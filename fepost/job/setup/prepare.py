@@ -1,0 +1,145 @@
+"""From a job to its plan: read every input, check it, and do all the work that is not per point."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from fepost.job.setup.choices import require_compatible
+from fepost.job.setup.events import kind_of
+from fepost.job.setup.events.base import Event
+from fepost.job.setup.events.setting import Setting
+from fepost.job.setup.loads import Load
+from fepost.job.setup.locations import Layout, at_location
+from fepost.job.setup.plan import Plan
+from fepost.job.setup.regions import build_materials, material_index
+from fepost.job.setup.sources import Sources
+from fepost.job.setup.structure import Structure, load_structure
+from fepost.job.spec.schema import EventSection, Job
+from fepost.model.arrays import Array
+from fepost.model.errors import InputError, located
+from fepost.model.fields import StressField, StressPsd
+from fepost.model.findings import Finding
+from fepost.model.material import Material
+from fepost.model.mesh import Mesh
+from fepost.model.result import ARRAY_NAMES
+from fepost.processing.estimators.corrections import CORRECTIONS, NONE
+from fepost.processing.estimators.methods import METHODS
+from fepost.processing.scatter.models import Scatter
+from fepost.processing.statistics.spectra import with_basic_orders
+
+NamedEvent = tuple[str, type[Event], EventSection]
+
+
+@dataclass(frozen=True)
+class Setup:
+    """The plan, and what only the process that started the run needs.
+
+    `material_of` holds each site's index among the plan's materials, and is negative where a site is left out.
+    `remarks` are the findings of the readers.
+    """
+
+    job: Job
+    plan: Plan
+    material_of: Array
+    mesh: Mesh | None
+    structure: Structure | None
+    remarks: tuple[Finding, ...]
+
+    @property
+    def loads(self) -> list[Load]:
+        return [load for event in self.plan.events for load in event.loads]
+
+    @property
+    def materials(self) -> list[tuple[str, Material]]:
+        """Those that some site has, with their names."""
+        regions = [region.name or f"region {number}" for number, region in enumerate(self.job.region, 1)]
+        names, used = ["material", *regions], np.flatnonzero(np.bincount(self.material_of + 1)[1:])
+        return [(names[index], self.plan.materials[index]) for index in used]
+
+
+def prepare(job: Job) -> Setup:
+    materials, named = build_materials(job), _named_events(job)
+    setting = _setting(job, named, materials)
+    layout, structure, analysis = setting.layout, setting.modal, job.analysis
+    material_of = material_index(job, layout.mesh, layout.location, layout.locations)
+    events = []
+    for name, kind, section in named:
+        with located(f"event '{name}'"):
+            events.append(kind.build(section, name, setting))
+    method = METHODS[analysis.method]
+    plan = Plan(
+        events=tuple(events),
+        materials=tuple(materials),
+        shapes=structure.shapes if structure else None,
+        location=layout.location,
+        criterion=analysis.criterion,
+        method=method,
+        correction=NONE if method.counts else CORRECTIONS[analysis.correction],
+        scatter=_scatter(job),
+        damage_distribution=analysis.damage_distribution,
+        reliability=analysis.reliability,
+    )
+    if plan.sites:
+        material_of = material_of[plan.sites.owner]
+    remarks = setting.sources.remarks
+    uses_own_factors = job.model.participation is None and any(load.is_base for e in events for load in e.loads)
+    if structure and uses_own_factors and structure.model.participation_remark:
+        remarks.append(structure.model.participation_remark)
+    setup = Setup(job, plan, material_of, layout.mesh, structure, tuple(remarks))
+    with located("analysis"):
+        for _, material in setup.materials:
+            require_compatible(plan, material)
+    return setup
+
+
+def _named_events(job: Job) -> list[NamedEvent]:
+    names = [event.name or f"event{number}" for number, event in enumerate(job.event, 1)]
+    arrays = [*ARRAY_NAMES, *(f"{array}_{name}" for array in ARRAY_NAMES for name in names)]
+    if len(names) > 1 and len(set(arrays)) < len(arrays):
+        clash = next(array for array in arrays if arrays.count(array) > 1)
+        raise InputError(f"two result arrays would be named '{clash}'. Rename an event.")
+    named = []
+    for name, section in zip(names, job.event):
+        with located(f"event '{name}'"):
+            named.append((name, kind_of(section), section))
+    return named
+
+
+def _setting(job: Job, named: Sequence[NamedEvent], materials: Sequence[Material]) -> Setting:
+    """Read the modes and any stress that events bring themselves, and bring all to the same places."""
+    sources, structure = Sources(), None
+    with located("model"):
+        mesh = sources.mesh(job.model.mesh)
+        if any(kind.uses_modes for _, kind, _ in named):
+            structure = load_structure(job.model, mesh, sources)
+            mesh = structure.model.mesh
+    own: dict[str, StressPsd] = {}
+    for name, kind, section in named:
+        with located(f"event '{name}'"):
+            stress, mesh = kind.read_stress(section, job, mesh, sources)
+        if stress is not None:
+            own[name] = stress
+    modal = [structure.modes.stress] if structure else []
+    location = modal[0].location if modal else job.model.location or next(iter(own.values())).location
+    own = {name: at_location(stress, location, mesh) for name, stress in own.items()}
+    fields: list[StressField | StressPsd] = [*modal, *own.values()]
+    layout = Layout(mesh, location, fields[0].locations, len(fields[0].rows))
+    if any(len(other.rows) != layout.sites for other in fields):
+        raise InputError("the events give stress at different places or shell faces. Use one mesh for all.")
+    return Setting(job, sources, layout, _orders(materials), structure, own)
+
+
+def _orders(materials: Sequence[Material]) -> tuple[float, ...]:
+    """The spectral moments of every method, since the hot spots compare them all. Peak densities need the third."""
+    slopes = sorted({material.curve.slope for material in materials})
+    needed = (order for method in METHODS.values() for slope in slopes for order in method.orders(slope))
+    return with_basic_orders((3.0, *needed))
+
+
+def _scatter(job: Job) -> Scatter | None:
+    damping = job.model.damping if isinstance(job.model.damping, float) else None
+    if damping is not None and not 0 < damping < 1:
+        raise InputError(f"model: damping is {damping:g}. Give a ratio such as 0.02, or remove it.")
+    analysis = job.analysis
+    return None if analysis.variance == "none" else Scatter(analysis.variance, damping, analysis.empirical_fit)

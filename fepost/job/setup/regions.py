@@ -1,0 +1,94 @@
+"""Which material each point or cell has, and which of them are analysed."""
+
+import numpy as np
+
+from fepost.job.setup.materials import build_material, region_material
+from fepost.job.spec.schema import Job, RegionSection
+from fepost.model.arrays import Array, positions
+from fepost.model.errors import InputError, located, require_choice
+from fepost.model.material import Material
+from fepost.model.mesh import Mesh
+
+LEFT_OUT = -1
+
+
+def build_materials(job: Job) -> list[Material]:
+    """The job's material, then that of each region."""
+    with located("material"):
+        materials = [build_material(job.material)]
+    for number, region in enumerate(job.region, 1):
+        with located(f"region {number}"):
+            materials.append(region_material(job.material, region))
+    return materials
+
+
+def material_index(job: Job, mesh: Mesh | None, location: str, count: int) -> Array:
+    """For each location, its index among the materials or LEFT_OUT. A later region wins an overlap."""
+    index = np.zeros(count, np.int16)
+    if not (job.region or job.analysis.region or job.analysis.surface_only):
+        return index
+    if mesh is None:
+        raise InputError("regions and surface_only need a mesh. Give the model as a file or a pyvista mesh.")
+    wanted = _surface(mesh, location) if job.analysis.surface_only else np.ones(count, bool)
+    for number, region in enumerate(job.region, 1):
+        with located(f"region {number}"):
+            members = _members(region, mesh, location)
+        if region.given("material", "strength_factor"):
+            index[members] = number
+        if job.analysis.region and region.name == job.analysis.region:
+            wanted &= members
+    if job.analysis.region:
+        with located("analysis.region"):
+            require_choice("region", job.analysis.region, [r.name for r in job.region if r.name])
+    if not wanted.any():
+        raise InputError("analysis: the chosen region or surface is empty. Choose another.")
+    return np.where(wanted, index, LEFT_OUT)
+
+
+def _members(region: RegionSection, mesh: Mesh, location: str) -> Array:
+    """A node belongs to a region of cells if any of its cells does; a cell to one of nodes if all do."""
+    at, chosen = _selection(region, mesh)
+    if at != location:
+        cells = mesh.incidence()
+        chosen = (cells.T @ chosen > 0) if location == "point" else (cells @ ~chosen == 0)
+    if not chosen.any():
+        raise InputError(f"holds no {location}s. Check its selection.")
+    return chosen
+
+
+def _selection(region: RegionSection, mesh: Mesh) -> tuple[str, Array]:
+    key = region.one_of("set", "elements", "nodes", "array")
+    if region.values is not None and key != "array":
+        raise InputError("values belong to an array. Name it with array =.")
+    if region.array is not None:
+        require_choice("mesh array", region.array, [*mesh.cell_data, *mesh.point_data])
+        at = "cell" if region.array in mesh.cell_data else "point"
+        data = (mesh.cell_data if at == "cell" else mesh.point_data)[region.array]
+        return at, data != 0 if region.values is None else np.isin(data, region.values)
+    at = "point" if key == "nodes" else "cell"
+    if region.set is not None:
+        sets = {name.lower(): cells for name, cells in mesh.sets.items()}
+        if not sets:
+            raise InputError("the model has no element sets. Name the deck that defines them in [model] mesh.")
+        require_choice("element set", region.set.lower(), sets)
+        found = sets[region.set.lower()]
+    else:
+        ids = np.array(getattr(region, key), np.int64)
+        found = positions(mesh.ids(at), ids)
+        if (found < 0).any():
+            raise InputError(f"{key[:-1]} {ids[found < 0][0]} is not in the mesh. Use the solver's numbers.")
+    return at, np.bincount(found, minlength=mesh.count(at)) > 0
+
+
+def _surface(mesh: Mesh, location: str) -> Array:
+    """The points on the free surface, or the cells with a face on it."""
+    grid = mesh.to_pyvista()
+    grid.point_data["point"], grid.cell_data["cell"] = np.arange(grid.n_points), np.arange(grid.n_cells)
+    from vtkmodules.vtkFiltersGeometry import vtkUnstructuredGridGeometryFilter
+
+    faces = vtkUnstructuredGridGeometryFilter()  # It keeps midside nodes.
+    faces.MergingOff()
+    faces.SetInputData(grid)
+    faces.Update()
+    surface = type(grid)(faces.GetOutput())
+    return np.bincount(surface[location], minlength=mesh.count(location)) > 0

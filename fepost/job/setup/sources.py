@@ -1,0 +1,77 @@
+"""Models, meshes, frequencies and static stress, from a file or from what a Python job holds in its place."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from fepost.job.setup.locations import Layout, at_location
+from fepost.job.spec.inline import StaticCase
+from fepost.job.spec.values import Grid
+from fepost.model.arrays import Array, finite_array
+from fepost.model.errors import InputError
+from fepost.model.fields import StressField
+from fepost.model.findings import Finding
+from fepost.model.mesh import Mesh
+from fepost.model.model import Model
+from fepost.readers.models import read_mesh, read_model
+from fepost.readers.request import Request
+from fepost.readers.tables.signals import read_columns
+
+
+@dataclass
+class Sources:
+    """Reads a job's model files, and collects what their readers remark on."""
+
+    remarks: list[Finding] = field(default_factory=list)
+
+    def model(self, source: Path | Grid, request: Request) -> Model:
+        if isinstance(source, Path):
+            model = read_model(source, request)
+        else:
+            from fepost.readers.vtk import from_pyvista
+
+            model = from_pyvista(source.mesh, request)
+        self.remarks += model.remarks
+        return model
+
+    def mesh(self, source: Path | Grid | None) -> Mesh | None:
+        if source is None:
+            return None
+        return read_mesh(source) if isinstance(source, Path) else self.model(source, Request()).mesh
+
+    def static(self, case: StaticCase, layout: Layout) -> StressField:
+        """A static stress at the same sites as the modes."""
+        static = at_location(self._static_field(case, layout), layout.location, layout.mesh)
+        if len(static.rows) != layout.sites:
+            raise InputError("the static stress is not at the same places as the model's. Export both alike.")
+        return static
+
+    def _static_field(self, case: StaticCase, layout: Layout) -> StressField:
+        if isinstance(case.file, np.ndarray):
+            return StressField.of_array(case.file[None], layout.location)
+        mesh, name = layout.mesh, name_of(case.file, "the static mesh")
+        model = self.model(case.file, Request(True, case.step, mesh, stress_array=case.stress_array))
+        if mesh and model.mesh and not np.array_equal(mesh.ids("point"), model.mesh.ids("point")):
+            raise InputError("the static result has other nodes than the model. Solve both on one mesh.")
+        if model.static is None:
+            raise InputError(f"{name}: has no static stress on a mesh. Give a static result with stress.")
+        if model.static.cases != 1:
+            raise InputError(f"{name}: holds {model.static.cases} static cases. Give one.")
+        return model.static
+
+
+def name_of(source: object, otherwise: str) -> str:
+    """How messages name a source: by its path if it is a file."""
+    return str(source) if isinstance(source, Path) else otherwise
+
+
+def load_table(source: Path | Array, name: str, columns: int) -> Array:
+    return finite_array(name, read_columns(source) if isinstance(source, Path) else source, (None, columns))
+
+
+def load_frequencies(source: Path | Array | None) -> Array | None:
+    """A list, or a table of one column."""
+    if source is None:
+        return None
+    return finite_array("frequencies", read_columns(source) if isinstance(source, Path) else source).reshape(-1)

@@ -1,0 +1,131 @@
+"""From the [model] keys to the modes that take part."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from fepost.job.setup.locations import at_location
+from fepost.job.setup.points import Shapes
+from fepost.job.setup.sources import Sources, load_frequencies, name_of
+from fepost.job.spec.inline import Rayleigh
+from fepost.job.spec.schema import ModelSection
+from fepost.model.arrays import Array, finite_array, positions
+from fepost.model.errors import InputError, located
+from fepost.model.fields import Modes, StressField
+from fepost.model.mesh import Mesh
+from fepost.model.model import Model
+from fepost.model.rows import ArrayRows
+from fepost.processing.response.system import rayleigh_damping, rigid_body_modes
+from fepost.readers.request import Request
+from fepost.readers.tables.signals import read_participation
+
+
+@dataclass(frozen=True)
+class Structure:
+    """`model` is the file as it was read, and `modes` are its modes with the job's values and location.
+
+    `kept` holds the indices of the modes that take part, and `damping` their ratios. `rigid` holds the indices of
+    the rigid-body modes that were left out.
+    """
+
+    name: str
+    model: Model
+    modes: Modes
+    kept: Array
+    rigid: Array
+    damping: Array | None
+
+    @property
+    def shapes(self) -> Shapes:
+        return Shapes(self.name, self.modes.stress, self.kept)
+
+    def base_inputs(self, direction: Array) -> Array:
+        if self.modes.participation is None:
+            raise InputError(
+                f"a base load needs participation factors, and {self.name} has none. "
+                f"{self.model.participation_hint} Or give a table of them in [model] participation."
+            )
+        return -self.modes.participation[self.kept, :3] @ direction
+
+    def force_inputs(self, node: int, direction: Array) -> Array:
+        shapes = self.modes.displacement
+        if shapes is None:
+            raise InputError(f"a force needs the modes' displacements, and {self.name} has none. Export them.")
+        ids = self.model.mesh.ids("point") if self.model.mesh else np.arange(len(shapes)) + 1
+        at = int(positions(ids, np.array([node]))[0])
+        if at < 0:
+            raise InputError(f"node {node} is not in {self.name}. Use a node number of the result file.")
+        moves = finite_array(f"the displacement of node {node}", shapes.window(at, at + 1)[0])
+        return (moves @ direction / self.modes.modal_masses)[self.kept]
+
+
+def load_structure(section: ModelSection, mesh: Mesh | None, sources: Sources) -> Structure:
+    name, frequencies = name_of(section.file, "the model"), load_frequencies(section.frequencies)
+    section.one_of("file", "stress")
+    if section.file is None:
+        stress = replace(StressField.of_array(section.stress), order=section.stress_order)
+        model = Model(mesh, Modes(replace(stress, location=Request().location_of(stress.locations, mesh))))
+    else:
+        order, array = section.stress_order, section.stress_array
+        request = Request(False, section.step, mesh, frequencies, order, array, section.location)
+        model = sources.model(section.file, request)
+    if model.modes is None:
+        raise InputError(f"{name}: {model.lacks}")
+    modes = _completed(model.modes, section, frequencies)
+    with located(name):
+        modes = replace(modes, stress=at_location(modes.stress, section.location or modes.stress.location, model.mesh))
+    chosen = _chosen_modes(modes, section.modes)
+    is_rigid = _are_rigid(modes, chosen, name)
+    kept = chosen[~is_rigid]
+    with located("damping"):
+        damping = _damping(section.damping, modes, kept)
+    return Structure(name, model, modes, kept, chosen[is_rigid], damping)
+
+
+def _completed(modes: Modes, section: ModelSection, frequencies: Array | None) -> Modes:
+    """The job's values fill in, or replace, the file's."""
+    if frequencies is not None:
+        modes = replace(modes, frequencies=frequencies)
+    if (factors := section.participation) is not None:
+        modes = replace(modes, participation=read_participation(factors) if isinstance(factors, Path) else factors)
+    if section.displacement is not None:
+        shapes = finite_array("displacement", section.displacement, (None, None, 3))
+        modes = replace(modes, displacement=ArrayRows(shapes.swapaxes(0, 1)))
+    return modes
+
+
+def _chosen_modes(modes: Modes, numbers: list[int] | None) -> Array:
+    chosen = np.arange(modes.count) if numbers is None else np.unique(np.array(numbers, int)) - 1
+    if len(chosen) == 0 or chosen[-1] >= modes.count:
+        raise InputError(f"modes must be numbers from 1 to {modes.count}. Correct the list.")
+    return chosen
+
+
+def _are_rigid(modes: Modes, chosen: Array, name: str) -> Array:
+    if modes.frequencies is None:
+        return np.zeros(len(chosen), bool)
+    if modes.frequencies.min() < -1:
+        raise InputError(f"{name}: a mode has frequency {modes.frequencies.min():g} Hz. Check the model.")
+    is_rigid = rigid_body_modes(modes.frequencies)[chosen]
+    if is_rigid.all():
+        raise InputError(f"{name}: has no elastic modes, only rigid-body ones. Extract more modes.")
+    return is_rigid
+
+
+def _damping(stated: float | Array | Rayleigh | None, modes: Modes, kept: Array) -> Array | None:
+    if stated is None:
+        return None
+    if isinstance(stated, Rayleigh):
+        if modes.frequencies is None:
+            return None
+        ratios = rayleigh_damping(modes.frequencies[kept], stated.alpha, stated.beta)
+    else:
+        if np.shape(stated) not in ((), (modes.count,)):
+            raise InputError(f"has {np.size(stated)} ratios for {modes.count} modes. Give one, or one for each.")
+        ratios = np.broadcast_to(stated, modes.count)[kept]
+        if ratios.max() >= 1:
+            raise InputError(f"is {ratios.max():g}. Give a ratio of critical damping: 0.02 for 2 %.")
+    if ratios.min() < 1e-6:
+        raise InputError(f"is {ratios.min():g}, so resonance is unbounded. Give a ratio such as 0.02.")
+    return ratios

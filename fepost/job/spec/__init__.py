@@ -1,0 +1,1 @@
+"""The job file: its keys, checked and turned into typed values."""

@@ -1,0 +1,63 @@
+"""Keys that take a plain value or an inline table: static stress, damping and critical damage."""
+
+from pathlib import Path
+from typing import Annotated
+
+from fepost.job.spec.section import Section
+from fepost.job.spec.values import Grid, Number, Positive, array_or_grid, converted, file_or
+from fepost.model.arrays import Array, finite_array
+from fepost.model.errors import InputError
+from fepost.model.material import CriticalDamage
+
+
+class StaticCase(Section):
+    file: Annotated[Path | Array | Grid, file_or(array_or_grid)]
+    step: int | None = None
+    stress_array: str | None = None
+
+
+class StaticStress(StaticCase):
+    scale: Number = 1.0
+
+
+class StaticVector(StaticCase):
+    load: Number
+
+
+class Rayleigh(Section):
+    """Damping C = alpha M + beta K."""
+
+    alpha: Number
+    beta: Number
+
+
+class ScatteredDamage(Section):
+    median: Positive
+    log_deviation: Number
+
+
+def _mean_stress(value: object, folder: Path) -> float | StaticStress:
+    if isinstance(value, int | float):
+        return float(finite_array("the value", value))
+    return StaticStress.checked(value if isinstance(value, dict) else {"file": value}, folder)
+
+
+def _damping(value: object, folder: Path) -> float | Array | Rayleigh:
+    if isinstance(value, dict):
+        return Rayleigh.checked(value, folder)
+    ratios = finite_array("the ratio", value)
+    return ratios if ratios.ndim else float(ratios)
+
+
+def _critical_damage(value: object, folder: Path) -> CriticalDamage:
+    if isinstance(value, dict):
+        stated = ScatteredDamage.checked(value, folder)
+        return CriticalDamage(stated.median, stated.log_deviation)
+    if not isinstance(value, str | int | float):
+        raise InputError("give a number, a preset's name, or { median = …, log_deviation = … }.")
+    return CriticalDamage.of(value)
+
+
+MeanStress = Annotated[float | StaticStress | None, converted(_mean_stress)]
+Damping = Annotated[float | Array | Rayleigh | None, converted(_damping)]
+Critical = Annotated[CriticalDamage, converted(_critical_damage)]

@@ -1,0 +1,137 @@
+"""The keys of a job. docs/job.md explains each."""
+
+import math
+from pathlib import Path
+from typing import Annotated
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from fepost.job.spec.inline import Critical, Damping, MeanStress, StaticVector
+from fepost.job.spec.section import Section
+from fepost.job.spec.values import (
+    Direction,
+    FileOrGrid,
+    FileOrPsd,
+    FileOrPsdMatrix,
+    FileOrValues,
+    Grid,
+    LoadUnit,
+    Name,
+    Number,
+    Positive,
+    Values,
+    Words,
+    array_or_grid,
+    file_or,
+    one_of,
+    table_of,
+)
+from fepost.model.arrays import Array
+from fepost.model.units import SYSTEMS, seconds
+from fepost.processing.criteria.forms import CRITERIA
+from fepost.processing.estimators.corrections import CORRECTIONS, DEFAULT_CORRECTION
+from fepost.processing.estimators.methods import DEFAULT_METHOD, METHODS
+from fepost.processing.scatter.models import EMPIRICAL_FITS, SCOPES
+from fepost.processing.scatter.probability import DISTRIBUTIONS
+
+
+class ModelSection(Section):
+    file: FileOrGrid = None
+    units: Annotated[str, one_of("units", SYSTEMS)] | None = None
+    damping: Damping = None
+    location: Annotated[str, one_of("location", ("point", "cell"))] | None = None
+    mesh: FileOrGrid = None
+    frequencies: FileOrValues = None
+    participation: FileOrValues = None
+    step: int | None = None
+    stress_order: Words | None = None
+    stress_array: str | None = None
+    modes: list[Annotated[int, Field(ge=1)]] | None = None
+    static_stress: MeanStress = None
+    stress: Values = None
+    displacement: Values = None
+
+
+class MaterialSection(Section):
+    slope: Positive | None = None
+    strength: Positive | None = None
+    cycles: Positive | None = None
+    test_points: Annotated[Path | Array | None, file_or(table_of(2))] = None
+    measure: Annotated[str, one_of("measure", ("amplitude", "range"))] | None = None
+    knee_cycles: Positive | None = None
+    slope_after_knee: Annotated[float, Field(allow_inf_nan=True)] | None = None
+    endurance_limit: Positive | None = None
+    strength_ratio: Positive = math.sqrt(3)
+    strength_factor: Positive = 1.0
+    ultimate_strength: Positive | None = None
+    yield_strength: Positive | None = None
+    mean_stress: Annotated[str, AfterValidator(str.lower)] = "none"
+    mean_stress_sensitivity: Annotated[Number, Field(ge=0, lt=1)] | None = None
+    critical_damage: Critical = Field(default=1.0, validate_default=True)
+
+
+class RegionSection(Section):
+    name: str | None = None
+    set: str | None = None
+    elements: list[int] | None = None
+    nodes: list[int] | None = None
+    array: str | None = None
+    values: list[Number] | None = None
+    material: MaterialSection | None = None
+    strength_factor: Positive | None = None
+
+
+class AnalysisSection(Section):
+    criterion: Annotated[str, one_of("criterion", CRITERIA)] = "von-mises"
+    method: Annotated[str, one_of("method", METHODS)] = DEFAULT_METHOD
+    correction: Annotated[str, one_of("correction", CORRECTIONS)] = DEFAULT_CORRECTION
+    variance: Annotated[str, one_of("variance", (*SCOPES, "none"))] = "envelope"
+    empirical_fit: Annotated[str, one_of("empirical_fit", EMPIRICAL_FITS)] = "all"
+    damage_distribution: Annotated[str, one_of("damage_distribution", DISTRIBUTIONS)] = "lognormal"
+    reliability: Annotated[Number, Field(gt=0, lt=1)] | None = None
+    region: str | None = None
+    surface_only: bool = False
+    accept: Words | None = None
+
+
+class LoadSection(Section):
+    base: Direction = None
+    node: int | None = None
+    direction: Direction = None
+    psd: FileOrPsd = None
+    history: FileOrValues = None
+    unit: LoadUnit
+    channel: int | str | None = None
+    sample_rate: Positive | None = None
+    static: StaticVector | None = None
+
+
+class CorrelationSection(Section):
+    loads: tuple[int, int]
+    coherence: Annotated[Number, Field(ge=0, le=1)] | None = None
+    phase: Number | None = None
+    table: Annotated[Path | Array | None, file_or(table_of(3))] = None
+
+
+class EventSection(Section):
+    name: Name | None = None
+    duration: Annotated[float, BeforeValidator(seconds)]
+    load: Annotated[list[LoadSection], Field(min_length=1)] | None = None
+    correlation: list[CorrelationSection] | None = None
+    cross_psd: FileOrPsdMatrix = None
+    modal_coordinates: FileOrValues = None
+    sample_rate: Positive | None = None
+    stress_psd: Annotated[Path | Array | Grid | None, file_or(array_or_grid)] = None
+    frequencies: FileOrValues = None
+    stress_order: Words | None = None
+    kurtosis: Annotated[Number, Field(gt=1)] | None = None
+    skewness: Number | None = None
+    static_stress: MeanStress = None
+
+
+class Job(Section):
+    model: ModelSection = ModelSection()
+    material: MaterialSection
+    region: list[RegionSection] = Field(default_factory=list)
+    analysis: AnalysisSection = AnalysisSection()
+    event: Annotated[list[EventSection], Field(min_length=1)]

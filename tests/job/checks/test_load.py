@@ -1,0 +1,30 @@
+"""Checks of the loads."""
+
+import numpy as np
+
+import fepost
+from tests.support import SPEC, analyse, base_event, history_event, job_of, levels, random_model
+
+NOISE = fepost.simulate([20, 500], [0.02, 0.02], 60, 2000, seed=1)
+
+
+def test_an_offset_and_a_drift():
+    assert levels(analyse(job_of(None, history_event(NOISE + 1, 2000))))["load-mean"] == "notice"
+    drifting = history_event(NOISE * np.linspace(1, 2, len(NOISE)), 2000)
+    assert levels(analyse(job_of(None, drifting)))["not-stationary"] == "warning"
+
+
+def test_a_force_without_units():
+    model = {key: value for key, value in random_model().items() if key != "units"}
+    force = {"duration": 1, "load": [{"node": 2, "direction": "z", "unit": "N", "psd": SPEC}]}
+    assert levels(analyse(job_of(model, force)))["force-unit"] == "notice"
+
+
+def test_a_static_vector_of_the_wrong_sign():
+    model = random_model()
+    coordinates = -model["participation"][:, 2] * 9806.65 / (2 * np.pi * model["frequencies"]) ** 2
+    static = np.tensordot(coordinates, model["stress"], 1)
+    for load, expected in ((1, {}), (-1, {"static-vector": "doubt"})):
+        event = base_event()
+        event["load"][0]["static"] = {"file": static, "load": load}
+        assert levels(analyse(job_of(model, event))) == expected

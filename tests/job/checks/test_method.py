@@ -1,0 +1,51 @@
+"""A method's range is mentioned where it changes the answer, and only there."""
+
+import numpy as np
+import pytest
+
+import fepost
+from tests.support import analyse, base_event, history_event, job_of, levels, message, random_model, signal_job
+
+SINE = 30 * np.sin(2 * np.pi * 37.3 * np.arange(40000) / 2000)
+
+
+@pytest.mark.parametrize(
+    ("code", "level", "job"),
+    [
+        ("criterion-tension", "warning", job_of(criterion="csv")),
+        ("method-caveat", "notice", job_of(method="von-mises-peaks")),
+        ("method-range", "warning", job_of(material={"slope": 8}, method="zhao-baker")),
+        ("correction-range", "warning", job_of(None, base_event(kurtosis=2))),
+        ("correction-term", "warning", job_of(None, base_event(kurtosis=4), correction="wang")),
+        ("hermite-range", "warning", job_of(None, base_event(kurtosis=1.2), correction="hermite")),
+        ("variance-range", "warning", job_of(None, base_event(duration=0.02))),
+    ],
+)
+def test_each_is_the_only_finding_of_its_job(code, level, job):
+    assert levels(analyse(job)) == {code: level}
+
+
+def test_a_counted_steady_sine_draws_no_word():
+    result = analyse(signal_job(SINE, 2000, method="rainflow"))
+    assert levels(result) == {} and result.summary["events"][0]["stationary"] is True
+
+
+def test_a_variance_model_out_of_range_is_named_only_if_the_chance_of_failure_depends_on_it():
+    def found(damage, **material):
+        job = job_of(variance="low", material=material)
+        strength = 100 * (analyse(job).summary["worst"]["damage"] / damage) ** 0.2
+        return levels(analyse(job | {"material": job["material"] | {"strength": strength}}))
+
+    assert found(0.99) == {"variance-range": "warning"}
+    assert found(0.99, critical_damage="steel") == found(0.01) == found(3) == {}
+
+
+def test_an_unreached_cubic_is_named_for_scatter_only_if_that_is_large():
+    assert levels(analyse(job_of(None, base_event(kurtosis=5, skewness=1.99, duration=1e7)))) == {}
+    assert "the scatter" in message(analyse(job_of(None, base_event(kurtosis=60, duration=10))), "hermite-range")
+
+
+def test_a_map_far_from_the_count_is_a_doubt():
+    load = fepost.simulate([20, 500], [0.02, 0.02], 30, 2000, "modulated", seed=0, kurtosis=8, burst=0.3)
+    job = job_of(random_model(), history_event(load, 2000), material={"slope": 8}, correction="none")
+    assert levels(analyse(job))["count-disagrees"] == "doubt"
