@@ -4,13 +4,14 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from benchmarks import files, moments, planes, scaling, time_domain
+from benchmarks import checks, files, moments, planes, scaling, time_domain
 
 BENCHMARKS = {
     "moments": moments.five_modes,
     "many-modes": moments.many_modes,
     "planes": planes.csv_planes,
     "whole-run": planes.whole_run,
+    "checks": checks.million_points,
     "nodal-psd": files.nodal_psds,
     "frd": files.frd,
     "maps": files.maps,

@@ -32,6 +32,7 @@ SPECTRAL_METHODS = (
     "tovo-benasciutti dirlik narrowband steinberg lalanne wirsching-light zhao-baker alpha-0.75 single-moment "
     "ortiz-chen park von-mises-peaks"
 )
+UNITS = "mm-t-s m-kg-s in-lbf-s mm-kg-ms mm-kg-s cm-g-s ft-slug-s"
 CORRECTIONS = "winterstein wang braccesi cianetti hermite moment none"
 # Nothing else of ParaView's environment reaches the child: its Python and library paths would break fepost.
 KEPT_VARIABLES = "PATH HOME USER LANG LC_ALL LC_CTYPE TMPDIR TEMP TMP XDG_CACHE_HOME NUMBA_CACHE_DIR"
@@ -250,7 +251,7 @@ class FepostAnalysis(FepostAlgorithm):
 @smproperty.input(name="Input")
 @smdomain.datatype(dataTypes=["vtkDataSet"], composite_data_supported=True)
 @panel(
-    setting("Units", UNCHOSEN, "The model's units.", f"{UNCHOSEN} mm-t-s m-kg-s in-lbf-s"),
+    setting("Units", UNCHOSEN, "The model's units.", f"{UNCHOSEN} {UNITS}"),
     setting("StressArray", "", "The arrays' name without the mode number. Empty finds them."),
     setting("Frequencies", "", "In Hz, one for each mode. Empty takes field data 'frequencies'."),
     setting("Participation", "", "Along Direction, one for each mode. Empty takes field data 'participation'."),

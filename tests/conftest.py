@@ -3,6 +3,7 @@
 import os
 import shutil
 import subprocess
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -75,3 +76,28 @@ def opengl():
     """Tried in another process, since VTK can crash without it."""
     if run_function("fepost.writers.maps", "_probe", []).returncode:
         missing("OpenGL")
+
+
+@pytest.fixture(scope="session")
+def cases(tool, tmp_path_factory):
+    """A copy of tests/data/cases with its decks solved."""
+    folder = shutil.copytree(Path(__file__).parent / "data/cases", tmp_path_factory.mktemp("solved") / "cases")
+    for deck in (folder / "decks").glob("*.inp"):
+        subprocess.run([tool("ccx"), deck.stem], cwd=deck.parent, capture_output=True, check=True)
+    return folder
+
+
+@pytest.fixture(scope="session")
+def case_job(cases):
+    """One of their jobs as a dictionary, with these keys of its first load or of its sections replaced."""
+
+    def load(name, load=None, event=None, **sections):
+        text = (cases / f"jobs/{name}.toml").read_text().replace('"../', f'"{cases.as_posix()}/')
+        job = tomllib.loads(text)
+        job["event"][0]["load"][0] |= load or {}
+        job["event"][0] |= event or {}
+        return job | {
+            key: job.get(key, {}) | keys if isinstance(keys, dict) else keys for key, keys in sections.items()
+        }
+
+    return load

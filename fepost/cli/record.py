@@ -36,7 +36,8 @@ def execute(options: argparse.Namespace) -> None:
         raise InputError(f"the records' headers give different units: {', '.join(sorted(units))}. Convert them.")
     if options.scale != 1:
         records = [replace(record, values=record.values * options.scale, unit="") for record in records]
-    summary, charts = assess(list(zip(options.files, records)), curve, options.blocks)
+    as_stress = options.strength is not None and options.scale == 1
+    summary, charts = assess(list(zip(options.files, records)), curve, options.blocks, as_stress)
     folder = options.out or (None if options.json else Path(f"{options.files[0].stem}_record"))
     plotted = folder is not None and not options.no_images
     if folder and plotted:

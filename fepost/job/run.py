@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from contextlib import nullcontext
 from pathlib import Path
 
-from fepost.job.checks import Case, require_known_codes, run_checks
+from fepost.job.checks.case import Case, require_known_codes, run_checks
 from fepost.job.engine.walk import Progress, compute_maps
 from fepost.job.review.charts import build_charts
 from fepost.job.review.closer_look import review_maps

@@ -7,7 +7,7 @@ import numpy as np
 from fepost.model.arrays import Array, finite_array, frequency_axis, real_array
 from fepost.model.errors import InputError, require_choice
 from fepost.model.limits import check_limit
-from fepost.model.rows import ArrayRows, Rows
+from fepost.model.rows import ArrayRows, ComponentRows, Rows
 from fepost.model.tensors import component_slots, six_components, von_mises
 
 NO_FACE, BOTTOM, TOP = 0, 1, 2
@@ -74,6 +74,11 @@ class StressField:
     def locations(self) -> int:
         return len(self.rows) if self.sites is None else self.sites.locations
 
+    @property
+    def standard_rows(self) -> Rows:
+        """Rows of shape (sites, cases, 6), in the standard order."""
+        return ComponentRows(self.rows, component_slots(self.rows.shape[2], self.order))
+
     def largest_von_mises(self) -> Array:
         """For each case."""
         count, size = len(self.rows), self.rows.window_size
@@ -129,7 +134,7 @@ class Modes:
     """Mode shapes in the solver's own scaling.
 
     `displacement` has rows (points, modes, 3). `participation` is φᵀMr / m with shape (modes, 3 or 6).
-    `masses` holds the modal masses m; None means mass-normalised.
+    `masses` holds the modal masses m; None means mass-normalised. `total_mass` is that of the whole model.
     """
 
     stress: StressField
@@ -137,6 +142,7 @@ class Modes:
     displacement: Rows | None = None
     participation: Array | None = None
     masses: Array | None = None
+    total_mass: float | None = None
 
     def __post_init__(self) -> None:
         for name, rank in (("frequencies", 1), ("participation", 2), ("masses", 1)):

@@ -127,3 +127,14 @@ class Material:
             raise InputError(f"mean_stress '{self.mean_stress}' needs {needs[self.mean_stress]}. Add it.")
         if self.strength_ratio < 1:
             raise InputError(f"strength_ratio is {self.strength_ratio:g}. Give tension over torsion limit, 1 or more.")
+
+    def amplitude_at(self, cycles: float) -> float:
+        """The stress amplitude that lasts so long, without a mean stress."""
+        amplitude, knee = self.curve.knee
+        slope = self.curve.slope if cycles <= knee else self.curve.lower_slope
+        return self.strength_factor * amplitude * (knee / cycles) ** (1 / slope)
+
+    @property
+    def fatigue_strength(self) -> float:
+        """The amplitude at a million cycles, by which materials are compared."""
+        return self.amplitude_at(1e6)

@@ -14,6 +14,12 @@ NODES_PER_TYPE = {1: 1, 3: 2, 5: 3, 8: 4, 9: 4, 10: 4, 11: 8, 12: 8, 13: 6, 14: 
 NODES_PER_TYPE |= {24: 10, 25: 20, 26: 15, 27: 13, 28: 9, 29: 27}
 # CalculiX, Nastran and Exodus list the upright edges of these types before the top ones. This gives VTK's order.
 TOP_EDGES_FIRST = {25: [*range(12), *range(16, 20), *range(12, 16)], 26: [*range(9), 12, 13, 14, 9, 10, 11]}
+# Cell arrays by which a reader tells the checks what only it knows.
+MODULUS = "youngs_modulus"
+ONE_POINT = "one_integration_point"
+JUNCTION = "shell_junction"
+AXISYMMETRIC = "axisymmetric"
+SECTORS = 180  # CalculiX solves an axisymmetric model as a sector of 2°.
 
 
 @dataclass(frozen=True)
@@ -100,6 +106,12 @@ class Mesh:
 
         ones = np.ones(len(self.connectivity), np.float32)
         return csr_array((ones, self.connectivity, self.offsets), (len(self.types), len(self.points)))
+
+    def cells_at(self, location: str, index: int) -> Array:
+        """The cells that hold this point, or the cell itself."""
+        if location == "cell":
+            return np.array([index])
+        return np.searchsorted(self.offsets, np.flatnonzero(self.connectivity == index), side="right") - 1
 
     def to_pyvista(self) -> Any:
         """The bare mesh as a pyvista UnstructuredGrid."""

@@ -14,7 +14,7 @@ class Model:
     """The contents of one file.
 
     `lacks` says why it has no modes; `outline` may then still hold their frequencies and masses.
-    `participation_hint` says how its solver gives participation factors, and `participation_remark` what
+    `participation_hint` says how its solver gives participation factors, and `participation_remarks` what
     whoever uses the file's own must know. `remarks` are the reader's other findings.
     """
 
@@ -27,7 +27,7 @@ class Model:
     lacks: str = "has no mode shapes. Give the result of a modal analysis with stress."
     outline: tuple[list[float], list[float]] | None = None
     participation_hint: str = ""
-    participation_remark: Finding | None = None
+    participation_remarks: tuple[Finding, ...] = ()
 
     def __post_init__(self) -> None:
         if self.mesh is None:
@@ -43,4 +43,4 @@ class Model:
 
     @property
     def all_remarks(self) -> list[Finding]:
-        return [*self.remarks, *filter(None, [self.participation_remark])]
+        return [*self.remarks, *self.participation_remarks]

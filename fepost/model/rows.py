@@ -8,8 +8,10 @@ from typing import Any
 import numpy as np
 
 from fepost.model.arrays import Array
+from fepost.model.tensors import six_components
 
 _WINDOW_BYTES = 64 << 20
+_GAP_BYTES = 2 << 20  # Unwanted rows of this size take longer to read than a new window takes to open.
 
 
 class Rows(ABC):
@@ -41,7 +43,8 @@ class Rows(ABC):
         first, last = int(index[0]), int(index[-1])
         if last - first + 1 == len(index):
             return self.window(first, last + 1)
-        groups = np.split(index, np.flatnonzero(np.diff(index // self.window_size)) + 1)
+        gap = self.window_size * _GAP_BYTES // _WINDOW_BYTES + 1
+        groups = np.split(index, np.flatnonzero((np.diff(index // self.window_size) > 0) | (np.diff(index) > gap)) + 1)
         return np.concatenate([self.window(int(g[0]), int(g[-1]) + 1)[g - g[0]] for g in groups])
 
 
@@ -57,6 +60,27 @@ class ArrayRows(Rows):
 
     def window(self, start: int, stop: int) -> Array:
         return self.array[start:stop]
+
+    def take(self, index: Array) -> Array:
+        return super().take(index) if index[-1] - index[0] + 1 == len(index) else self.array[index]
+
+
+@dataclass(frozen=True)
+class ComponentRows(Rows):
+    """Stress in a file's order as six components. `slots` says where each of the file's belongs."""
+
+    source: Rows
+    slots: Array
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return (*self.source.shape[:-1], 6)
+
+    def window(self, start: int, stop: int) -> Array:
+        return six_components(self.source.window(start, stop), self.slots)
+
+    def take(self, index: Array) -> Array:
+        return six_components(self.source.take(index), self.slots)
 
 
 @dataclass(frozen=True)

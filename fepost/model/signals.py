@@ -3,20 +3,34 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import exprel
 
-from fepost.model.arrays import Array, finite_array, frequency_axis, positive_array
+from fepost.model.arrays import Array, finite_array, frequency_axis, positive_array, ratio
 from fepost.model.errors import InputError
 from fepost.model.limits import check_limit
 from fepost.model.rows import Rows
 
 
+@dataclass(frozen=True, kw_only=True)
+class Labelled:
+    """What a load's file says about it.
+
+    `heading` is its column's. A `unit` that the file only implies, by a unit set or by a square without "per Hz",
+    has `unit_inferred`. A signal in such a unit is brought to the job's, and `converted_from` keeps the old one.
+    """
+
+    heading: str = ""
+    unit: str = ""
+    unit_inferred: bool = False
+    converted_from: str = ""
+
+
 @dataclass(frozen=True)
-class Psd:
-    """A one-sided PSD per Hz. `unit` is the text that its file gives, `rows` each value's row there."""
+class Psd(Labelled):
+    """A one-sided PSD per Hz. `rows` holds each value's row in its file."""
 
     frequencies: Array
     values: Array
-    unit: str = ""
     rows: Array | None = None
 
     def __post_init__(self) -> None:
@@ -45,6 +59,27 @@ class Psd:
         result[curved] = values[low] ** (1 - share) * values[low + 1] ** share
         return result
 
+    def variance_below(self, frequencies: Array) -> Array:
+        """The integral of the PSD up to each frequency."""
+        axis = np.union1d(self.frequencies, np.clip(frequencies, self.frequencies[0], self.frequencies[-1]))
+        values = self.at(axis)
+        low, high = axis[:-1] * values[:-1], axis[1:] * values[1:]
+        # A power law integrates to the logarithmic mean of f S, times the logarithm of the band's ratio.
+        curved = (low > 0) & (high > 0)
+        growth = np.log(np.where(curved, ratio(high, low), 1))
+        powers = low * exprel(growth) * np.log(np.where(curved, ratio(axis[1:], axis[:-1]), 1))
+        parts = np.where(curved, powers, np.diff(axis) * (values[:-1] + values[1:]) / 2)
+        return np.interp(frequencies, axis, np.concatenate([[0], np.cumsum(parts)]))
+
+    @property
+    def rms(self) -> float:
+        return float(np.sqrt(self.variance_below(self.frequencies[-1:])[0]))
+
+    def frequency_at(self, share: float) -> float:
+        """About the frequency below which this share of the variance lies."""
+        below = self.variance_below(self.frequencies)
+        return float(np.interp(share * below[-1], below, self.frequencies)) if below[-1] else 0.0
+
     @property
     def reach(self) -> float:
         """The frequency above which the PSD is zero."""
@@ -53,13 +88,13 @@ class Psd:
 
 
 @dataclass(frozen=True)
-class Record:
-    """One evenly sampled channel. `unit` is the text that its file gives."""
+class Record(Labelled):
+    """One evenly sampled channel. With `time_unit_assumed`, its file gives times without a unit."""
 
     values: Array
     sample_rate: float
     name: str = ""
-    unit: str = ""
+    time_unit_assumed: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "values", finite_array("the record", self.values, (None,)))

@@ -1,33 +1,15 @@
-"""Unit systems, load units and durations."""
+"""The units of loads, damping and time."""
 
 import math
 import re
-from dataclasses import dataclass
 
 from fepost.model.errors import InputError, suggestion
+from fepost.model.systems import FOOT, INCH, POUND_FORCE, SYSTEMS
 
-_POUND_FORCE = 4.4482216152605
 YEAR = 365.25 * 86400
 
-
-@dataclass(frozen=True)
-class UnitSystem:
-    """A consistent system: the names of its units, and its length and force in SI."""
-
-    length: str
-    mass: str
-    stress: str
-    metres: float
-    newtons: float
-
-
-SYSTEMS = {
-    "mm-t-s": UnitSystem("mm", "t", "MPa", 1e-3, 1.0),
-    "m-kg-s": UnitSystem("m", "kg", "Pa", 1.0, 1.0),
-    "in-lbf-s": UnitSystem("in", "lbf s²/in", "psi", 0.0254, _POUND_FORCE),
-}
-ACCELERATIONS = {"g": 9.80665, "m/s2": 1.0, "mm/s2": 1e-3, "in/s2": 0.0254}
-FORCES = {"N": 1.0, "kN": 1e3, "lbf": _POUND_FORCE}
+ACCELERATIONS = {"g": 9.80665, "m/s2": 1.0, "mm/s2": 1e-3, "in/s2": INCH, "cm/s2": 1e-2, "ft/s2": FOOT}
+FORCES = {"N": 1.0, "kN": 1e3, "lbf": POUND_FORCE}
 _SECONDS = {"s": 1, "sec": 1, "second": 1, "min": 60, "minute": 60, "h": 3600, "hr": 3600, "hour": 3600}
 _SECONDS |= {"d": 86400, "day": 86400, "week": 604800, "y": int(YEAR), "yr": int(YEAR), "year": int(YEAR)}
 
@@ -38,8 +20,7 @@ def load_unit(text: str) -> str | None:
     >>> load_unit("(m/s^2)^2/Hz"), load_unit("G²/Hz"), load_unit("m²/s⁴/Hz"), load_unit("volt")
     ('m/s2', 'g', 'm/s2', None)
     """
-    plain = re.sub(r"[\s^*()\[\]·]", "", text.lower().translate(str.maketrans("²³⁴", "234")))
-    plain = plain.replace("sec", "s").replace("_per_", "/").replace("/s/s", "/s2").replace("s-2", "/s2")
+    plain = _plain(text)
     for unit in (*ACCELERATIONS, *FORCES):
         name = unit.lower()
         length = name.removesuffix("/s2")
@@ -48,13 +29,44 @@ def load_unit(text: str) -> str | None:
     return None
 
 
+def squared_unit(text: str) -> str | None:
+    """The load unit whose square `text` spells, as in a PSD's header that leaves out the "per Hz".
+
+    >>> squared_unit("(m/s2)^2"), squared_unit("m²/s⁴"), squared_unit("g^2"), squared_unit("g")
+    ('m/s2', 'm/s2', 'g', None)
+    """
+    return None if load_unit(text) else load_unit(f"{text}/Hz")
+
+
+def _plain(text: str) -> str:
+    plain = re.sub(r"[\s^*()\[\]·]|rms", "", text.lower().translate(str.maketrans("²³⁴⁻", "234-")))
+    plain = plain.replace("sec", "s").replace("_per_", "/").replace("/s/s", "/s2").replace("hz-1", "/hz")
+    return re.sub(r"^gn(?=2|$)", "g", plain.replace("s-2", "/s2").replace("s-4", "/s4"))
+
+
 def load_scale(unit: str, system: str | None) -> float:
-    """The factor from a load's unit to the model's. Without a system, a force is taken as it is."""
+    """The factor from a load's unit to the model's length and mass, with time in seconds.
+
+    Without a system, a force is taken as it is.
+    """
     if unit in FORCES:
-        return 1.0 if system is None else FORCES[unit] / SYSTEMS[system].newtons
+        return 1.0 if system is None else FORCES[unit] / (SYSTEMS[system].kilograms * SYSTEMS[system].metres)
     if system is None:
         raise InputError(f"a base load needs the model's units. Set [model] units to {', '.join(SYSTEMS)}.")
     return ACCELERATIONS[unit] / SYSTEMS[system].metres
+
+
+def damping_ratio(text: str) -> float:
+    """From per cent of critical damping, or from the amplification at resonance, Q = 1 / 2ζ.
+
+    >>> damping_ratio("2 %"), damping_ratio("Q = 25")
+    (0.02, 0.02)
+    """
+    number = r"(\d*[.,]?\d+(?:e[+-]?\d+)?)"
+    match = re.fullmatch(rf"{number}%|q[=:]?{number}", re.sub(r"\s", "", text.lower()))
+    if not match or not float((match[1] or match[2]).replace(",", ".")) > 0:
+        raise InputError(f'\'{text}\' is no damping above zero. Write 0.02, "2 %" or "Q = 25".')
+    return float(match[1].replace(",", ".")) / 100 if match[1] else 0.5 / float(match[2].replace(",", "."))
 
 
 def seconds(duration: object) -> float:

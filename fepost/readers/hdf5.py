@@ -6,6 +6,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 
+from fepost.model.arrays import positive_array
 from fepost.model.errors import InputError
 from fepost.model.fields import Modes, Sites, StressField, StressPsd
 from fepost.model.findings import Finding
@@ -94,6 +95,7 @@ def _modes(file: h5py.File, mesh: Mesh | None, request: Request) -> Modes:
         whole(file, "modes/frequencies") if "frequencies" in group else None,
         DatasetRows.of(file, "modes/displacement", 3, axis=1) if "displacement" in group else None,
         whole(file, "modes/participation") if "participation" in group else None,
+        total_mass=float(positive_array("total_mass", total)) if (total := attribute(group, "total_mass")) else None,
     )
 
 

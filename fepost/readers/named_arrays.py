@@ -9,20 +9,23 @@ import numpy as np
 from fepost.model.arrays import Array, real_array
 from fepost.model.errors import InputError, suggestion
 from fepost.model.fields import Modes, StressField, StressPsd
+from fepost.model.findings import Finding
 from fepost.model.mesh import Mesh
 from fepost.model.model import Model
 from fepost.model.rows import ArrayRows
 from fepost.model.tensors import COLUMNS, COMPONENTS, PLANE_COMPONENTS, ROWS
+from fepost.readers import remarks
 from fepost.readers.request import Request
 
 Arrays = Mapping[tuple[str, str], Array]  # By location and name.
 Families = dict[tuple[str, str], list[Array]]
 
 _STRESS = re.compile(r"stress|sig|^s$", re.I)
-_DISPLACEMENT = re.compile(r"^(nodal.?)?(disp|displ|displacements?|u|mode.?shapes?)(.?mode)?$", re.I)
+_DISPLACEMENT = re.compile(r"^(nodal.?)?(disp|displ|displacements?|u|mode.?shapes?)(.?(eigen)?mode)?$", re.I)
 _OTHER = re.compile(r"strain|eps|disp|solution|rot|force|psd|princ|^(u|e|le|ee)$", re.I)
-_TENSOR_PART = re.compile(r"(.*?)_?([xyz]{2})((?:[_ ]?\d+)?)", re.I)
-_VECTOR_PART = re.compile(r"(disp.*?|u)_?([xyz])((?:[_ ]?\d+)?)", re.I)
+_MODE_NUMBER = r"((?:[_ ]?(?:(?:eigen)?mode[_ ]?)?\d+)?)"
+_TENSOR_PART = re.compile(rf"(.*?)_?([xyz]{{2}}){_MODE_NUMBER}", re.I)
+_VECTOR_PART = re.compile(rf"(disp.*?|u)_?([xyz]){_MODE_NUMBER}", re.I)
 _IDS = {"point": ("node_id", "ansys_node_num"), "cell": ("element_id", "ansys_elem_num")}
 
 
@@ -48,7 +51,16 @@ def model_of(mesh: Mesh, steps: Sequence[Arrays], fields: Mapping[str, Array], r
     if participation is not None and participation.ndim == 1 and participation.size % stress.cases == 0:
         participation = participation.reshape(stress.cases, -1)
     modes = Modes(stress, frequencies, ArrayRows(np.stack(moves[0], 1)) if moves else None, participation)
-    return replace(model, modes=modes, participation_hint="Store them as field data 'participation'.")
+    said = _static_steps(modes.frequencies) if len(steps) > 1 and modes.frequencies is not None else ()
+    return replace(model, modes=modes, remarks=said, participation_hint="Store them as field data 'participation'.")
+
+
+def _static_steps(values: Array) -> tuple[Finding, ...]:
+    """A static step ends at a round time, which no mode does by chance, and the first mode lies far above it."""
+    is_round = np.isclose(values, np.round(values), rtol=0, atol=1e-9)
+    jumps = np.flatnonzero(is_round[:-1] & (values[:-1] >= 1) & (values[:-1] <= 10) & (values[1:] > 3 * values[:-1]))
+    ends = [end for end in jumps if values[: end + 1].max() <= 10 and (values[0] <= 1 or not is_round[end + 1])]
+    return (remarks.static_steps(int(ends[-1]) + 1, values[ends[-1]], len(values)),) if ends else ()
 
 
 def step_frequencies(values: Sequence[float]) -> dict[str, Array]:

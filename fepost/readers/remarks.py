@@ -4,27 +4,68 @@ from dataclasses import replace
 
 from fepost.model.findings import DOUBT, NOTICE, WARNING, Finding, remark
 
-_THREEFOLD = "CalculiX prints participation factors three times too large for C3D8I, S4 and B31 elements."
-
 
 @remark("flattened-shells", DOUBT)
-def flattened_shells() -> str:
-    return (
+def flattened_shells(certain: bool = True) -> str:
+    message = (
         "The .frd holds 2D or 1D elements. Shells and beams written with OUTPUT=2D have lost their bending "
-        "stress, so damage is far too low: solve again with OUTPUT=3D. Plane elements are not affected."
+        "stress, so damage is far too low: solve again with OUTPUT=3D."
     )
+    return message if certain else f"{message} If they are plane or axisymmetric, keep the deck beside the .frd."
 
 
-@remark("participation-corrected", WARNING)
-def participation_corrected() -> str:
-    return f"{_THREEFOLD} The mode shapes show that this is so here, and the factors are divided by 3."
+@remark("participation-corrected", NOTICE)
+def participation_corrected(source: str, were_printed: bool) -> str:
+    cause = " Those in the .dat are wrong, as with C3D8I, S4, B31, rigid bodies and couplings." if were_printed else ""
+    return f"The participation factors are taken from {source}.{cause}"
 
 
 @remark("participation-unverified", DOUBT)
 def participation_unverified() -> str:
     return (
-        f"{_THREEFOLD} This model seems to have some, and its mass is too uneven to correct the factors, so stress "
-        "may be up to 3 times too high. Use other elements, or give correct factors in [model] participation."
+        "CalculiX prints wrong participation factors for C3D8I, S4 and B31 elements, rigid bodies and couplings, and "
+        "this model's could not be verified. Put all supports in one node set, add *NODE PRINT,NSET=name,TOTALS=ONLY "
+        "with RF and *NODE FILE with U to the *FREQUENCY step, and keep the deck beside the .frd."
+    )
+
+
+@remark("deck-differs", WARNING)
+def deck_differs(error: float) -> str:
+    return (
+        f"The masses of the deck beside the .frd miss its modal masses by {error:.0%}. "
+        "If the deck was changed after the run, solve it again."
+    )
+
+
+@remark("local-axes", DOUBT)
+def local_axes() -> str:
+    return (
+        "The deck writes its results with GLOBAL=NO, so displacements or stress are in local axes, and stress is "
+        "averaged across them. Remove GLOBAL=NO and solve again."
+    )
+
+
+@remark("cyclic-sector", DOUBT)
+def cyclic_sector() -> str:
+    return (
+        "The deck has a *CYCLIC SYMMETRY MODEL, so these are some of the modes of one sector. Those that a lateral "
+        "load excites are missing. Solve the whole part."
+    )
+
+
+@remark("low-modes-skipped", DOUBT)
+def low_modes_skipped(lowest: float) -> str:
+    return (
+        f"The solver was told to skip any modes below the first one in the file, at {lowest:.4g} Hz. The lowest "
+        "modes usually do most of the damage. Remove the lower bound from *FREQUENCY."
+    )
+
+
+@remark("static-steps", DOUBT)
+def static_steps(count: int, last: float, modes: int) -> str:
+    return (
+        f"The first {count} of the file's {modes} steps, with values up to {last:g}, look like static increments, not "
+        f"modes. Export the modes alone, or list steps {count + 1} to {modes} in [model] modes and accept this."
     )
 
 

@@ -1,5 +1,6 @@
 """Measured stress records: counted and spectral damage, their statistics and their plots."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,7 +11,7 @@ import numpy as np
 
 from fepost.model.arrays import Array, ratio
 from fepost.model.chart import Chart, Line, histogram_line, trace
-from fepost.model.findings import Finding, listings
+from fepost.model.findings import Finding, judged, listings
 from fepost.model.material import SNCurve
 from fepost.model.plain import plain
 from fepost.model.signals import Record
@@ -84,9 +85,12 @@ class Measured:
 
 
 def assess(
-    records: Sequence[tuple[Path, Record]], curve: SNCurve, blocks: int | None
+    records: Sequence[tuple[Path, Record]], curve: SNCurve, blocks: int | None, as_stress: bool
 ) -> tuple[dict[str, Any], dict[str, Chart]]:
-    """The summary and the charts. Several records are scaled to their mean duration, and share the 5 % risk."""
+    """The summary and the charts. Several records are scaled to their mean duration, and share the 5 % risk.
+
+    With `as_stress`, the values meet a real S-N curve just as their files hold them.
+    """
     measured = [Measured(path, record, curve, 1 - (1 - _CONFIDENCE) / len(records)) for path, record in records]
     each = [one.describe() for one in measured]
     durations = np.array([one["duration"] for one in each])
@@ -108,7 +112,7 @@ def assess(
         "spectral_damage": {n: np.mean(scales * [one["spectral_damage"][n] for one in each]) for n in _SPECTRAL},
         "records": each,
     }
-    return plain(summary | listings(list(_findings(summary, measured, scales)))), _charts(measured, total)
+    return plain(summary | listings(judged(_findings(summary, measured, scales, as_stress)))), _charts(measured, total)
 
 
 def _mean(values: list[float | None]) -> float | None:
@@ -116,7 +120,13 @@ def _mean(values: list[float | None]) -> float | None:
     return float(np.mean(known)) if known else None
 
 
-def _findings(summary: dict[str, Any], measured: Sequence[Measured], scales: Array) -> Iterator[Finding]:
+def _findings(
+    summary: dict[str, Any], measured: Sequence[Measured], scales: Array, as_stress: bool
+) -> Iterator[Finding]:
+    for record in (one.record for one in measured if as_stress):
+        is_stress = re.fullmatch(r"[kmg]?pa|[pk]si|n/mm.*", record.unit, re.I)
+        if not is_stress and (record.unit or re.search(r"strain|dehnung|[µμ]ε", record.heading, re.I)):
+            yield record_checks.not_a_stress(record.heading)
     if summary["stationary"] is None:
         yield record_checks.few_cycles()
     elif not summary["stationary"]:

@@ -27,3 +27,8 @@ def not_gaussian() -> str:
 @remark("record-coarse", WARNING)
 def coarse_samples(lost: float) -> str:
     return f"The samples miss the tops of the peaks, so counted damage is about {lost:.0%} low."
+
+
+@remark("record-unit", WARNING)
+def not_a_stress(heading: str) -> str:
+    return f"The record is headed '{heading}', but is counted as stress. Give --scale; for microstrain it is E / 1e6."

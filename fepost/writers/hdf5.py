@@ -54,6 +54,8 @@ def _write_modes(group: h5py.Group, modes: Modes) -> None:
         group["frequencies"] = modes.frequencies
     if modes.participation is not None:
         group["participation"] = modes.participation / scale[:, None]
+    if modes.total_mass:
+        group.attrs["total_mass"] = modes.total_mass
     if (rows := modes.displacement) is not None:
         shapes = group.create_dataset("displacement", (modes.count, len(rows), 3), _precision(rows))
         for start, part in rows.windows():

@@ -94,6 +94,9 @@ def answer(summary: Mapping[str, Any]) -> dict[str, str]:
             f"mapped / counted damage {number(worst['rainflow_ratio'])}; "
             f"the counted history carries {100 * worst['variance_share']:.0f} % of the variance"
         )
+    if summary["mass_share"]:
+        shares = ", ".join(f"{axis} {100 * share:.0f} %" for axis, share in zip("xyz", summary["mass_share"]))
+        lines["Mass in the modes"] = shares
     corrected = worst["correction"] != 1
     used = [methods["criterion"], methods["method"], *[methods["correction"]] * corrected]
     lines["Methods"] = ", ".join(used + [methods["variance"]] * ("damage_cov" in worst))

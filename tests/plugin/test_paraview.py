@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 import pyvista as pv
 
+from fepost.model.systems import SYSTEMS
 from tests.support import MATERIAL, ROOT, SPEC, analyse, base_event, file_job, job_of, random_model
 
 PLUGIN = ROOT / "plugins" / "fepost_paraview.py"
@@ -86,6 +87,7 @@ def test_its_lists_are_feposts():
     ]
     lists = {n.targets[0].id: set(n.value.value.split()) for n in constants}
     assert (lists["CRITERIA"], lists["CORRECTIONS"]) == (set(CRITERIA), set(CORRECTIONS))
+    assert lists["UNITS"] == set(SYSTEMS)
     assert lists["SPECTRAL_METHODS"] == {*METHODS, "von-mises-peaks"}
 
 

@@ -6,8 +6,10 @@ import h5py
 import numpy as np
 import pytest
 
+from fepost.model.fields import BOTTOM, TOP
 from fepost.model.mesh import Mesh
 from fepost.readers.ansys import rst
+from fepost.readers.ansys.sites import site_key
 from fepost.readers.models import read_model
 from fepost.readers.nastran.assembly import OWN_AXES, Case, Table, assemble
 from fepost.readers.request import Request
@@ -21,7 +23,8 @@ def codes(model):
 
 
 def test_ansys():
-    stress = np.ones((3, 1, 6, 6), np.float32)
+    keys = np.sort([site_key(np.arange(6), face, np.ones(6, int)) for face in (BOTTOM, TOP)], axis=None)
+    stress = np.ones((1, 12, 6), np.float32)
     found = {"node_id": np.arange(1, 7), "points": np.array(SQUARES, float), "element_id": np.array([1, 2])}
     found |= {
         "cell_nodes": np.array([1, 2, 3, 4, 2, 3, 6, 5]),
@@ -30,7 +33,8 @@ def test_ansys():
     }
     found |= {"material": np.ones(2), "is_shell": np.ones(2, bool), "without_tensor": 1, "frequencies": np.ones(1)}
     unit, unread = (
-        rst._model(found | {"stress": stress, "displacement": np.full((1, 6, 3), x)}, Request()) for x in (1, np.nan)
+        rst._model(found | {"stress": stress, "site_key": keys, "displacement": np.full((1, 6, 3), x)}, Request())
+        for x in (1, np.nan)
     )
     assert codes(unit) == {"no-stress-tensor", "shell-normals", "unit-scaled-modes", "mass-normalised"}
     assert codes(unread) - codes(unit) == {"no-displacements"}

@@ -59,6 +59,7 @@ def test_modal_files_read_convert_and_run(samples, cli, tmp_path, name, modes, f
         ("ansys/static_shell_solid_v242.rst", "no modes"),
         ("ansys/modal_no_stress_v201.rst", "MXPAND"),
         ("ansys/cyclic186_v202.rst", "cyclic"),
+        ("ansys/multistage_cyclic.rst", "cyclic"),
         (f"{SHELLS}/file1.rst", "distributed"),
         ("nastran/nx_rigid_body_modes.op2", "no elastic modes"),
         ("nastran/msc2020_rigid_body_modes.h5", "no elastic modes"),
@@ -247,3 +248,14 @@ def test_a_damaged_op2_gives_an_error_or_a_whole_model(samples, tmp_path):
         path.write_bytes(data[:end])
         with pytest.raises(fepost.InputError):
             read_model(path)
+
+
+def test_a_node_that_is_turned_by_two_angles(samples):
+    plain, turned = (read_model(samples / f"ansys/hex186_{name}.rst").modes for name in ("v150", "rotated_node"))
+    assert turned.displacement.window(1, 2)[0, 0] == pytest.approx([28.949, -28.234, 24.754], abs=1e-3)
+    np.testing.assert_allclose(turned.displacement.array[:, 0], plain.displacement.array[:, 0], atol=1e-6)
+
+
+def test_a_strain_table_does_not_replace_the_stress(samples):
+    model = read_model(samples / "nastran/static_with_strain_table.op2", Request(static=True, step=1))
+    assert model.static.largest_von_mises()[0] == pytest.approx(944.74, rel=1e-5)

@@ -226,3 +226,10 @@ def test_damaged_tables_give_an_error_or_a_finite_record(tmp_path, name, place, 
     else:
         assert np.isfinite(record.values).all() and not (cut and name != "a.csv" and data[at:].strip())
         assert cut or len(record.values) >= (2 if name == "a.mcf" else 39) or "rsp" in name
+
+
+def test_pairs_of_columns_may_differ_in_length_and_rate(saved):
+    path = saved(b"Hz,a,Hz,b\n5,1,10,4\n40,2,20,5\n500,3,,\n")
+    assert [read_psd(path, name).frequencies.tolist() for name in "ab"] == [[5, 40, 500], [10, 20]]
+    path = saved(b"time,a,time,b\n0,1,0,4\n0.1,2,0.5,5\n,,1,7\n")
+    assert [(r.sample_rate, len(r.values)) for r in (read_record(path, name) for name in "ab")] == [(10, 2), (2, 3)]

@@ -53,3 +53,14 @@ def test_its_findings(cli, tmp_path):
     assert found(steady, steady[: len(steady) * 9 // 10]) >= {"record-lengths"}
     assert found(np.sin(np.arange(500) / 9)) == {"record-few-cycles", "record-not-gaussian"}
     assert "record-coarse" in found(steady[::8], slope=8)
+
+
+@pytest.mark.parametrize(
+    ("header", "warns"), [("strain [µm/m]", True), ("Strain", True), ("a [g]", True), ("s [MPa]", False)]
+)
+def test_a_strain_is_not_counted_as_stress_in_silence(cli, tmp_path, header, warns):
+    (tmp_path / "gauge.csv").write_text(f"time,{header}\n" + "".join(f"{n},{n % 7}\n" for n in range(50)), "utf-8")
+    arguments = "record", tmp_path / "gauge.csv", "--slope", 3, "--strength", 90, "--cycles", 2e6, "--json"
+    found = strict(cli(*arguments)[1])
+    assert ("record-unit" in levels(found)) == warns == ("--scale" in "".join(found["warnings"]))
+    assert "record-unit" not in levels(strict(cli(*arguments, "--scale", 0.21)[1]))

@@ -7,12 +7,17 @@ from functools import cached_property
 import numpy as np
 
 from fepost.job.review.closer_look import HotSpot, Review
+from fepost.job.setup.loads import Load, static_vectors
 from fepost.job.setup.prepare import Setup
 from fepost.model.arrays import Array
 from fepost.model.errors import located, require_choice
 from fepost.model.findings import CODES, WARNING, Finding, Level, declare, judged
-from fepost.model.units import SYSTEMS
+from fepost.model.material import Material
+from fepost.model.systems import SYSTEMS, UnitSystem
+from fepost.model.tensors import von_mises
+from fepost.model.units import load_scale
 from fepost.processing.estimators.local import Flag
+from fepost.processing.response.random import modal_variances
 
 
 @dataclass(frozen=True)
@@ -39,15 +44,64 @@ class Case:
     def worst(self) -> HotSpot:
         return self.review.spots[0]
 
-    @cached_property
+    @property
+    def material(self) -> Material:
+        """That of the worst spot."""
+        return self.setup.plan.materials[self.setup.material_of[self.worst.index]]
+
+    @property
     def slope(self) -> float:
         """The S-N slope at the worst spot, which turns an error of stress into one of damage."""
-        return self.setup.plan.materials[self.setup.material_of[self.worst.index]].curve.slope
+        return self.material.curve.slope
+
+    @property
+    def system(self) -> UnitSystem | None:
+        return SYSTEMS.get(self.setup.job.model.units or "")
+
+    @cached_property
+    def worst_cells(self) -> Array:
+        mesh = self.setup.mesh
+        return mesh.cells_at(self.setup.plan.location, self.worst.index) if mesh else np.empty(0, int)
+
+    @cached_property
+    def without_data(self) -> int:
+        damage = self.arrays["damage"]
+        return int((np.isnan(damage) & (self.setup.material_of[: len(damage)] >= 0)).sum())
+
+    @cached_property
+    def largest_rms(self) -> float:
+        """The largest RMS stress of any event, anywhere."""
+        names = [f"stress_rms_{event.name}" for event in self.setup.plan.events]
+        return max(float(np.nanmax(self.arrays[name])) for name in (names if len(names) > 1 else ["stress_rms"]))
+
+    @cached_property
+    def modal_rms(self) -> Array:
+        """Each kept mode's RMS under the load that excites it most. Without loads, the modes count alike."""
+        count = len(self.setup.structure.kept) if self.setup.structure else 0
+        variances = [modal_variances(load.system, load.psd, load.column)[:count] for load in self.setup.loads]
+        return np.sqrt(np.max(variances, axis=0)) if variances else np.ones(count)
+
+    def amplification(self, load: Load) -> float:
+        """The largest RMS stress over the load's force on a cross-section of the part. NaN where that is unknown."""
+        structure, system = self.setup.structure, self.system
+        if structure is None or (implied := structure.implied) is None:
+            return np.nan
+        force = load.rms * load_scale(load.section.unit, self.setup.job.model.units) * structure.time_unit**2
+        if load.is_base and system:
+            force *= structure.total_mass or np.min(implied.densities) * implied.size
+        return self.largest_rms * implied.volume ** (2 / 3) / force if force else np.inf
+
+    def stress_gain(self, load: Load, frequencies: Array) -> Array:
+        """The squared von Mises stress at the worst spot under this load, of unit size at each frequency."""
+        site, shapes = self.review.maps.site_of[[self.worst.index]], self.setup.plan.shapes
+        vectors = static_vectors([other for other in self.setup.loads if other.event == load.event])
+        stress = np.column_stack([*([shapes.take(site)[0]] if shapes else []), *(v.take(site)[0] for v in vectors)])
+        response = load.system.transfer(frequencies)[:, :, load.column] @ np.nan_to_num(stress).T
+        return von_mises(response.real) ** 2 + von_mises(response.imag) ** 2
 
     def stress(self, value: float) -> str:
         """A stress with its unit, where that is known."""
-        system = SYSTEMS.get(self.setup.job.model.units or "")
-        return f"{value:.3g} {system.stress}" if system else f"{value:.3g}"
+        return f"{value:.3g} {self.system.stress}" if self.system else f"{value:.3g}"
 
     def place_of(self, spot: HotSpot) -> str:
         return f"{'node' if self.setup.plan.location == 'point' else 'element'} {spot.number}"

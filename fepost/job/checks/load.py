@@ -1,6 +1,8 @@
-"""Checks of the loads, and of how the modes take them."""
+"""Checks of how the loads are applied, and of the events that they make."""
 
+import re
 from collections.abc import Iterator
+from itertools import combinations
 
 import numpy as np
 
@@ -9,18 +11,6 @@ from fepost.model.findings import DOUBT, NOTICE, WARNING
 from fepost.model.signals import Record
 
 _SAMPLED_SITES = 20_000
-
-
-@check("load-past-modes", WARNING)
-def load_past_modes(case: Case) -> Iterator[Said]:
-    for load in case.setup.loads:
-        highest = load.system.frequencies.max()
-        if load.reach > highest:
-            yield Said(
-                f"{load.label} reaches {load.reach:.4g} Hz, past the highest mode at {highest:.4g} Hz, so resonances "
-                "may be missing. Extract modes to 1.5 times the load's band.",
-                load.label,
-            )
 
 
 @check("load-excites-nothing", DOUBT)
@@ -76,4 +66,57 @@ def not_stationary(case: Case) -> Iterator[Said]:
                 f"Event '{name}' is not stationary by the run test at the worst point. The scatter models assume "
                 "that it is, so its CoV and failure probability do not hold. Split it into stationary events.",
                 f"Event '{name}'",
+            )
+
+
+@check("repeated-direction", DOUBT)
+def repeated_direction(case: Case) -> Iterator[Said]:
+    """An event that was copied for the next axis, and renamed, but still shakes the old one."""
+    seen: dict[int, tuple[str, str]] = {}
+    for event in case.setup.plan.events:
+        named = re.findall(r"(?<![a-z])[xyz](?![a-z])", event.name.lower())
+        if len(named) == 1 and len(event.loads) == 1 and (base := event.loads[0].section.base) is not None:
+            axis = int(np.abs(base).argmax())
+            earlier, its_axis = seen.setdefault(axis, (event.name, named[0]))
+            if its_axis != named[0] and np.abs(base).max() > 0.999:
+                message = f"Events '{earlier}' and '{event.name}' both shake along {'xyz'[axis]}. Check their base."
+                yield Said(message, f"Event '{event.name}'")
+
+
+@check("repeated-channel", WARNING)
+def repeated_channel(case: Case) -> Iterator[Said]:
+    for event in case.setup.plan.events:
+        for first, second in combinations([load for load in event.loads if load.is_base], 2):
+            if isinstance(first.signal, Record) and np.array_equal(first.signal.values, second.signal.values):
+                yield Said(
+                    f"{second.label} has the same record as load {first.column + 1}. Check channel.", second.label
+                )
+
+
+@check("duration-in-seconds", DOUBT)
+def duration_in_seconds(case: Case) -> Iterator[Said]:
+    """Said only where hours would turn a pass into a crack."""
+    events = case.setup.plan.events
+    for event, section in zip(events, case.setup.job.event):
+        typed = section.as_typed()["duration"]
+        if isinstance(typed, int | float) and typed in range(2, 101) and not event.has_history:
+            damage = np.nanmax(case.arrays[f"damage_{event.name}" if len(events) > 1 else "damage"])
+            if case.worst.damage < 1 <= 3600 * damage:
+                yield Said(
+                    f"Event '{event.name}' lasts {typed:g} seconds. If hours are meant, the part cracks: "
+                    f'write duration = "{typed:g} h", or "{typed:g} s" to confirm.',
+                    f"Event '{event.name}'",
+                    mild=typed % 10 == 0,  # Short tests do last 10 or 60 s.
+                )
+
+
+@check("low-kurtosis", DOUBT)
+def low_kurtosis(case: Case) -> Iterator[Said]:
+    for event in case.setup.plan.events:
+        if event.stated and event.stated[1] < 3:
+            yield Said(
+                f"Event '{event.name}' states a kurtosis of {event.stated[1]:g}, which lowers the damage. A Gaussian "
+                "stress has 3: if this is an excess kurtosis, add 3.",
+                f"Event '{event.name}'",
+                mild=case.review.worst("correction") > 0.5,
             )

@@ -1,17 +1,34 @@
-"""Checks of the S-N curves and the mean-stress rules."""
+"""Checks of the S-N curves, the strengths, the regions and the mean-stress rules."""
 
 from collections.abc import Iterator
 
-from fepost.job.checks.case import Case, check
-from fepost.job.setup.materials import region_section
-from fepost.model.findings import NOTICE, WARNING
+import numpy as np
+
+from fepost.job.checks.case import Case, Said, check
+from fepost.job.setup.materials import LINE_KEYS, region_section
+from fepost.job.setup.regions import material_index
+from fepost.job.spec.schema import MaterialSection
+from fepost.model.findings import DOUBT, NOTICE, WARNING
+from fepost.model.material import Material, SNCurve
+from fepost.processing.damage.amplitudes import damage_rate, rayleigh
+from fepost.processing.damage.curve import LocalCurve
+
+_FAT_CLASSES = (36, 45, 56, 63, 71, 90, 112, 125)
+_ROUND_FAT_CLASSES = (80, 140, 160)  # These could be anybody's amplitude.
+
+
+def _stated(case: Case) -> Iterator[tuple[str, MaterialSection, Material]]:
+    """The job's material and each region's own: its key, what it states, and what that gives."""
+    job, materials = case.setup.job, case.setup.plan.materials
+    yield "material", job.material, materials[0]
+    for number, region in enumerate(job.region, 1):
+        if region.given("material", "strength_factor"):
+            yield f"region {number}", region_section(job.material, region), materials[number]
 
 
 @check("fitted-curve", NOTICE)
 def fitted_curve(case: Case) -> Iterator[str]:
-    job = case.setup.job
-    sections = [job.material, *(region_section(job.material, region) for region in job.region)]
-    for section, material in zip(sections, case.setup.plan.materials):
+    for _, section, material in _stated(case):
         if section.test_points is not None:
             line = material.curve
             yield (
@@ -33,3 +50,114 @@ def rule_without_mean(case: Case) -> Iterator[str]:
         for _, material in case.setup.materials:
             if material.mean_stress != "none":
                 yield f"mean_stress = '{material.mean_stress}' has no effect without a static_stress."
+
+
+@check("region-measure", DOUBT)
+def region_measure(case: Case) -> Iterator[Said]:
+    job = case.setup.job
+    for number, region in enumerate(job.region, 1):
+        own = region.material
+        if job.material.measure == "range" and own and own.given(*LINE_KEYS) and own.measure is None:
+            yield Said(
+                f"The curve of region {number} is read as amplitudes, beside a [material] in ranges. If it is in "
+                f"ranges too, its damage is {2 ** (own.slope or 1):.3g} times higher. State its measure.",
+                f"region {number}",
+            )
+
+
+@check("fat-class", DOUBT)
+def fat_class(case: Case) -> Iterator[Said]:
+    if case.setup.job.material.measure == "range":
+        return  # region-measure says it.
+    for place, section, _ in _stated(case):
+        if section.strength and (section.slope, section.cycles, section.measure) == (3, 2e6, None):
+            megapascals = round(section.strength * (case.system.pascals / 1e6 if case.system else 1), 1)
+            if megapascals in _FAT_CLASSES + _ROUND_FAT_CLASSES:
+                yield Said(
+                    f"The curve of {place} looks like weld class FAT {megapascals:g}, which is a range, but is read as "
+                    "an amplitude. As a range it does 8 times the damage. State its measure.",
+                    place,
+                    mild=megapascals in _ROUND_FAT_CLASSES,
+                )
+
+
+@check("strengths-disagree", DOUBT)
+def strengths_disagree(case: Case) -> Iterator[Said]:
+    """Fatigue strength, yield and ultimate strength rise in that order, and lie within a factor of 100."""
+    for place, _, material in _stated(case):
+        fatigue, yielding, ultimate = material.amplitude_at(2e6), material.yield_strength, material.ultimate_strength
+        if ultimate and yielding and yielding > ultimate:
+            fault = "yield_strength is above ultimate_strength"
+        elif ultimate and fatigue > ultimate:
+            fault = f"the amplitude at 2e6 cycles, {case.stress(fatigue)}, is above ultimate_strength"
+        elif (static := ultimate or yielding) and static > 100 * fatigue:
+            fault = f"the static strength is {static / fatigue:.3g} times the amplitude at 2e6 cycles"
+        else:
+            continue
+        yield Said(f"In {place}, {fault}. Check their units, and the curve's cycles.", place)
+
+
+@check("strength-factor", DOUBT)
+def strength_factor(case: Case) -> Iterator[Said]:
+    for place, _, material in _stated(case):
+        factor = material.strength_factor
+        if factor > 1.3:
+            yield Said(
+                f"In {place}, strength_factor = {factor:g} makes the part stronger. For a notch or safety factor of "
+                f"{factor:g}, give {1 / factor:.3g}.",
+                place,
+                mild=factor < 1.5,
+            )
+
+
+@check("low-reliability", DOUBT)
+def low_reliability(case: Case) -> Iterator[Said]:
+    reliability = case.setup.plan.reliability
+    if reliability and reliability < 0.5:
+        yield Said(
+            f"reliability = {reliability:g} gives the life that only {reliability:.0%} of the parts reach. "
+            f"For that chance of failure, give {1 - reliability:g}.",
+            "analysis.reliability",
+        )
+
+
+@check("endurance-limit", WARNING)
+def endurance_limit(case: Case) -> Iterator[Said]:
+    """Cycles above the limit wear it away, so that the many below it do damage too (Haibach's slope 2k − 1)."""
+    curve = case.material.curve
+    if curve.lower_slope != np.inf or not 0 < case.worst.damage < 1:
+        return
+    worn = SNCurve(curve.slope, *curve.knee, curve.knee[1], 2 * curve.slope - 1)
+    rms = np.array([case.largest_rms / case.material.strength_factor])
+    with_limit, without = (damage_rate([rayleigh(np.ones(1), rms)], LocalCurve(line))[0] for line in (curve, worn))
+    if 0 < with_limit <= without * case.worst.damage and without > 2 * with_limit:
+        yield Said(
+            "The part passes only by its endurance limit, but some cycles exceed that limit and wear it away. With "
+            f"slope_after_knee = {2 * curve.slope - 1:g}, the damage would be about "
+            f"{case.worst.damage * without / with_limit:.2g}.",
+            case.place_of(case.worst),
+        )
+
+
+@check("weaker-material-hidden", DOUBT)
+def weaker_material_hidden(case: Case) -> Iterator[Said]:
+    """A node between regions takes the later one's curve, even if that is the stronger."""
+    job, mesh, materials = case.setup.job, case.setup.mesh, case.setup.plan.materials
+    strengths = np.array([material.fatigue_strength for material in materials])
+    if mesh is None or case.setup.plan.location != "point" or np.ptp(strengths) == 0:
+        return
+    damage = np.nan_to_num(case.arrays["damage"])
+    weakest = np.full(len(damage), np.inf)
+    of_cells = strengths[material_index(job, mesh, "cell", mesh.count("cell"), whole=True)]
+    np.minimum.at(weakest, mesh.connectivity, np.repeat(of_cells, np.diff(mesh.offsets)))
+    with np.errstate(over="ignore", invalid="ignore"):
+        possible = np.nan_to_num(damage * (strengths[case.setup.material_of[: len(damage)]] / weakest) ** case.slope)
+    at = int(possible.argmax())
+    if possible[at] > 2 * case.worst.damage:
+        place = f"node {mesh.ids('point')[at]}"
+        yield Said(
+            f"At {place} a weaker material meets a stronger region, whose curve is used. The weaker one would give a "
+            f"damage of about {possible[at]:.2g}. Make the weaker material a region, and list it last.",
+            place,
+            mild=case.worst.damage >= 1,
+        )

@@ -2,17 +2,62 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from fepost.job.checks.case import Case, Said, check
 from fepost.model.findings import DOUBT, WARNING
+from fepost.model.tensors import COMPONENTS
 from fepost.processing.estimators.local import Flag
 
 _LOW_CYCLE = 1000
+_FAINT = 1e-4  # RMS stress over fatigue strength. At k = 5 the life is then over 1e24 cycles.
+_UNREACHED = 0.003  # RMS stress over the load's own force on a cross-section.
 
 
 @check("no-stress", DOUBT)
 def no_stress(case: Case) -> Iterator[str]:
     if case.review.worst("stress_rms") == 0:
         yield "No point is stressed. Check the loads' directions and frequency range."
+
+
+@check("tiny-stress", DOUBT)
+def tiny_stress(case: Case) -> Iterator[str]:
+    """The last net, for whatever mistake the other checks do not know."""
+    rms = case.largest_rms
+    weakest = min(material.fatigue_strength for _, material in case.setup.materials)
+    unreached = case.setup.loads and all(case.amplification(load) < _UNREACHED for load in case.setup.loads)
+    if rms > 0 and (rms < _FAINT * weakest or unreached):
+        yield (
+            f"The largest RMS stress is only {case.stress(rms)}, so the load can hardly have reached the part. Check "
+            "the units, the level, direction and band of the load, the supports, and that the file holds stress."
+        )
+
+
+@check("criterion-misses", DOUBT)
+def criterion_misses(case: Case) -> Iterator[Said]:
+    """One component that lies across the stress shows little of it."""
+    structure, criterion = case.setup.structure, case.setup.plan.criterion
+    if criterion not in COMPONENTS or structure is None or structure.implied is None or not case.setup.loads:
+        return
+    whole = (case.modal_rms * structure.modes.stress.largest_von_mises()[structure.kept]).max()
+    shown = case.largest_rms * (3**0.5 if criterion[0] != criterion[1] else 1)
+    if whole > 1.5 * shown and (case.setup.material_of >= 0).all():
+        yield Said(
+            f"Criterion '{criterion}' sees an RMS stress of {case.stress(case.largest_rms)}, while one mode alone "
+            f"gives a von Mises stress of {case.stress(whole)}. Check the axis, or use a criterion that needs none.",
+            "analysis.criterion",
+        )
+
+
+@check("yield-passed", DOUBT)
+def yield_passed(case: Case) -> Iterator[str]:
+    peak = case.arrays["stress_peak"]
+    strengths = np.array([material.yield_strength or np.inf for material in case.setup.plan.materials])
+    if np.isfinite(strengths).any() and (where := peak > strengths[case.setup.material_of[: len(peak)]]).any():
+        yield (
+            f"The expected largest stress, {case.stress(peak[where].max())}, passes the yield strength "
+            f"{case.count(where)}. The model is linear, and its S-N curve holds for elastic stress."
+        )
 
 
 @check("low-cycle", WARNING)

@@ -59,8 +59,6 @@ def _histograms(arrays: Mapping[str, Array]) -> list[Chart]:
 def _curves(materials: Sequence[tuple[str, Material]], unit: str) -> Chart:
     lines = []
     for name, material in materials:
-        curve, (amplitude, knee) = material.curve, material.curve.knee
-        cycles = np.union1d([1e3, 1e10], [knee] if curve.has_knee else [])
-        slopes = np.where(cycles <= knee, curve.slope, curve.lower_slope)
-        lines.append(Line(name, cycles, material.strength_factor * amplitude * (knee / cycles) ** (1 / slopes)))
+        cycles = np.union1d([1e3, 1e10], [material.curve.knee[1]] if material.curve.has_knee else [])
+        lines.append(Line(name, cycles, np.array([material.amplitude_at(count) for count in cycles])))
     return Chart("S-N curve", "Cycles", f"Amplitude [{unit}]", tuple(lines), "xy")

@@ -15,7 +15,7 @@ from fepost.model.findings import DOUBT, Finding, listings
 from fepost.model.material import Material
 from fepost.model.plain import plain
 from fepost.model.result import ARRAY_NAMES
-from fepost.model.units import SYSTEMS
+from fepost.model.systems import SYSTEMS
 from fepost.model.version import SUMMARY_VERSION, VERSION
 
 Row = dict[str, object]
@@ -45,6 +45,8 @@ def build_summary(setup: Setup, review: Review, findings: Collection[Finding]) -
         "hotspots": rows,
         "events": _events(setup, review),
         "modes": _modes(setup.structure) if setup.structure else [],
+        "total_mass": setup.structure and setup.structure.total_mass,
+        "mass_share": setup.structure and _mass_shares(setup.structure),
         "materials": [_material(name, material) for name, material in setup.materials],
         **listings(findings),
         "inputs": job.echo(),
@@ -91,14 +93,20 @@ def _material(name: str, material: Material) -> Row:
 
 
 def _modes(structure: Structure) -> list[Row]:
-    modes = structure.modes
-    masses = None if modes.participation is None else modes.participation[:, :3] ** 2 * modes.modal_masses[:, None]
+    modes, masses, total = structure.modes, structure.effective_masses, structure.total_mass
     return [
         {
             "mode": mode + 1,
             "frequency": None if modes.frequencies is None else modes.frequencies[mode],
             "damping": None if structure.damping is None else structure.damping[at],
-            "effective_mass": None if masses is None else masses[mode],
+            "effective_mass": None if masses is None else masses[at],
+            "mass_share": None if masses is None or not total else masses[at] / total,
         }
         for at, mode in enumerate(structure.kept)
     ]
+
+
+def _mass_shares(structure: Structure) -> list[float | None] | None:
+    """Of all kept modes, along x, y and z."""
+    shares = [structure.mass_share(axis) for axis in np.eye(3)]
+    return None if None in shares else shares

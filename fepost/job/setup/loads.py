@@ -1,7 +1,7 @@
 """From an event's loads to the modal equations and their signals."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import TypeVar
@@ -22,6 +22,7 @@ from fepost.processing.statistics.welch import record_psd
 from fepost.readers.tables.signals import read_psd, read_record
 
 Part = TypeVar("Part")
+Signal = TypeVar("Signal", Psd, Record)
 
 _SHORTEST_RECORD = 16
 
@@ -45,6 +46,15 @@ class Load:
     def is_base(self) -> bool:
         return self.section.node is None
 
+    @property
+    def direction(self) -> Array | None:
+        return self.section.base if self.is_base else self.section.direction
+
+    @cached_property
+    def rms(self) -> float:
+        """About its mean, in its own unit."""
+        return self.signal.rms if isinstance(self.signal, Psd) else float(self.signal.values.std())
+
     @cached_property
     def psd(self) -> Psd:
         """The load's own PSD, or its record's by Welch's method."""
@@ -56,10 +66,7 @@ class Load:
     @cached_property
     def reach(self) -> float:
         """The highest frequency of the load. A record reaches as far as 99 % of its variance."""
-        if isinstance(self.signal, Psd):
-            return self.signal.reach
-        below = np.cumsum(self.psd.values * np.gradient(self.psd.frequencies))
-        return float(self.psd.frequencies[np.searchsorted(below, 0.99 * below[-1])])
+        return self.signal.reach if isinstance(self.signal, Psd) else self.psd.frequency_at(0.99)
 
 
 def each_load(make: Callable[[LoadSection], Part], sections: Sequence[LoadSection]) -> list[Part]:
@@ -126,16 +133,13 @@ def load_psd(load: LoadSection) -> Psd:
         raise InputError("sample_rate belongs to a history. Remove it.")
     if not isinstance(load.psd, Path):
         return load.psd
-    psd = read_psd(load.psd, load.channel)
-    _require_unit(load.psd, psd.unit, load.unit)
-    return psd
+    return _in_unit(read_psd(load.psd, load.channel), load.psd, load.unit)
 
 
 def load_record(load: LoadSection) -> Record:
     load.one_of("psd", "history")
     if isinstance(load.history, Path):
-        record = read_record(load.history, load.channel, load.sample_rate)
-        _require_unit(load.history, record.unit, load.unit)
+        record = _in_unit(read_record(load.history, load.channel, load.sample_rate), load.history, load.unit)
     elif load.history is None or load.sample_rate is None:
         raise InputError("a history given as an array needs sample_rate. Add it.")
     else:
@@ -145,9 +149,15 @@ def load_record(load: LoadSection) -> Record:
     return record
 
 
-def _require_unit(path: Path, in_file: str, in_job: str) -> None:
-    if in_file not in ("", in_job):
+def _in_unit(signal: Signal, path: Path, unit: str) -> Signal:
+    """A unit that the file spells out must be the job's. One that it only implies is converted, with a doubt."""
+    if signal.unit in ("", unit):
+        return signal
+    sizes = ACCELERATIONS if unit in ACCELERATIONS else FORCES
+    if not signal.unit_inferred or signal.unit not in sizes:
         raise InputError(
-            f"{path}: its header gives the unit as {in_file}, and the job says {in_job}. "
+            f"{path}: its header gives the unit as {signal.unit}, and the job says {unit}. "
             "Correct the job's unit, or convert the file."
         )
+    factor = (sizes[signal.unit] / sizes[unit]) ** (2 if isinstance(signal, Psd) else 1)
+    return replace(signal, values=signal.values * factor, unit=unit, converted_from=signal.unit)

@@ -84,8 +84,8 @@ def prepare(job: Job) -> Setup:
         material_of = material_of[plan.sites.owner]
     remarks = setting.sources.remarks
     uses_own_factors = job.model.participation is None and any(load.is_base for e in events for load in e.loads)
-    if structure and uses_own_factors and structure.model.participation_remark:
-        remarks.append(structure.model.participation_remark)
+    if structure and uses_own_factors:
+        remarks += structure.model.participation_remarks
     setup = Setup(job, plan, material_of, layout.mesh, structure, tuple(remarks))
     with located("analysis"):
         for _, material in setup.materials:

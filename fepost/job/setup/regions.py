@@ -22,21 +22,28 @@ def build_materials(job: Job) -> list[Material]:
     return materials
 
 
-def material_index(job: Job, mesh: Mesh | None, location: str, count: int) -> Array:
-    """For each location, its index among the materials or LEFT_OUT. A later region wins an overlap."""
+def material_index(job: Job, mesh: Mesh | None, location: str, count: int, whole: bool = False) -> Array:
+    """For each location, its index among the materials or LEFT_OUT. A later region wins an overlap.
+
+    With `whole`, nothing is left out, and a region may be empty.
+    """
     index = np.zeros(count, np.int16)
     if not (job.region or job.analysis.region or job.analysis.surface_only):
         return index
     if mesh is None:
         raise InputError("regions and surface_only need a mesh. Give the model as a file or a pyvista mesh.")
-    wanted = _surface(mesh, location) if job.analysis.surface_only else np.ones(count, bool)
+    wanted = _surface(mesh, location) if job.analysis.surface_only and not whole else np.ones(count, bool)
     for number, region in enumerate(job.region, 1):
         with located(f"region {number}"):
             members = _members(region, mesh, location)
+            if not (whole or members.any()):
+                raise InputError(f"holds no {location}s. Check its selection.")
         if region.given("material", "strength_factor"):
             index[members] = number
         if job.analysis.region and region.name == job.analysis.region:
             wanted &= members
+    if whole:
+        return index
     if job.analysis.region:
         with located("analysis.region"):
             require_choice("region", job.analysis.region, [r.name for r in job.region if r.name])
@@ -51,8 +58,6 @@ def _members(region: RegionSection, mesh: Mesh, location: str) -> Array:
     if at != location:
         cells = mesh.incidence()
         chosen = (cells.T @ chosen > 0) if location == "point" else (cells @ ~chosen == 0)
-    if not chosen.any():
-        raise InputError(f"holds no {location}s. Check its selection.")
     return chosen
 
 

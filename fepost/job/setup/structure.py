@@ -1,6 +1,7 @@
 """From the [model] keys to the modes that take part."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +17,8 @@ from fepost.model.fields import Modes, StressField
 from fepost.model.mesh import Mesh
 from fepost.model.model import Model
 from fepost.model.rows import ArrayRows
+from fepost.model.systems import SYSTEMS
+from fepost.processing.implied import Implied, implied_by
 from fepost.processing.response.system import rayleigh_damping, rigid_body_modes
 from fepost.readers.request import Request
 from fepost.readers.tables.signals import read_participation
@@ -26,7 +29,7 @@ class Structure:
     """`model` is the file as it was read, and `modes` are its modes with the job's values and location.
 
     `kept` holds the indices of the modes that take part, and `damping` their ratios. `rigid` holds the indices of
-    the rigid-body modes that were left out.
+    the rigid-body modes that were left out. Frequencies are in Hz, and `time_unit` is the model's, in seconds.
     """
 
     name: str
@@ -35,10 +38,74 @@ class Structure:
     kept: Array
     rigid: Array
     damping: Array | None
+    time_unit: float = 1.0
 
     @property
     def shapes(self) -> Shapes:
         return Shapes(self.name, self.modes.stress, self.kept)
+
+    @property
+    def omega(self) -> Array:
+        """Of the kept modes, in the model's unit of time. Without frequencies, NaN."""
+        frequencies = np.full(self.modes.count, np.nan) if self.modes.frequencies is None else self.modes.frequencies
+        return 2 * np.pi * frequencies[self.kept] * self.time_unit
+
+    @cached_property
+    def implied(self) -> Implied | None:
+        """What the file's own modes say about its material."""
+        mesh, as_read = self.model.mesh, self.model.modes
+        if mesh is None or as_read is None or self.modes.frequencies is None:
+            return None
+        return implied_by(mesh, replace(self.modes, stress=as_read.stress), self.kept, self.omega)
+
+    @cached_property
+    def estimated_participation(self) -> Array | None:
+        """The kept modes' factors from their shapes, if those agree on one density."""
+        if self.implied is None or (density := self.implied.uniform_density) is None:
+            return None
+        return density * self.implied.shape_means / self.modes.modal_masses[self.kept, None]
+
+    @property
+    def any_participation(self) -> Array | None:
+        """The kept modes' factors along x, y and z: the known ones, or else the estimate."""
+        known = self.modes.participation
+        return self.estimated_participation if known is None else known[self.kept, :3]
+
+    @cached_property
+    def even_density(self) -> float | None:
+        """The density, if it is even. Like modes agree on a wrong one when a point mass outweighs the part."""
+        estimate, known = self.estimated_participation, self.modes.participation
+        if self.implied is None or estimate is None:
+            return None
+        if known is None:
+            is_even = len(self.implied.densities) >= 4
+        else:
+            is_even = np.linalg.norm(estimate - known[self.kept, :3]) <= 0.2 * np.linalg.norm(estimate)
+        return self.implied.uniform_density if is_even else None
+
+    @property
+    def total_mass(self) -> float | None:
+        if self.modes.total_mass is None and self.implied and self.even_density:
+            return self.even_density * self.implied.size
+        return self.modes.total_mass
+
+    @property
+    def effective_masses(self) -> Array | None:
+        """(kept modes, 3)."""
+        if self.modes.participation is None:
+            return None
+        return self.modes.participation[self.kept, :3] ** 2 * self.modes.modal_masses[self.kept, None]
+
+    def mass_share(self, direction: Array) -> float | None:
+        """How much of the mass the kept modes carry. Without a total mass, how much of the volume follows the base."""
+        if self.modes.participation is None:
+            return None
+        factors = self.modes.participation[self.kept, :3] @ direction
+        if self.total_mass:
+            return float(factors**2 @ self.modes.modal_masses[self.kept] / self.total_mass)
+        if self.implied is None or np.isnan(self.implied.shape_means).any():
+            return None
+        return max(float(factors @ self.implied.shape_means @ direction / self.implied.size), 0.0)
 
     def base_inputs(self, direction: Array) -> Array:
         if self.modes.participation is None:
@@ -72,7 +139,8 @@ def load_structure(section: ModelSection, mesh: Mesh | None, sources: Sources) -
         model = sources.model(section.file, request)
     if model.modes is None:
         raise InputError(f"{name}: {model.lacks}")
-    modes = _completed(model.modes, section, frequencies)
+    time_unit = SYSTEMS[section.units].seconds if section.units else 1.0
+    modes = _completed(model.modes, section, frequencies, time_unit)
     with located(name):
         modes = replace(modes, stress=at_location(modes.stress, section.location or modes.stress.location, model.mesh))
     chosen = _chosen_modes(modes, section.modes)
@@ -80,13 +148,15 @@ def load_structure(section: ModelSection, mesh: Mesh | None, sources: Sources) -
     kept = chosen[~is_rigid]
     with located("damping"):
         damping = _damping(section.damping, modes, kept)
-    return Structure(name, model, modes, kept, chosen[is_rigid], damping)
+    return Structure(name, model, modes, kept, chosen[is_rigid], damping, time_unit)
 
 
-def _completed(modes: Modes, section: ModelSection, frequencies: Array | None) -> Modes:
+def _completed(modes: Modes, section: ModelSection, frequencies: Array | None, time_unit: float) -> Modes:
     """The job's values fill in, or replace, the file's."""
     if frequencies is not None:
         modes = replace(modes, frequencies=frequencies)
+    elif modes.frequencies is not None:
+        modes = replace(modes, frequencies=modes.frequencies / time_unit)
     if (factors := section.participation) is not None:
         modes = replace(modes, participation=read_participation(factors) if isinstance(factors, Path) else factors)
     if section.displacement is not None:
@@ -125,7 +195,7 @@ def _damping(stated: float | Array | Rayleigh | None, modes: Modes, kept: Array)
             raise InputError(f"has {np.size(stated)} ratios for {modes.count} modes. Give one, or one for each.")
         ratios = np.broadcast_to(stated, modes.count)[kept]
         if ratios.max() >= 1:
-            raise InputError(f"is {ratios.max():g}. Give a ratio of critical damping: 0.02 for 2 %.")
+            raise InputError(f"is {ratios.max():g}. Give a ratio, 0.02 for 2 %, or text such as '2 %' or 'Q = 25'.")
     if ratios.min() < 1e-6:
         raise InputError(f"is {ratios.min():g}, so resonance is unbounded. Give a ratio such as 0.02.")
     return ratios

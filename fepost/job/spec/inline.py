@@ -8,6 +8,7 @@ from fepost.job.spec.values import Grid, Number, Positive, array_or_grid, conver
 from fepost.model.arrays import Array, finite_array
 from fepost.model.errors import InputError
 from fepost.model.material import CriticalDamage
+from fepost.model.units import damping_ratio
 
 
 class StaticCase(Section):
@@ -43,8 +44,14 @@ def _mean_stress(value: object, folder: Path) -> float | StaticStress:
 
 
 def _damping(value: object, folder: Path) -> float | Array | Rayleigh:
+    if isinstance(value, dict) and [str(key).lower() for key in value] == ["q"]:
+        value = f"Q = {next(iter(value.values()))}"
     if isinstance(value, dict):
         return Rayleigh.checked(value, folder)
+    if isinstance(value, str):
+        return damping_ratio(value)
+    if isinstance(value, list):
+        value = [damping_ratio(item) if isinstance(item, str) else item for item in value]
     ratios = finite_array("the ratio", value)
     return ratios if ratios.ndim else float(ratios)
 

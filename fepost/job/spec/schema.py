@@ -27,7 +27,8 @@ from fepost.job.spec.values import (
     table_of,
 )
 from fepost.model.arrays import Array
-from fepost.model.units import SYSTEMS, seconds
+from fepost.model.systems import system_named
+from fepost.model.units import seconds
 from fepost.processing.criteria.forms import CRITERIA
 from fepost.processing.estimators.corrections import CORRECTIONS, DEFAULT_CORRECTION
 from fepost.processing.estimators.methods import DEFAULT_METHOD, METHODS
@@ -37,7 +38,7 @@ from fepost.processing.scatter.probability import DISTRIBUTIONS
 
 class ModelSection(Section):
     file: FileOrGrid = None
-    units: Annotated[str, one_of("units", SYSTEMS)] | None = None
+    units: Annotated[str, AfterValidator(system_named)] | None = None
     damping: Damping = None
     location: Annotated[str, one_of("location", ("point", "cell"))] | None = None
     mesh: FileOrGrid = None

@@ -55,3 +55,11 @@ def integration_grid(
     nodes, weights = np.polynomial.legendre.leggauss(3)
     half = np.diff(ends)[:, None] / 2
     return (ends[:-1, None] + half * (nodes + 1)).ravel(), (half * weights).ravel(), float(low)
+
+
+def modal_variances(system: ModalSystem, psd: Psd, column: int = 0) -> Array:
+    """The variance of each coordinate under one of the loads alone."""
+    lines, widths, _ = integration_grid(system, [psd])
+    power = widths * psd.at(lines)
+    parts = (power[span] @ np.abs(system.transfer(lines[span])[:, :, column]) ** 2 for span in spans(len(lines), 4096))
+    return np.sum(list(parts), axis=0)

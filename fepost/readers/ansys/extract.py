@@ -1,26 +1,38 @@
 """The child process that calls ansys-mapdl-reader and saves plain arrays.
 
-The library's nodal stress has only the bottom face of shells, so element records are averaged here.
+The library's nodal stress has only the bottom face of shells, and is averaged across materials. So the element
+records are averaged here.
 """
 
 import re
 import sys
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from fepost.model.arrays import Array, positions
 from fepost.model.errors import InputError, located
+from fepost.model.fields import BOTTOM, NO_FACE, TOP
 from fepost.model.limits import check_limit
 from fepost.model.mesh import node_positions
 from fepost.model.tensors import to_global
+from fepost.readers.ansys.sites import site_key
 from fepost.readers.request import Request, describe_modes
 
 _SOLIDS = (2, 42, 45, 65, 82, 92, 95, 182, 183, 185, 186, 187, 285)
 _SHELLS = (43, 63, 93, 143, 181, 281)
 _CONTACT = tuple(range(169, 178))
+_CYCLIC_EDGE = re.compile(r"_.*_CYC(HIGH|LOW)_NOD")
 _NO_STRESS = "has no stress. Solve again with MXPAND,ALL,,,YES and OUTRES,STRS,ALL."
+
+
+class _Group(NamedTuple):
+    """Like elements: their nodes, materials and global stress (faces, elements, nodes, 6). Shells have two faces."""
+
+    nodes: Array
+    materials: Array
+    faces: Array
 
 
 def main(path: str, out: str, kind: str, step: str) -> None:
@@ -32,44 +44,51 @@ def main(path: str, out: str, kind: str, step: str) -> None:
 
 
 def _extract(path: Path, request: Request) -> dict[str, Any]:
-    """`stress` has three layers, each NaN where it does not apply: solids, shell bottoms and shell tops."""
+    """`stress` is (cases, sites, 6), and `site_key` says which node, face and material each site has."""
     parts = _parts(path)
     sets = _result_sets(parts[0], request)
     found = _mesh(parts)
     nodes = found["node_id"]
     check_limit("bytes in memory", len(sets) * len(nodes) * 100)
-    stress, moves = np.empty((3, len(sets), len(nodes), 6), np.float32), np.full((len(sets), len(nodes), 3), np.nan)
+    stress, moves = [], np.full((len(sets), len(nodes), 3), np.nan)
     for case, number in enumerate(sets):
         groups = [group for part in parts for group in _element_stress(part, number)]
         if not groups:
             raise InputError(_NO_STRESS)
-        stress[:, case] = _nodal_means(groups, nodes)
+        keys, means = _nodal_means(groups, nodes)
+        if not np.array_equal(found.setdefault("site_key", keys), keys):
+            raise InputError(f"its modes do not all have stress for the same elements. It {_NO_STRESS}")
+        stress.append(means.astype(np.float32))
         for part in parts:
             _displacements(part, number, nodes, moves[case])
-    found["without_tensor"] = len(found["types"]) - sum(len(ids) for ids, _ in groups)
+    found["without_tensor"] = len(found["types"]) - sum(len(group.nodes) for group in groups)
     kinds = np.concatenate([part.quadgrid.cell_data["ansys_elem_type_num"] for part in parts])
     found["is_shell"] = np.isin(kinds, _SHELLS)
-    return found | {"stress": stress, "displacement": moves, "frequencies": parts[0].time_values[sets]}
+    return found | {"stress": np.array(stress), "displacement": moves, "frequencies": parts[0].time_values[sets]}
 
 
-def _nodal_means(groups: list[tuple[Array, Array]], nodes: Array) -> Array:
-    sums, counts = np.zeros((3, len(nodes), 6)), np.zeros((3, len(nodes)))
-    for ids, faces in groups:
+def _nodal_means(groups: list[_Group], nodes: Array) -> tuple[Array, Array]:
+    """The rising keys of the sites, and the mean stress of each."""
+    keys, values = [], []
+    for ids, materials, faces in groups:
         first = ~np.tril(ids[:, :, None] == ids[:, None], -1).any(axis=2)  # Degenerate shapes repeat nodes.
-        at = node_positions(nodes, ids[first])
-        for layer, face in enumerate(faces, len(faces) - 1):
-            np.add.at(sums[layer], at, face[first])
-            counts[layer] += np.bincount(at, minlength=len(nodes))
+        at, material = node_positions(nodes, ids[first]), np.broadcast_to(materials[:, None], ids.shape)[first]
+        for face, stress in zip((BOTTOM, TOP) if len(faces) == 2 else (NO_FACE,), faces):
+            keys.append(site_key(at, face, material))
+            values.append(stress[first])
+    unique, site, counts = np.unique(np.concatenate(keys), return_inverse=True, return_counts=True)
+    sums = np.column_stack([np.bincount(site, component) for component in np.concatenate(values).T])
     if not np.isfinite(sums).all():
         raise InputError("holds stress that is NaN or infinite. Check the solver's run.")
-    return sums / np.where(counts > 0, counts, np.nan)[..., None]
+    return unique, sums / counts[:, None]
 
 
 def _parts(path: Path) -> list[Any]:
     """The file, or all files of a distributed solution."""
     parts = [_open(path)]
     header, prefix = parts[0]._resultheader, re.sub(r"\d$", "", path.stem)
-    if header["nSector"] > 1:
+    # A multistage model declares one sector, and shows its stages only in the components that CYCLIC makes.
+    if header["nSector"] > 1 or any(_CYCLIC_EDGE.fullmatch(name) for name in parts[0].mesh.node_components):
         raise InputError("is a cyclic-symmetry result, whose modes are those of one sector. Solve the whole part.")
     while header["ptrGNOD"] and path.stem.endswith("0"):
         following = path.with_name(f"{prefix}{len(parts)}{path.suffix}")
@@ -140,8 +159,7 @@ def _mesh(parts: list[Any]) -> dict[str, Any]:
     return found
 
 
-def _element_stress(part: Any, number: int) -> list[tuple[Array, Array]]:
-    """Groups of like elements: their nodes, and global stress (faces, elements, nodes, 6). Shells have two faces."""
+def _element_stress(part: Any, number: int) -> list[_Group]:
     try:
         _, records, nodes = part.element_solution_data(number, "ENS", sort=False)
     except ValueError:
@@ -161,12 +179,12 @@ def _element_stress(part: Any, number: int) -> list[tuple[Array, Array]]:
         if turns >= 3:
             used = 3 * corners if turns >= 3 * corners else 3
             faces = to_global(faces, _axes(np.array([angles[m][:used] for m in members], float)))
-        groups.append((np.array([nodes[m] for m in members]), faces))
+        groups.append(_Group(np.array([nodes[m] for m in members]), part.mesh.material_type[members], faces))
     return groups
 
 
 def _axes(angles: Array) -> Array:
-    """Element axes as rows, from Ansys's rotations about z, then the new x, then the new y."""
+    """Element or node axes as rows, from Ansys's rotations about z, then the new x, then the new y."""
     from scipy.spatial.transform import Rotation
 
     turned = Rotation.from_euler("ZXY", angles.reshape(-1, 3), degrees=True).as_matrix()
@@ -174,12 +192,18 @@ def _axes(angles: Array) -> Array:
 
 
 def _displacements(part: Any, number: int, nodes: Array, out: Array) -> None:
-    """Left NaN where the library fails or the file has none."""
+    """Left NaN where the library fails or the file has none. It turns a node's axes in the wrong order."""
     try:
-        ids, values = part.nodal_solution(number)
+        ids, values = part.nodal_solution(number, in_nodal_coord_sys=True)
         labels = part.result_dof(number)
     except (ValueError, AttributeError, IndexError):
         return
-    at = positions(nodes, ids)
+    moves = np.zeros((len(ids), 3))
     for axis, label in enumerate(("UX", "UY", "UZ")):
-        out[at[at >= 0], axis] = values[at >= 0, labels.index(label)] if label in labels else 0
+        if label in labels:
+            moves[:, axis] = values[:, labels.index(label)]
+    angles = part.mesh.node_angles[positions(part.mesh.nnum, ids)]
+    if (turned := angles.any(axis=1) & np.isfinite(moves).all(axis=1)).any():
+        moves[turned] = (moves[turned, None] @ _axes(angles[turned])[:, 0])[:, 0]
+    at = positions(nodes, ids)
+    out[at[at >= 0]] = moves[at >= 0]

@@ -10,11 +10,12 @@ import numpy as np
 
 from fepost.model.arrays import Array
 from fepost.model.errors import InputError
-from fepost.model.fields import BOTTOM, NO_FACE, Modes, Sites, StressField
+from fepost.model.fields import Modes
 from fepost.model.mesh import Mesh, node_positions
 from fepost.model.model import Model
 from fepost.model.rows import ArrayRows
 from fepost.readers import remarks
+from fepost.readers.ansys.sites import nodal_field
 from fepost.readers.files import damaged, missing_package
 from fepost.readers.request import Request
 from fepost.runtime.child import run_function
@@ -22,8 +23,6 @@ from fepost.runtime.child import run_function
 _KIND = "an Ansys .rst file that ansys-mapdl-reader can read"
 _ABSURD = 1e30
 _HINT = "Ansys prints them in its output under PARTICIPATION FACTOR CALCULATION, for each direction."
-_SOLID_EDGES = {24: "01 12 20 03 13 23", 25: "01 12 23 30 45 56 67 74 04 15 26 37", 27: "01 12 23 30 04 14 24 34"}
-_EDGES = {21: "01", 22: "01 12 20", 23: "01 12 23 30", 26: "01 12 20 34 45 53 03 14 25"} | _SOLID_EDGES
 
 
 def read(path: Path, request: Request) -> Model:
@@ -50,7 +49,7 @@ def _patience(path: Path) -> float:
 
 
 def _model(found: dict[str, Any], request: Request) -> Model:
-    node_id, layers = found["node_id"], found["stress"]
+    node_id = found["node_id"]
     if not np.abs(np.nan_to_num(found["stress"], posinf=_ABSURD, neginf=_ABSURD)).max() < _ABSURD:
         raise damaged(_KIND, "it returned stresses that cannot be true")
     sets = {
@@ -59,13 +58,13 @@ def _model(found: dict[str, Any], request: Request) -> Model:
     cells = node_positions(node_id, found["cell_nodes"]), found["offsets"], found["types"]
     mesh = Mesh(found["points"], *cells, node_id, found["element_id"], {}, {"material": found["material"]}, sets)
     said = []
-    if filled := _fill_midside(mesh, layers):
+    stress, filled = nodal_field(mesh, found["site_key"], found["stress"])
+    if filled:
         said.append(remarks.midside_nodes(filled))
     if found["without_tensor"]:
         said.append(remarks.no_stress_tensor(int(found["without_tensor"])))
     if _normals_disagree(mesh, found["is_shell"]):
         said.append(remarks.shell_normals())
-    stress = _field(layers)
     if request.static:
         return Model(mesh, static=stress, remarks=tuple(said))
     moves = found["displacement"]
@@ -79,29 +78,6 @@ def _model(found: dict[str, Any], request: Request) -> Model:
     said.append(remarks.mass_normalised())
     modes = Modes(stress, found["frequencies"], ArrayRows(moves.swapaxes(0, 1)) if usable else None)
     return Model(mesh, modes, remarks=tuple(said), participation_hint=_HINT)
-
-
-def _field(layers: Array) -> StressField:
-    """A node has one site for each layer with data there: solid, bottom face and top face."""
-    present = ~np.isnan(layers[:, 0, :, 0])
-    first, nodes = np.where(present[BOTTOM], BOTTOM, NO_FACE), np.arange(present.shape[1])
-    present[first, nodes] = False
-    face, owner = (np.concatenate(pair) for pair in zip((first, nodes), np.nonzero(present)))
-    return StressField(ArrayRows(layers[face, :, owner]), "point", Sites(owner, face) if face.any() else None)
-
-
-def _fill_midside(mesh: Mesh, layers: Array) -> int:
-    """In place. Returns how many nodes got a value."""
-    empty = np.isnan(layers[:, 0, :, 0])
-    for kind, text in _EDGES.items():
-        edges = np.array([list(map(int, edge)) for edge in text.split()])
-        first = mesh.offsets[:-1][mesh.types == kind, None]
-        middle = mesh.connectivity[first + edges.max() + 1 + np.arange(len(edges))].ravel()
-        ends = mesh.connectivity[first[..., None] + edges].reshape(-1, 2)
-        for layer, lacking in zip(layers, empty):
-            wanted = lacking[middle] & ~lacking[ends].any(axis=1)
-            layer[:, middle[wanted]] = layer[:, ends[wanted]].mean(axis=2)
-    return int((empty & ~np.isnan(layers[:, 0, :, 0])).any(axis=0).sum())
 
 
 def _normals_disagree(mesh: Mesh, is_shell: Array) -> bool:

@@ -12,6 +12,7 @@ from fepost.readers.calculix.lines import element_starts, parse_elements, parse_
 from fepost.readers.files import damaged
 
 NODES_PER_TYPE = np.array([0, 8, 6, 4, 20, 15, 10, 3, 6, 4, 8, 2, 3])
+LAYERED = "holds layered composite shells, which fepost does not assess. Model each layer as solids or plain shells."
 _KIND = "a CalculiX .frd file"
 
 
@@ -40,6 +41,7 @@ class FrdFile:
     def __init__(self, data: mmap.mmap) -> None:
         self._data, self._at = data, 0
         self.blocks: list[Block] = []
+        self.materials: dict[int, str] = {}
         try:
             self._scan()
         except (IndexError, ValueError) as error:
@@ -73,6 +75,8 @@ class FrdFile:
         else:
             words = np.empty((block.stop - block.start) // 5 + 32, np.int32)
             at = parse_elements(self._text(block), 5 + 5 * block.form, block.count, NODES_PER_TYPE, words)
+            if at >= 0 and self._data[block.start - 1 : block.stop].count(b"\n -1") >= 2 * block.count:
+                raise InputError(LAYERED)  # CalculiX declares the shells, and then writes an element for each layer.
             if at >= 0:
                 raise self.fault(block.start + at, "not an element of a known type")
         starts = np.empty(block.count + 1, np.int64)
@@ -102,6 +106,8 @@ class FrdFile:
                 parameters = {}
             elif key == "1P" and line[6:].split()[0] in ("STEP", "GM", "HID", "MODE"):
                 parameters[line[6:].split()[0]] = [float(word) for word in line[6:].split()[1:]]
+            elif line.startswith("    1UMAT") and line[9:14].strip().isdecimal():
+                self.materials[int(line[9:14])] = line[14:].strip().upper()
             elif key not in ("1C", "1U", "1P", ""):
                 raise self.fault(self._at - 1, "not a block header")
 

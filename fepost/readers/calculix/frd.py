@@ -1,6 +1,7 @@
 """CalculiX .frd results. Modes are told apart by number, so equal frequencies stay separate."""
 
 import mmap
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -8,14 +9,16 @@ import numpy as np
 from fepost.model.arrays import Array
 from fepost.model.errors import InputError
 from fepost.model.fields import Modes, StressField
+from fepost.model.findings import Finding
 from fepost.model.limits import check_limit
-from fepost.model.mesh import TOP_EDGES_FIRST, Mesh, node_positions
+from fepost.model.mesh import SECTORS, TOP_EDGES_FIRST, Mesh, node_positions
 from fepost.model.model import Model
 from fepost.model.rows import ArrayRows
-from fepost.readers import remarks
-from fepost.readers.calculix.blocks import Block, FrdFile
-from fepost.readers.calculix.dat import read_participation
-from fepost.readers.calculix.incompatible import checked_participation
+from fepost.readers.calculix import facts
+from fepost.readers.calculix.blocks import LAYERED, Block, FrdFile
+from fepost.readers.calculix.cards import Deck
+from fepost.readers.calculix.dat import read_printed
+from fepost.readers.calculix.participation import Sources, verified_participation
 from fepost.readers.request import Request, describe_modes
 from fepost.runtime.threads import parallel_map
 
@@ -23,6 +26,9 @@ _VTK_TYPES = np.array([0, 12, 13, 10, 25, 26, 24, 5, 22, 9, 23, 3, 21])
 
 
 def read(path: Path, request: Request) -> Model:
+    deck = facts.deck_beside(path)
+    if facts.is_layered(deck):
+        raise InputError(LAYERED)
     with path.open("rb") as stream:
         file = FrdFile(mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ))
     steps: dict[int, list[Block]] = {}
@@ -30,6 +36,7 @@ def read(path: Path, request: Request) -> Model:
         if block.analysis == ("static" if request.static else "modal"):
             steps.setdefault(int((block.parameters.get("STEP") or [1])[-1]), []).append(block)
     own_mesh = _mesh(file)
+    own_mesh = own_mesh and facts.marked(own_mesh, deck, file.materials)
     if not steps and not request.static:
         return Model(own_mesh, lacks="has no modes. Add a *FREQUENCY step with *EL FILE and S.")
     if not steps:
@@ -43,12 +50,31 @@ def read(path: Path, request: Request) -> Model:
     if not all("STRESS" in case for case in cases[step].values()):
         return Model(mesh, lacks=f"step {step} lacks stress. Request it with *EL FILE and S, for every mode.")
     stress = StressField.of_array(_nodal(file, [case["STRESS"] for case in cases[step].values()], mesh, 6))
-    found = (remarks.flattened_shells(),) if np.isin(mesh.types, _VTK_TYPES[7:]).any() else ()
+    found = tuple(facts.output_findings(mesh, deck, file.materials))
     if request.static:
         return Model(mesh, static=stress, remarks=found)
-    modes, hint = _modes(file, path, cases[step], list(steps).index(step), mesh, stress)
-    modes, doubt = checked_participation(modes, mesh, path.with_suffix(".inp"))
-    return Model(mesh, modes, remarks=found, participation_hint=hint, participation_remark=doubt)
+    modes = _modes(file, cases[step], mesh, stress)
+    found += tuple(facts.extraction_findings(deck, min(cases[step]), _outline(cases[step])[0][0]))
+    model = Model(mesh, modes, remarks=found)
+    return _with_participation(model, modes, mesh, file, deck, path, list(cases[step]), list(steps).index(step))
+
+
+def _with_participation(
+    model: Model, modes: Modes, mesh: Mesh, file: FrdFile, deck: Deck | None, path: Path, numbers: list[int], step: int
+) -> Model:
+    """`numbers` are those of the modes, and `step` counts the file's frequency steps from 0."""
+    dat, found = path.with_suffix(".dat"), list[Finding]()
+    printed = read_printed(dat, numbers, np.asarray(modes.frequencies), step) if dat.is_file() else None
+    if dat.is_file() and printed is None:
+        hint = f"{dat.name} is cut short or belongs to another run: solve again and keep both files."
+    else:
+        hint = f"CalculiX prints them to {dat.name}: keep that file beside the .frd."
+        is_global = not facts.local_axes(deck, "NODEFILE", "NODEOUTPUT")
+        modes, found = verified_participation(modes, Sources(mesh, file.materials, deck, printed, is_global))
+    if facts.is_axisymmetric(deck):
+        total = modes.total_mass and modes.total_mass * SECTORS
+        modes = replace(modes, masses=modes.modal_masses * SECTORS, total_mass=total)
+    return replace(model, modes=modes, participation_hint=hint, participation_remarks=tuple(found))
 
 
 def _cases(blocks: list[Block], static: bool) -> dict[int, dict[str, Block]]:
@@ -74,17 +100,14 @@ def _describe(cases: dict[int, dict[str, Block]], static: bool) -> str:
     return f"time {values[0]:g}" if static else describe_modes(values)
 
 
-def _modes(
-    file: FrdFile, path: Path, cases: dict[int, dict[str, Block]], ordinal: int, mesh: Mesh, stress: StressField
-) -> tuple[Modes, str]:
+def _modes(file: FrdFile, cases: dict[int, dict[str, Block]], mesh: Mesh, stress: StressField) -> Modes:
     if list(cases) != list(range(min(cases), min(cases) + len(cases))):
         raise InputError("its mode numbers have a gap. Request output for every mode and solve again.")
     frequencies, masses = map(np.array, _outline(cases))
     displacement = None
     if all("DISP" in case for case in cases.values()):
         displacement = ArrayRows(_nodal(file, [c["DISP"] for c in cases.values()], mesh, 3).swapaxes(0, 1))
-    participation, hint = read_participation(path.with_suffix(".dat"), list(cases), frequencies, ordinal)
-    return Modes(stress, frequencies, displacement, participation, masses), hint
+    return Modes(stress, frequencies, displacement, masses=masses)
 
 
 def _nodal(file: FrdFile, blocks: list[Block], mesh: Mesh, width: int) -> Array:

@@ -19,7 +19,7 @@ _KIND = "a Nastran .op2 file"
 _SOLIDS, _CENTRE_SHELLS, _CORNER_SHELLS, _MIDSIDE = (39, 67, 68), (33, 74, 227, 228), (64, 70, 75, 82, 144), 64
 _STATIC, _MODAL = 1, 2
 _STRESS, _EIGENVECTOR = 5, 7
-_IN_MATERIAL_AXES = 16
+_IS_STRAIN, _IN_MATERIAL_AXES = 2, 16  # Bits of a table's stress code.
 
 
 def read(path: Path, request: Request) -> Model:
@@ -82,6 +82,8 @@ def _add(case: Case, name: str, header: Array, rows: Array) -> None:
     kind, ids, values = int(header[2]), rows[:, 0] // 10, floats(rows)
     if header[1] == _EIGENVECTOR:
         case.displacement, case.in_basic_axes = (ids, values[:, 2:5]), name.startswith("B")
+        return
+    if header[10] & _IS_STRAIN:
         return
     if kind in _SOLIDS:
         table = Table(ids, values[:, 4:].reshape(len(ids), -1, 21)[..., [1, 9, 15, 2, 10, 16]], rows[:, 1])

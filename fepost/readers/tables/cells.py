@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from fepost.model.errors import InputError
-from fepost.readers.tables.table import Table
+from fepost.readers.tables.table import Table, plain_name
 
 Row = tuple[int, list[str]]  # A row's number in its file, and its cells.
 
@@ -74,6 +74,9 @@ def table_of(header: Sequence[list[str]], data: Sequence[Row], comma_is_decimal:
     if not data:
         raise InputError("holds no numbers. Check that it is the right file and that it is complete.")
     width = len(data[0][1])
+    names = [plain_name(label[0]) for label in header_labels(header, width) if label]
+    if width > 3 and len(names) == width and names[0] in names[2:]:  # Pairs of columns, some of which end early.
+        data = [(number, cells + [""] * (width - len(cells))) for number, cells in data]
     for number, cells in data:
         if len(cells) != width:
             raise InputError(

@@ -3,16 +3,18 @@
 import re
 
 from fepost.model.errors import InputError
-from fepost.model.units import load_unit
+from fepost.model.units import load_unit, squared_unit
 
 _TIME = {"s": 1.0, "sec": 1.0, "ms": 1e-3, "msec": 1e-3, "us": 1e-6, "µs": 1e-6, "μs": 1e-6, "ns": 1e-9}
 _TIME |= {"milliseconds": 1e-3, "min": 60.0, "minutes": 60.0, "h": 3600.0, "hours": 3600.0}
 # Units of other quantities or sizes, and spectra that are not power per hertz.
 _FOREIGN = re.compile(
     r"\(?(mg|gal|[mµu]?v|[kmg]?pa|psi|ksi|kgf|dan|mn|nm|kip|(ft|cm|[mµu]?m|in)(/s\^?[2²]?)?)\)?(\^?[2²]/hz)?"
+    r"|[µμu](m/m|ε|e|strain)|micro ?strain|mm/mm|m/m|a displacement|a velocity"
     r"|.*(db|√|sqrt|rad/s).*",
     re.I,
 )
+_PEAK = re.compile(r"\(?(0[ -]?(to)?[ -]?)?(peak|pk)\)?(-(peak|pk))?|\b(0-p|p-p|pp)\b", re.I)
 
 
 def _candidates(label: tuple[str, ...]) -> list[str]:
@@ -27,12 +29,34 @@ def _candidates(label: tuple[str, ...]) -> list[str]:
     return found
 
 
-def signal_unit(label: tuple[str, ...]) -> str:
-    """The unit that these header cells state, in the job's spelling where it has one, or ''."""
+def signal_unit(label: tuple[str, ...]) -> tuple[str, bool]:
+    """The unit that these header cells state, in the job's spelling where it has one, or ''.
+
+    The second value says whether it is inferred from a square that lacks its "per Hz".
+    """
+    candidates = _candidates(label)
+    if unit := next(filter(None, map(load_unit, candidates)), None):
+        return unit, False
+    if foreign := next(filter(_FOREIGN.fullmatch, candidates), None):
+        return foreign, False
+    unit = next(filter(None, map(squared_unit, candidates)), None)
+    return unit or "", unit is not None
+
+
+def refuse_amplitudes(label: tuple[str, ...]) -> None:
+    """A PSD's header must not give peak values in a plain unit, as a sine test's table does."""
     for text in _candidates(label):
-        if unit := load_unit(text):
-            return unit
-    return next((text for text in _candidates(label) if _FOREIGN.fullmatch(text)), "")
+        plain = _PEAK.sub("", text).strip(" ,_-")
+        says_peak = plain != text.strip(" ,_-") or re.search(r"amplitude", " ".join(label), re.I)
+        if says_peak and load_unit(plain) and not re.search(r"hz|psd|asd|densit|s\^?[3³]", " ".join(label), re.I):
+            raise InputError(
+                f"its header gives amplitudes ('{' '.join(label)}'), as for a sine test, and not a PSD. "
+                "Give a table in the unit squared per Hz."
+            )
+
+
+def states_time_unit(label: tuple[str, ...]) -> bool:
+    return any(text.lower() in (*_TIME, "seconds") for text in _candidates(label))
 
 
 def seconds_per_unit(label: tuple[str, ...]) -> float:

@@ -1,6 +1,7 @@
 """PSDs, records, modal coordinates and participation factors from tables of any format."""
 
 import re
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 
@@ -11,7 +12,13 @@ from fepost.model.errors import InputError
 from fepost.model.rows import ArrayRows
 from fepost.model.signals import Coordinates, Psd, Record
 from fepost.readers.files import reading
-from fepost.readers.tables.header_units import require_hertz, seconds_per_unit, signal_unit
+from fepost.readers.tables.header_units import (
+    refuse_amplitudes,
+    require_hertz,
+    seconds_per_unit,
+    signal_unit,
+    states_time_unit,
+)
 from fepost.readers.tables.table import Channel, Table, choose_channel
 from fepost.readers.tables.time_axis import sample_rate_of
 
@@ -41,20 +48,41 @@ def read_psd(path: Path, channel: Channel = None) -> Psd:
         table = read_table(path, channel)
         if table.kind == "history" or table.sample_rate:
             raise InputError("holds a time history. Give it as history =, not as psd =.")
+        table, channel = _own_axis(table, _FREQUENCY, channel)
         axis = table.find(_FREQUENCY) or 0
         if table.find(_FREQUENCY) is None and table.find(_TIME) == 0:
             raise InputError("its first column is time. Give it as history =, not as psd =.")
         require_hertz(table.labels[axis])
         values, index = _channel(_without_counter(table, axis), channel)
-        return Psd(table.column(axis), values.column(index), signal_unit(values.labels[index]), table.rows)
+        label = values.labels[index]
+        refuse_amplitudes(label)
+        unit, inferred = signal_unit(label)
+        return Psd(
+            table.column(axis),
+            values.column(index),
+            table.rows,
+            heading="" if table.kind else " ".join(label),
+            unit=unit,
+            unit_inferred=inferred or table.unit_inferred,
+        )
 
 
 def read_record(path: Path, channel: Channel = None, sample_rate: float | None = None) -> Record:
     with reading(path):
-        table, rate = _sampled(read_table(path, channel), sample_rate)
+        whole, channel = _own_axis(read_table(path, channel), _TIME, channel)
+        table, rate = _sampled(whole, sample_rate)
         table, index = _channel(table, channel)
-        label = table.labels[index]
-        return Record(table.column(index), rate, label[0] if label else path.stem, signal_unit(label))
+        label, time_label = table.labels[index], whole.labels[whole.find(_TIME) or 0]
+        unit, inferred = signal_unit(label)
+        return Record(
+            table.column(index),
+            rate,
+            label[0] if label else path.stem,
+            not (sample_rate or whole.sample_rate or whole.kind or states_time_unit(time_label)),
+            heading=" ".join(label),
+            unit=unit,
+            unit_inferred=inferred or table.unit_inferred,
+        )
 
 
 def read_coordinates(path: Path, sample_rate: float | None = None) -> Coordinates:
@@ -87,6 +115,23 @@ def read_participation(path: Path) -> Array:
             raise InputError("needs the columns x, y, z and perhaps three rotations, with a row for each mode.")
         columns = order if table.width == 3 and set(order) == {0, 1, 2} else range(table.width)
         return np.column_stack([table.column(index or 0) for index in columns])
+
+
+def _own_axis(table: Table, pattern: str, channel: Channel) -> tuple[Table, Channel]:
+    """Of a table with several axes, the channel and the axis before it. Such pairs may differ in length."""
+    axes = table.axes(pattern)
+    if len(axes) < 2:
+        return table, channel
+    channels = [column for column in range(axes[0], table.width) if column not in axes]
+    if isinstance(channel, int) and channel > len(channels) and channel in channels:
+        column = channel  # The later axes were counted too.
+    else:
+        column = channels[choose_channel([table.labels[at] for at in channels], channel)]
+    pair = [max(axis for axis in axes if axis < column), column]
+    filled = np.flatnonzero(~np.isnan(table.values[:, pair]).all(axis=1))
+    rows = slice(0, filled[-1] + 1)
+    labels = tuple(table.labels[at] for at in pair)
+    return replace(table, values=table.values[rows][:, pair], labels=labels, rows=table.rows[rows]), None
 
 
 def _channel(table: Table, channel: Channel) -> tuple[Table, int]:

@@ -26,6 +26,7 @@ class Table:
     rows: Array
     sample_rate: float | None = None
     split_decimals: bool = False
+    unit_inferred: bool = False
     kind: str = ""
 
     def __post_init__(self) -> None:
@@ -52,6 +53,12 @@ class Table:
         """The first column whose header, less its unit, matches."""
         named = [any(re.fullmatch(pattern, plain_name(cell)) for cell in label) for label in self.labels]
         return named.index(True) if True in named else None
+
+    def axes(self, pattern: str) -> list[int]:
+        """The columns with such a header that rise, and that a column with another header follows."""
+        named = [any(re.fullmatch(pattern, plain_name(cell)) for cell in label) for label in self.labels]
+        followed = [column for column in range(self.width - 1) if named[column] and not named[column + 1]]
+        return [column for column in followed if not (np.diff(self.values[:, column]) < 0).any()]
 
     def without(self, column: int) -> "Table":
         labels = self.labels[:column] + self.labels[column + 1 :]

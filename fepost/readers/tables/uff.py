@@ -8,6 +8,7 @@ import numpy as np
 from fepost.model.errors import InputError
 from fepost.readers.files import damaged, library_errors, optional
 from fepost.readers.tables.table import Channel, Table, choose_channel
+from fepost.readers.tables.uff_units import unit_of
 
 _KIND = "a Universal file with data set 58"
 _KINDS = {1: "history", 9: "psd"}
@@ -30,6 +31,8 @@ def read(path: Path, channel: Channel) -> Table:
         if headers[chosen]["num_pts"] * 4 > path.stat().st_size:
             raise damaged(_KIND, f"it declares {headers[chosen]['num_pts']:,} values")
         function = file.read_sets(numbers[chosen])
+        unit_sets = [at for at in np.flatnonzero(file.get_set_types() == 164).tolist() if at < numbers[chosen]]
+        file_units = file.read_sets(unit_sets[-1]) if unit_sets else None
         axis, values = np.asarray(function["x"]), np.asarray(function["data"])
     if not len(axis) == len(values) == function["num_pts"]:
         raise damaged(_KIND, f"it declares {function['num_pts']} values and holds {len(values)}")
@@ -39,7 +42,9 @@ def read(path: Path, channel: Channel) -> Table:
             "Export a time response (type 1) or a power spectral density (type 9)."
         )
     kind = _KINDS[function["func_type"]]
-    unit = re.sub(r"\ufffd(?=/)|(?<=/s)\ufffd", "²", function["ordinate_axis_units_lab"].strip())
+    unit, factor = unit_of(function, file_units)
     axis_label = "time" if kind == "history" else "frequency", f"[{function['abscissa_axis_units_lab'].strip()}]"
     labels = axis_label, (function["id1"].strip(), f"[{unit}]")
-    return Table(np.column_stack([axis, values.real]), labels, np.arange(len(axis)) + 1, kind=kind)
+    columns = np.column_stack([axis, values.real * factor ** (2 if kind == "psd" else 1)])
+    inferred = function["ordinate_axis_units_lab"].strip().upper() in ("", "NONE")
+    return Table(columns, labels, np.arange(len(axis)) + 1, kind=kind, unit_inferred=inferred)

@@ -3,7 +3,7 @@
 import numpy as np
 
 import fepost
-from tests.support import SPEC, analyse, base_event, history_event, job_of, levels, random_model
+from tests.support import SPEC, analyse, base_event, doubts, history_event, job_of, levels, random_model
 
 NOISE = fepost.simulate([20, 500], [0.02, 0.02], 60, 2000, seed=1)
 
@@ -28,3 +28,24 @@ def test_a_static_vector_of_the_wrong_sign():
         event = base_event()
         event["load"][0]["static"] = {"file": static, "load": load}
         assert levels(analyse(job_of(model, event))) == expected
+
+
+def test_an_event_copied_for_the_next_axis(case_job):
+    job = case_job("three_axes")
+    job["event"][2]["load"][0]["base"] = "y"
+    assert doubts(analyse(job)) == ["repeated-direction"]
+
+
+def test_one_channel_for_two_directions():
+    event = history_event(NOISE, 2000)
+    event["load"].append(event["load"][0] | {"base": "x"})
+    assert levels(analyse(job_of(None, event)))["repeated-channel"] == "warning"
+
+
+def test_hours_typed_as_a_bare_number():
+    for duration, expected in ((8, ["duration-in-seconds"]), ("8 s", [])):
+        assert doubts(analyse(job_of(None, base_event(duration=duration), material={"strength": 70}))) == expected
+
+
+def test_an_excess_kurtosis():
+    assert "low-kurtosis" in doubts(analyse(job_of(None, base_event(kurtosis=1.5))))

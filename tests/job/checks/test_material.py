@@ -1,6 +1,12 @@
 """Checks of the material."""
 
-from tests.support import analyse, base_event, job_of, levels
+import math
+
+import numpy as np
+import pytest
+
+from fepost.readers.models import read_model
+from tests.support import analyse, base_event, doubts, job_of, levels
 
 GOODMAN = {"mean_stress": "goodman", "ultimate_strength": 900}
 
@@ -15,3 +21,53 @@ def test_a_fitted_curve_is_stated():
     material = {"test_points": [[100, 1e6], [200, 1e6 / 32]], "measure": "amplitude"}
     summary = analyse(job_of() | {"material": material}).summary
     assert levels(summary)["fitted-curve"] == "notice" and "slope 5," in summary["notices"][0]
+
+
+def test_a_region_beside_a_range_curve_must_state_its_measure(case_job):
+    job = case_job("region_measure")
+    assert doubts(analyse(job)) == ["region-measure"]
+    for measure in ("range", "amplitude"):
+        job["region"][0]["material"]["measure"] = measure
+        assert doubts(analyse(job)) == []
+
+
+@pytest.mark.parametrize(
+    ("material", "code"),
+    [
+        ({"slope": 3, "strength": 71, "cycles": 2e6}, "fat-class"),
+        ({"ultimate_strength": 4e8}, "strengths-disagree"),
+        ({"cycles": 2e16, "ultimate_strength": 400}, "strengths-disagree"),
+        ({"yield_strength": 900, "ultimate_strength": 700}, "strengths-disagree"),
+        ({"strength_factor": 2.5}, "strength-factor"),
+        ({"slope": 3, "strength": 71, "cycles": 2e6, "measure": "range"}, None),
+        ({"yield_strength": 700, "ultimate_strength": 900, "strength_factor": 1.2}, None),
+    ],
+)
+def test_slips_in_the_material(material, code):
+    assert doubts(analyse(job_of(material=material))) == ([code] if code else [])
+
+
+def test_a_chance_of_failure_typed_as_the_reliability():
+    assert doubts(analyse(job_of(reliability=0.01))) == ["low-reliability"]
+
+
+def test_a_pass_that_rests_on_the_endurance_limit():
+    limit = 5.5 * analyse(job_of()).summary["worst"]["stress_rms"]
+    material = {"strength": limit, "cycles": 1e7, "knee_cycles": 1e7}
+    hour = analyse(job_of(material=material | {"slope_after_knee": 9})).summary["worst"]["damage"]
+    event = base_event(duration=2 * 3600 / hour)
+    with_limit, worn = (
+        analyse(job_of(None, event, material=material | {"slope_after_knee": k})) for k in (math.inf, 9)
+    )
+    assert with_limit.summary["verdict"] == "pass" and worn.summary["verdict"] == "fail"
+    assert levels(with_limit) == {"endurance-limit": "warning"}
+
+
+def test_a_stronger_region_takes_over_the_nodes_of_a_weld(cases, case_job):
+    """A weld one element wide, nearer to the clamp, shares its most stressed nodes with the sheet."""
+    along = read_model(cases / "decks/s8r.frd").mesh.centres("cell")[:, 0]
+    in_weld = (along > 13) & (along < 25)
+    weld = {"elements": (np.flatnonzero(in_weld) + 1).tolist(), "strength_factor": 0.5}
+    sheet = {"elements": (np.flatnonzero(~in_weld) + 1).tolist(), "strength_factor": 1.0}
+    assert doubts(analyse(case_job("s8r", region=[weld, sheet], material={"slope": 12}))) == ["weaker-material-hidden"]
+    assert doubts(analyse(case_job("s8r", region=[sheet, weld]))) == []

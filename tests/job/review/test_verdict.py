@@ -43,7 +43,7 @@ def test_a_part_fails_by_any_limit_that_the_job_sets(damage, material, analysis,
 
 def test_a_doubt_outranks_the_rest_and_comes_first():
     model = random_model(frequencies=(0.0, 60.0, 170.0))
-    model["participation"][:, 0] = 0
+    model["participation"][:, 0] = model["participation"][0] = 0
     sideways = {"duration": 1, "load": [{"base": "x", "unit": "g", "psd": SPEC}]}
     job = job_of(model, base_event(duration="1000 years"), sideways)
     summary = analyse(job).summary

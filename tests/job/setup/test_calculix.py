@@ -86,16 +86,17 @@ def test_participation_gives_the_effective_mass_of_beam_theory(solve, element):
     path = solve("beam", beam_deck(frequency_step(1), element, divisions=(24, 2, 2)))
     result = analyse(job_of({"file": path, "units": "mm-t-s", "damping": 0.02}))
     assert result.summary["modes"][0]["effective_mass"][2] == pytest.approx(0.613 * 120 * 96 * 7.85e-9, rel=0.01)
-    assert warned(result, "divided by 3") == ("participation-corrected" in levels(result)) == (element == "C3D8I")
+    assert ("participation-corrected" in levels(result)) == (element == "C3D8I")
 
 
 @pytest.mark.parametrize("element", ["C3D8", "C3D8I"])
-def test_factors_that_cannot_be_corrected_warn(solve, element):
+def test_factors_are_corrected_where_the_density_is_uneven(solve, element):
     heavy = "*MATERIAL,NAME=H\n*ELASTIC\n210000,0.3\n*DENSITY\n2e-7\n*SOLID SECTION,ELSET=END,MATERIAL=H\n*BOUNDARY"
     deck = beam_deck(frequency_step(4), element).replace("*NSET", "*ELSET,ELSET=END,GENERATE\n45,48\n*NSET")
     path = solve("beam", deck.replace("*BOUNDARY", heavy))
     result = analyse(job_of({"file": path, "units": "mm-t-s", "damping": 0.02}))
-    assert warned(result, "too uneven") == ("participation-unverified" in levels(result)) == (element == "C3D8I")
+    assert ("participation-corrected" in levels(result)) == (element == "C3D8I")
+    assert 0.9 < result.summary["mass_share"][2] < 1
 
 
 def test_ascii_and_binary_steps_and_equal_frequencies(solve, cli):

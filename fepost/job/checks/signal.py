@@ -1,0 +1,195 @@
+"""Checks of each load's own record or PSD."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from fepost.job.checks.case import Case, Said, check
+from fepost.job.setup.loads import Load
+from fepost.model.arrays import Array
+from fepost.model.findings import DOUBT, WARNING
+from fepost.model.signals import Psd, Record
+from fepost.model.units import ACCELERATIONS
+from fepost.processing.records.faults import clipped_samples, longest_dropout, spikes
+from fepost.processing.records.stationarity import FEWEST_CYCLES
+from fepost.processing.response.random import integration_grid
+
+_GRAVITY = ACCELERATIONS["g"]
+_LEVELS = (2e-3, 300.0)  # RMS in g. Below is a quiet floor, and above no shaker reaches.
+_TONE_WIDTH = 0.005  # Of its frequency, to each side.
+
+
+def _records(case: Case) -> Iterator[tuple[Load, Record]]:
+    return ((load, load.signal) for load in case.setup.loads if isinstance(load.signal, Record))
+
+
+def _is_vibration(load: Load, record: Record) -> bool:
+    """Whether it has many cycles, unlike a pulse or a stroke."""
+    return load.psd.frequency_at(0.5) * record.duration >= FEWEST_CYCLES
+
+
+def _first_resonance(load: Load) -> float:
+    """The lowest mode that takes a notable part of the load."""
+    inputs = np.abs(load.system.inputs[:, load.column])
+    return float(load.system.frequencies[inputs >= 0.1 * inputs.max()].min())
+
+
+def _listing(samples: Array, record: Record) -> str:
+    first = ", ".join(str(sample + 1) for sample in samples[:5]) + (", …" if len(samples) > 5 else "")
+    return f"sample{'s' if len(samples) > 1 else ''} {first} (from {samples[0] / record.sample_rate:.6g} s)"
+
+
+@check("slow-sampling", DOUBT)
+def slow_sampling(case: Case) -> Iterator[Said]:
+    """A record that is still lively near half its sample rate was cut off there; the load itself went on."""
+    for load, record in _records(case):
+        end, first = record.sample_rate / 2, _first_resonance(load)
+        if first > 0.8 * end and load.reach > 0.35 * end:
+            yield Said(
+                f"{load.label} is sampled at {record.sample_rate:.4g} Hz, so it ends below the first mode that it "
+                f"would excite, at {first:.4g} Hz. Measure at {2.5 * first:.4g} Hz or more. If its time is in ms, "
+                "head that column 'time [ms]'.",
+                load.label,
+            )
+
+
+@check("load-below-modes", DOUBT)
+def load_below_modes(case: Case) -> Iterator[Said]:
+    """A slow load on a stiff part is usually a fast one in ms or kHz. A static vector says that it is meant."""
+    for load in case.setup.loads:
+        first, signal = _first_resonance(load), load.signal
+        if isinstance(signal, Record):
+            unsure = signal.time_unit_assumed and signal.sample_rate <= 200 and _is_vibration(load, signal)
+            advice = "If its time is in ms, head that column 'time [ms]'; if not, 'time [s]'."
+        else:
+            unsure, advice = load.is_base, "Give its frequencies in Hz, not kHz."
+        if unsure and not load.static and 0 < load.reach < min(5.0, first / 20):
+            message = f"{load.label} ends at {load.reach:.3g} Hz, far below the first mode at {first:.4g} Hz. {advice}"
+            yield Said(message, load.label)
+
+
+@check("clipped-record", DOUBT)
+def clipped_record(case: Case) -> Iterator[Said]:
+    for load, record in _records(case):
+        if len(samples := clipped_samples(record.values)):
+            yield Said(
+                f"{load.label} is clipped: {len(samples):,} of its values sit at "
+                f"{np.abs(record.values[samples]).max():.4g} {load.section.unit}, {_listing(samples, record)}. "
+                "The largest loads are missing. Measure again with a wider range.",
+                load.label,
+                mild=len(samples) < 0.005 * len(record.values),
+            )
+
+
+@check("spike", WARNING)
+def spike(case: Case) -> Iterator[Said]:
+    for load, record in _records(case):
+        if 0 < len(samples := spikes(record.values)) <= 20:
+            yield Said(
+                f"{load.label} has a spike of {np.abs(record.values[samples]).max():.4g} {load.section.unit} at "
+                f"{_listing(samples, record)}. If that is a fault of the measurement, remove it: it adds damage.",
+                load.label,
+            )
+
+
+@check("dropout", DOUBT)
+def dropout(case: Case) -> Iterator[Said]:
+    for load, record in _records(case):
+        gap = longest_dropout(record.values)
+        share = len(gap) / len(record.values)
+        if not 0.1 < share < 1:
+            continue
+        moving = np.count_nonzero(np.diff(record.values)) / (len(record.values) - len(gap))  # Unlike a row of shocks.
+        if moving > 0.5 and load.psd.frequency_at(0.5) * record.duration * (1 - share) >= FEWEST_CYCLES:
+            yield Said(
+                f"{load.label} is constant from sample {gap.start + 1} to {gap.stop}, which is {share:.0%} of it. "
+                "That dilutes the damage. If it is padding or a dropout, cut it out.",
+                load.label,
+                mild=share < 0.5,
+            )
+
+
+@check("gravity-offset", DOUBT)
+def gravity_offset(case: Case) -> Iterator[Said]:
+    """A vertical sensor reads gravity, which tells its unit."""
+    for load, record in _records(case):
+        if not load.is_base or record.unit or not _is_vibration(load, record):
+            continue
+        mean, unit = abs(record.values.mean()), load.section.unit
+        for other in ("g", "m/s2"):
+            if other != unit and abs(mean * ACCELERATIONS[other] / _GRAVITY - 1) < 0.02:
+                yield Said(
+                    f"{load.label} has a mean of {mean:.3g}, which is gravity in {other}, but its unit is given as "
+                    f"{unit}. Check the unit.",
+                    load.label,
+                )
+
+
+@check("tone-in-psd", DOUBT)
+def tone_in_psd(case: Case) -> Iterator[Said]:
+    for load in case.setup.loads:
+        if isinstance(load.signal, Psd) and len(tones := _tones(load.signal)):
+            lines, widths, _ = integration_grid(load.system, [load.signal])
+            response = widths * load.signal.at(lines) * case.stress_gain(load, lines)
+            shares = [response[np.abs(lines / tone - 1) < _TONE_WIDTH].sum() / (response.sum() or 1) for tone in tones]
+            if max(shares) > 0.2:
+                tone = tones[np.argmax(shares)]
+                variance = np.diff(load.signal.variance_below(tone * np.array([1 - _TONE_WIDTH, 1 + _TONE_WIDTH])))[0]
+                yield Said(
+                    f"{load.label} has a line at {tone:.5g} Hz that looks like a tone, and gives {max(shares):.0%} of "
+                    "the stress's variance. As a PSD it is random noise, whose damage is several times a sine's. "
+                    f"Give it as a sine of amplitude {np.sqrt(2 * variance):.3g} {load.section.unit}.",
+                    load.label,
+                    mild=max(shares) < 0.5,
+                )
+
+
+def _tones(psd: Psd) -> Array:
+    """The peaks that hold nearly all the variance of a band ten times as wide."""
+    values = np.pad(psd.values, 1)
+    peaks = psd.frequencies[(psd.values > values[:-2]) & (psd.values >= values[2:]) & (psd.frequencies > 0)]
+    below = psd.variance_below(np.outer(1 + _TONE_WIDTH * np.array([-10, -1, 1, 10]), peaks).ravel()).reshape(4, -1)
+    return peaks[below[2] - below[1] > 0.9 * (below[3] - below[0])]
+
+
+@check("load-level", DOUBT)
+def load_level(case: Case) -> Iterator[Said]:
+    for load in case.setup.loads:
+        level = load.rms * ACCELERATIONS.get(load.section.unit, 0) / _GRAVITY
+        is_lasting = isinstance(load.signal, Psd) or _is_vibration(load, load.signal)
+        if level > 0 and is_lasting and not _LEVELS[0] < level < _LEVELS[1]:
+            yield Said(
+                f"{load.label} has an RMS of {level:.3g} g, where tests and vehicles have 0.1 to 50 g. "
+                f"Check that its values are in {load.section.unit}.",
+                load.label,
+            )
+
+
+@check("file-unit", DOUBT)
+def file_unit(case: Case) -> Iterator[Said]:
+    for load in case.setup.loads:
+        if load.signal.converted_from:
+            yield Said(
+                f"{load.label}: its file is in {load.signal.converted_from}, and the job says {load.section.unit}. "
+                f'The file is believed. If that is right, write unit = "{load.signal.converted_from}".',
+                load.label,
+            )
+
+
+@check("load-header", DOUBT)
+def load_header(case: Case) -> Iterator[Said]:
+    for load in case.setup.loads:
+        heading, is_psd = load.signal.heading, isinstance(load.signal, Psd)
+        names_a_density = re.search(r"psd|asd|densit|spectr|power|hz|s\^?[3³]", heading, re.I)
+        names_amplitudes = not load.signal.unit_inferred and (
+            load.signal.unit or re.search(r"amplitude|peak", heading, re.I)
+        )
+        if re.search(r"\b(velocity|displacement|strain|stress)\b", heading, re.I) and not load.signal.unit:
+            yield Said(f"{load.label} is headed '{heading}', which is no acceleration and no force.", load.label)
+        elif is_psd and heading not in ("", "G") and not names_a_density and names_amplitudes:
+            yield Said(
+                f"{load.label} is headed '{heading}', as amplitudes are. A PSD is in {load.section.unit} squared "
+                "per Hz. If it is one, say so in its header.",
+                load.label,
+            )

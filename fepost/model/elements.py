@@ -1,0 +1,134 @@
+"""Shape functions and Gauss points of the common cells, for integrals over a mesh."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache, cached_property
+from itertools import product
+
+import numpy as np
+
+from fepost.model.arrays import Array
+from fepost.model.mesh import Mesh
+
+_SQUARE = [(-1, -1), (1, -1), (1, 1), (-1, 1)]
+_TRIANGLE = [(0, 0), (1, 0), (0, 1)]
+_CORNERS = {
+    "triangle": _TRIANGLE,
+    "quad": _SQUARE,
+    "tetra": [(0, 0, 0), (1, 0, 0), (0, 1, 0), (0, 0, 1)],
+    "wedge": [(*corner, z) for z in (-1, 1) for corner in _TRIANGLE],
+    "brick": [(*corner, z) for z in (-1, 1) for corner in _SQUARE],
+}
+# The corners at the ends of each midside node, in VTK's order.
+EDGES = {21: "01", 22: "01 12 20", 23: "01 12 23 30", 24: "01 12 20 03 13 23", 26: "01 12 20 34 45 53 03 14 25"}
+EDGES |= {25: "01 12 23 30 45 56 67 74 04 15 26 37", 27: "01 12 23 30 04 14 24 34"}
+# By VTK type: the shape, and the terms of its polynomial.
+_CELLS = {
+    5: ("triangle", "1 x y"),
+    22: ("triangle", "1 x y xx xy yy"),
+    9: ("quad", "1 x y xy"),
+    23: ("quad", "1 x y xx xy yy xxy xyy"),
+    10: ("tetra", "1 x y z"),
+    24: ("tetra", "1 x y z xx yy zz xy yz xz"),
+    13: ("wedge", "1 x y z xz yz"),
+    26: ("wedge", "1 x y z xz yz xx xy yy xxz xyz yyz zz xzz yzz"),
+    12: ("brick", "1 x y z xy yz xz xyz"),
+    25: ("brick", "1 x y z xy yz xz xyz xx yy zz xxy xxz xyy yyz xzz yzz xxyz xyyz xyzz"),
+}
+SURFACES, SOLIDS = (5, 22, 9, 23), (10, 24, 13, 26, 12, 25)
+BRICK, TETRA = 12, 10
+_BLOCK_CELLS = 8192
+
+
+@dataclass(frozen=True)
+class Reference:
+    """Shape functions (nodes, points) and their slopes (nodes, axes, points) at the Gauss points, with the weights."""
+
+    values: Array
+    slopes: Array
+    weights: Array
+
+
+def edges_of(kind: int) -> Array:
+    """(midside nodes, 2)."""
+    return np.array([[int(edge[0]), int(edge[1])] for edge in EDGES.get(kind, "").split()], int).reshape(-1, 2)
+
+
+def _gauss_points(shape: str) -> tuple[Array, float]:
+    """A rule of second degree with equal weights, and the cell's size."""
+    line, triangle = [-(3**-0.5), 3**-0.5], [(1 / 6, 1 / 6), (2 / 3, 1 / 6), (1 / 6, 2 / 3)]
+    if shape == "tetra":
+        return (5 - 5**0.5) / 20 + 5**-0.5 * np.eye(4, 3), 1 / 6
+    rules = {
+        "triangle": (triangle, 0.5),
+        "quad": (list(product(line, line)), 4.0),
+        "wedge": ([(*point, z) for z in line for point in triangle], 1.0),
+        "brick": (list(product(line, line, line)), 8.0),
+    }
+    return np.array(rules[shape][0]), rules[shape][1]
+
+
+@cache
+def reference(kind: int) -> Reference:
+    shape, terms = _CELLS[kind]
+    corners = np.array(_CORNERS[shape], float)
+    nodes, axes = np.concatenate([corners, corners[edges_of(kind)].mean(axis=1)]), corners.shape[1]
+    powers = np.array([[term.count(axis) for axis in "xyz"[:axes]] for term in terms.split()])
+
+    def polynomial(points: Array, exponents: Array) -> Array:
+        """(terms, points)."""
+        return (points[None] ** np.maximum(exponents, 0)[:, None]).prod(axis=2)
+
+    points, size = _gauss_points(shape)
+    to_nodes = np.linalg.inv(polynomial(nodes, powers))
+    slopes = [powers[:, [axis]] * polynomial(points, powers - np.eye(axes, dtype=int)[axis]) for axis in range(axes)]
+    weights = np.full(len(points), size / len(points))
+    return Reference(to_nodes @ polynomial(points, powers), np.stack([to_nodes @ s for s in slopes], axis=1), weights)
+
+
+@dataclass(frozen=True)
+class Cells:
+    """Some cells of one type. `nodes` is (cells, nodes), and `places` their coordinates as (3, cells, nodes)."""
+
+    index: Array
+    nodes: Array
+    places: Array
+    reference: Reference
+
+    def at_points(self, nodal: Array) -> Array:
+        """From (..., cells, nodes) to (..., cells, Gauss points)."""
+        return (nodal.reshape(-1, nodal.shape[-1]) @ self.reference.values).reshape(*nodal.shape[:-1], -1)
+
+    def _along_axes(self, nodal: Array) -> Array:
+        """From (..., cells, nodes) to the slopes (..., cells, axes, Gauss points) in the cell's own coordinates."""
+        slopes = self.reference.slopes
+        flat = nodal.reshape(-1, len(slopes)) @ slopes.reshape(len(slopes), -1)
+        return flat.reshape(*nodal.shape[:-1], *slopes.shape[1:])
+
+    @cached_property
+    def sizes(self) -> Array:
+        """(cells, Gauss points): the volume, or the area, that each point stands for."""
+        tangents = self._along_axes(self.places)
+        (ax, ay, az), (bx, by, bz) = tangents[:, :, 0], tangents[:, :, 1]
+        normal = ay * bz - az * by, az * bx - ax * bz, ax * by - ay * bx
+        if tangents.shape[2] == 2:
+            return np.sqrt(sum(part**2 for part in normal)) * self.reference.weights
+        return np.abs(sum(part * third for part, third in zip(normal, tangents[:, :, 2]))) * self.reference.weights
+
+    def gradient(self, nodal: Array) -> Array:
+        """From (..., cells, nodes) to (..., cells, Gauss points, 3), in solids."""
+        jacobian = self._along_axes(self.places).transpose(1, 3, 2, 0)
+        flat = (self.sizes <= 1e-12 * self.sizes.max(axis=1, keepdims=True))[..., None, None]
+        inverse = np.linalg.inv(np.where(flat, np.eye(3), jacobian))
+        return np.einsum("cpxa,...cap->...cpx", inverse, self._along_axes(nodal), optimize=True)
+
+
+def cell_blocks(mesh: Mesh, index: Array) -> Iterator[Cells]:
+    """These cells, all of which are SURFACES or SOLIDS, in blocks of one type and modest size."""
+    types = mesh.types[index]
+    for kind in np.flatnonzero(np.bincount(types)):
+        cells, element = index[types == kind], reference(int(kind))
+        for start in range(0, len(cells), _BLOCK_CELLS):
+            block = cells[start : start + _BLOCK_CELLS]
+            nodes = mesh.connectivity[mesh.offsets[block, None] + np.arange(len(element.values))]
+            yield Cells(block, nodes, np.ascontiguousarray(mesh.points[nodes].transpose(2, 0, 1)), element)

@@ -1,0 +1,50 @@
+"""What a measuring chain does to a record: clipping, spikes and dropouts. Each function gives sample indices."""
+
+import numpy as np
+
+from fepost.model.arrays import Array
+
+_NONE = np.empty(0, int)
+_NEIGHBOURS = 100
+_SPIKE_WIDTH = 2
+
+
+def clipped_samples(values: Array) -> Array:
+    """Those that sit on a rail.
+
+    A rail is the largest or the smallest value, if it is hit far more often than any of the next peaks. A periodic
+    signal repeats all its peaks alike, and a square wave has no others.
+    """
+    return np.union1d(_on_the_top_rail(values), _on_the_top_rail(-values))
+
+
+def _on_the_top_rail(values: Array) -> Array:
+    top = values.max()
+    at_top = np.flatnonzero(values == top)
+    hits = 1 + int((np.diff(at_top) > 1).sum())
+    if hits < 4 or top - values.mean() < values.std():
+        return _NONE
+    inner = values[1:-1]
+    peaks = inner[(inner > values[:-2]) & (inner >= values[2:]) & (inner < top)]
+    heights, repeats = np.unique(peaks, return_counts=True)
+    return at_top if len(heights) >= 10 and hits >= 4 * np.median(repeats[-10:]) + 2 * (repeats.max() > 1) else _NONE
+
+
+def spikes(values: Array) -> Array:
+    """Samples that are over three times as large as all around them, but for their next neighbours, and rare."""
+    sizes = np.abs(values - values.mean())
+    suspects = np.flatnonzero(sizes > 8 * values.std())
+    if not 0 < len(suspects) <= 1000:
+        return _NONE
+    steps = np.arange(_SPIKE_WIDTH + 1, _NEIGHBOURS)
+    around = values[np.clip(suspects[:, None] + np.concatenate([-steps, steps]), 0, len(values) - 1)]
+    reach = np.abs(around - values.mean()).max(axis=1)
+    # A lone pulse in a silent record is a shock that somebody made.
+    return suspects[(sizes[suspects] > 3 * reach) & (np.ptp(around, axis=1) > 0)]
+
+
+def longest_dropout(values: Array) -> range:
+    """The longest stretch of one constant value."""
+    changes = np.concatenate([[0], np.flatnonzero(np.diff(values)) + 1, [len(values)]])
+    longest = np.diff(changes).argmax()
+    return range(changes[longest], changes[longest + 1])

@@ -1,0 +1,51 @@
+"""The places of stress in an Ansys result: a node has one for each material and each shell face that meets there."""
+
+import numpy as np
+
+from fepost.model.arrays import Array, positions
+from fepost.model.elements import EDGES, edges_of
+from fepost.model.fields import BOTTOM, NO_FACE, TOP, Sites, StressField
+from fepost.model.mesh import Mesh
+from fepost.model.rows import ArrayRows
+
+_MATERIALS = 1 << 31
+_FACES = (BOTTOM, NO_FACE, TOP)  # In the order of a node's sites.
+
+
+def site_key(node: Array, face: int, material: Array) -> Array:
+    """One number for a point index, a face and a material. Keys rise with the point."""
+    return (3 * node.astype(np.int64) + _FACES.index(face)) * _MATERIALS + material
+
+
+def nodal_field(mesh: Mesh, keys: Array, stress: Array) -> tuple[StressField, int]:
+    """From (cases, sites, 6) at rising keys. Also returns how many midside nodes took the mean of their edge."""
+    middle, ends = _midside_sites(mesh, keys)
+    filled = len(np.unique(middle // (3 * _MATERIALS)))
+    keys, values = np.append(keys, middle), np.concatenate([stress, stress[:, ends].mean(axis=2)], axis=1)
+    order = np.argsort(keys)
+    node, rank = np.divmod(keys[order] // _MATERIALS, 3)
+    is_extra, count = np.diff(node, prepend=-1) == 0, len(mesh.points)
+    site = np.where(is_extra, count + np.cumsum(is_extra) - 1, node)
+    rows = np.full((count + is_extra.sum(), len(stress), 6), np.nan, np.float32)
+    face = np.zeros(len(rows), np.int64)
+    rows[site], face[site] = values[:, order].swapaxes(0, 1), np.take(_FACES, rank)
+    sites = Sites(np.append(np.arange(count), node[is_extra]), face) if is_extra.any() else None
+    return StressField(ArrayRows(rows), "point", sites), filled
+
+
+def _midside_sites(mesh: Mesh, keys: Array) -> tuple[Array, Array]:
+    """The keys of the midside sites that lack stress, and the indices (sites, 2) of their edges' corners."""
+    middles, ends = [np.empty(0, np.int64)], [np.empty((0, 2), np.int64)]
+    for kind in EDGES:
+        edges, cells = edges_of(kind), np.flatnonzero(mesh.types == kind)
+        first, material = mesh.offsets[cells, None], mesh.cell_data["material"][cells, None].astype(np.int64)
+        middle = mesh.connectivity[first + edges.max() + 1 + np.arange(len(edges))]
+        corners = mesh.connectivity[first[..., None] + edges]
+        for face in _FACES:
+            at = positions(keys, site_key(corners, face, material[..., None]))
+            known = (at >= 0).all(axis=2)
+            middles.append(site_key(middle, face, material)[known])
+            ends.append(at[known])
+    middle, first_seen = np.unique(np.concatenate(middles), return_index=True)
+    lacking = ~np.isin(middle, keys)
+    return middle[lacking], np.concatenate(ends)[first_seen[lacking]]

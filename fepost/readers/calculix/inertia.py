@@ -1,0 +1,94 @@
+"""Participation factors from the mode shapes and the masses: Γ = (∫ρφ dV + Σ mφ) / (modal mass).
+
+The masses are right if they give the modal masses back: ∫ρ|φ|² dV + Σ m|φ|².
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fepost.model.arrays import Array
+from fepost.model.elements import SOLIDS, Cells, cell_blocks
+from fepost.model.mesh import Mesh
+from fepost.model.rows import Rows
+from fepost.runtime.threads import parallel_map
+
+_TOLERANCE = 0.03  # Of a modal mass. CalculiX integrates some elements more coarsely, and C3D8I has inner modes.
+
+
+@dataclass(frozen=True)
+class Inertia:
+    """(modes, 3) factors. `without_supports` leaves out the inertia of the fixed nodes, as CalculiX does."""
+
+    factors: Array
+    without_supports: Array
+    total_mass: float
+
+
+@dataclass(frozen=True)
+class ShapeIntegrals:
+    """At unit density, for each material: ∫φ dV in both forms, ∫|φ|² dV of the lowest modes, and the volume."""
+
+    materials: Array
+    means: Array  # (materials, 2, modes, 3)
+    squares: Array  # (materials, lowest modes)
+    volumes: Array
+
+    @classmethod
+    def of(cls, mesh: Mesh, displacement: Rows, lowest: int) -> "ShapeIntegrals | None":
+        """None unless the mesh is of solids, with a displacement at every node. Lines are springs, without mass."""
+        is_solid, shapes = np.isin(mesh.types, SOLIDS), displacement.window(0, len(displacement))
+        if "material" not in mesh.cell_data or not is_solid.any() or (np.diff(mesh.offsets)[~is_solid] > 2).any():
+            return None
+        low = np.ascontiguousarray(shapes[:, :lowest].reshape(len(shapes), -1))
+        is_free = (low != 0).any(axis=1).astype(float)
+
+        def integrate(cells: Cells) -> tuple[Array, Array, Array]:
+            sizes, values = cells.sizes, cells.reference.values
+            weights = np.array([sizes @ values.T, (sizes * cells.at_points(is_free[cells.nodes])) @ values.T])
+            at_points = values.T.astype(low.dtype) @ low[cells.nodes]
+            squares = sizes.ravel() @ np.square(at_points).reshape(sizes.size, -1)
+            return cells.nodes.ravel(), weights.reshape(2, -1), squares.reshape(-1, 3).sum(axis=1)
+
+        materials = np.unique(mesh.cell_data["material"][is_solid])
+        means, squares, volumes = [], [], []
+        for material in materials:
+            blocks = cell_blocks(mesh, np.flatnonzero(is_solid & (mesh.cell_data["material"] == material)))
+            nodes, weights, parts = zip(*parallel_map(integrate, blocks))
+            nodal = [np.bincount(np.concatenate(nodes), form, len(shapes)) for form in np.concatenate(weights, axis=1)]
+            means.append(_weighted_sums(np.array(nodal), shapes))
+            squares.append(np.sum(parts, axis=0))
+            volumes.append(nodal[0].sum())
+        found = cls(materials, np.array(means), np.array(squares), np.array(volumes))
+        return found if np.isfinite(found.means).all() else None
+
+    def mass_error(self, densities: Array, masses: Array, moves: Array, modal_masses: Array) -> float:
+        """The largest relative error of the modal masses that these densities and point masses give."""
+        lowest = self.squares.shape[1]
+        found = densities @ self.squares + masses @ (moves[:, :lowest] ** 2).sum(axis=2)
+        return float(np.abs(found / modal_masses[:lowest] - 1).max())
+
+    def inertia(self, densities: Array, masses: Array, moves: Array, modal_masses: Array) -> Inertia | None:
+        """`moves` is (point masses, modes, 3). None if the masses do not fit the modes."""
+        if not self.mass_error(densities, masses, moves, modal_masses) <= _TOLERANCE:
+            return None
+        sums = np.tensordot(densities, self.means, 1) + np.tensordot(masses, moves, 1)
+        factors = sums / modal_masses[:, None]
+        return Inertia(factors[0], factors[1], float(densities @ self.volumes + masses.sum()))
+
+    def fitted_densities(self, modal_masses: Array) -> Array | None:
+        """Those that give the modal masses, if the modes tell the materials apart and one mode is left as a check."""
+        count, lowest = self.squares.shape
+        scales = np.linalg.norm(self.squares, axis=1)
+        if (count > 1 and lowest <= count) or not scales.all():
+            return None
+        scaled, _, _, singular = np.linalg.lstsq(self.squares.T / scales, modal_masses[:lowest])
+        return scaled / scales if singular[-1] > 0.1 * singular[0] and (scaled > -0.01).all() else None
+
+
+def _weighted_sums(weights: Array, shapes: Array) -> Array:
+    """(forms, modes, 3) of (forms, points) and (points, modes, 3). A node without weight may be NaN."""
+    used = np.flatnonzero(weights[0])
+    if len(used) < len(shapes):
+        weights, shapes = weights[:, used], shapes[used]
+    return np.stack([weights @ shapes[:, mode] for mode in range(shapes.shape[1])], axis=1)
