@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache
 from itertools import product
 
 import numpy as np
 
 from fepost.model.arrays import Array
+from fepost.model.cached import cached_property
 from fepost.model.mesh import Mesh
 
 _SQUARE = [(-1, -1), (1, -1), (1, 1), (-1, 1)]
@@ -37,7 +38,7 @@ _CELLS = {
 }
 SURFACES, SOLIDS = (5, 22, 9, 23), (10, 24, 13, 26, 12, 25)
 BRICK, TETRA = 12, 10
-_BLOCK_CELLS = 8192
+_BLOCK_CELLS = 2048
 
 
 @dataclass(frozen=True)
@@ -88,12 +89,21 @@ def reference(kind: int) -> Reference:
 
 @dataclass(frozen=True)
 class Cells:
-    """Some cells of one type. `nodes` is (cells, nodes), and `places` their coordinates as (3, cells, nodes)."""
+    """Some cells of one type."""
 
+    mesh: Mesh
     index: Array
-    nodes: Array
-    places: Array
     reference: Reference
+
+    @cached_property
+    def nodes(self) -> Array:
+        """(cells, nodes)."""
+        return self.mesh.connectivity[self.mesh.offsets[self.index, None] + np.arange(len(self.reference.values))]
+
+    @cached_property
+    def places(self) -> Array:
+        """The nodes' coordinates, as (3, cells, nodes)."""
+        return np.array([self.mesh.points[:, axis][self.nodes] for axis in range(3)])
 
     def at_points(self, nodal: Array) -> Array:
         """From (..., cells, nodes) to (..., cells, Gauss points)."""
@@ -129,6 +139,4 @@ def cell_blocks(mesh: Mesh, index: Array) -> Iterator[Cells]:
     for kind in np.flatnonzero(np.bincount(types)):
         cells, element = index[types == kind], reference(int(kind))
         for start in range(0, len(cells), _BLOCK_CELLS):
-            block = cells[start : start + _BLOCK_CELLS]
-            nodes = mesh.connectivity[mesh.offsets[block, None] + np.arange(len(element.values))]
-            yield Cells(block, nodes, np.ascontiguousarray(mesh.points[nodes].transpose(2, 0, 1)), element)
+            yield Cells(mesh, cells[start : start + _BLOCK_CELLS], element)

@@ -3,13 +3,13 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from fepost.model.arrays import Array, ratio
+from fepost.model.cached import cached_property
 from fepost.model.chart import Chart, Line, histogram_line, trace
 from fepost.model.findings import Finding, judged, listings
 from fepost.model.material import SNCurve

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from fepost.job.review.closer_look import HotSpot, Review
 from fepost.job.setup.loads import Load, static_vectors
 from fepost.job.setup.prepare import Setup
 from fepost.model.arrays import Array
+from fepost.model.cached import cached_property
 from fepost.model.errors import located, require_choice
 from fepost.model.findings import CODES, WARNING, Finding, Level, declare, judged
 from fepost.model.material import Material

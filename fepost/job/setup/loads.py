@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from pathlib import Path
 from typing import TypeVar
 
@@ -14,6 +13,7 @@ from fepost.job.setup.sources import Sources
 from fepost.job.setup.structure import Structure
 from fepost.job.spec.schema import LoadSection
 from fepost.model.arrays import Array
+from fepost.model.cached import cached_property
 from fepost.model.errors import InputError, located
 from fepost.model.signals import Psd, Record
 from fepost.model.units import ACCELERATIONS, FORCES, load_scale

@@ -1,11 +1,11 @@
 """Stress at a chunk of points: the mode shapes and static fields that events are projected with."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from fepost.model.arrays import Array
+from fepost.model.cached import cached_property
 from fepost.model.errors import InputError, located
 from fepost.model.fields import StressField
 from fepost.model.material import Material

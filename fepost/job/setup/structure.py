@@ -1,7 +1,6 @@
 """From the [model] keys to the modes that take part."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +11,7 @@ from fepost.job.setup.sources import Sources, load_frequencies, name_of
 from fepost.job.spec.inline import Rayleigh
 from fepost.job.spec.schema import ModelSection
 from fepost.model.arrays import Array, finite_array, positions
+from fepost.model.cached import cached_property
 from fepost.model.errors import InputError, located
 from fepost.model.fields import Modes, StressField
 from fepost.model.mesh import Mesh

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass, field
 from enum import Enum, auto
-from functools import cached_property
 
 import numpy as np
 
 from fepost.model.arrays import Array
+from fepost.model.cached import cached_property
 from fepost.model.errors import InputError
 from fepost.model.material import Material
 from fepost.processing.correction.hermite import Hermite

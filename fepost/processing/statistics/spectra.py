@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from fepost.model.arrays import Array, ratio
+from fepost.model.cached import cached_property
 
 BASIC_ORDERS = (0.0, 1.0, 2.0, 4.0)
 

@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
 from fepost.model.arrays import Array
+from fepost.model.cached import cached_property
 from fepost.model.errors import InputError
 from fepost.readers.files import read_text, reading
 

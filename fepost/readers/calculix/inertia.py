@@ -55,7 +55,8 @@ class ShapeIntegrals:
         for material in materials:
             blocks = cell_blocks(mesh, np.flatnonzero(is_solid & (mesh.cell_data["material"] == material)))
             nodes, weights, parts = zip(*parallel_map(integrate, blocks))
-            nodal = [np.bincount(np.concatenate(nodes), form, len(shapes)) for form in np.concatenate(weights, axis=1)]
+            owners = np.concatenate(nodes)
+            nodal = [np.bincount(owners, form, len(shapes)) for form in np.concatenate(weights, axis=1)]
             means.append(_weighted_sums(np.array(nodal), shapes))
             squares.append(np.sum(parts, axis=0))
             volumes.append(nodal[0].sum())
@@ -91,4 +92,4 @@ def _weighted_sums(weights: Array, shapes: Array) -> Array:
     used = np.flatnonzero(weights[0])
     if len(used) < len(shapes):
         weights, shapes = weights[:, used], shapes[used]
-    return np.stack([weights @ shapes[:, mode] for mode in range(shapes.shape[1])], axis=1)
+    return np.stack(list(parallel_map(lambda mode: weights @ shapes[:, mode], range(shapes.shape[1]))), axis=1)

@@ -5,11 +5,11 @@ The .frd lacks the nodes that carry only a mass. Such a node follows a shell, a 
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from fepost.model.arrays import Array, positions
+from fepost.model.cached import cached_property
 from fepost.model.errors import InputError
 from fepost.model.mesh import Mesh
 from fepost.model.rows import Rows

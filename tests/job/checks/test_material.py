@@ -2,11 +2,9 @@
 
 import math
 
-import numpy as np
 import pytest
 
-from fepost.readers.models import read_model
-from tests.support import analyse, base_event, doubts, job_of, levels
+from tests.support import ROOT, analyse, base_event, doubts, job_of, levels
 
 GOODMAN = {"mean_stress": "goodman", "ultimate_strength": 900}
 
@@ -63,11 +61,9 @@ def test_a_pass_that_rests_on_the_endurance_limit():
     assert levels(with_limit) == {"endurance-limit": "warning"}
 
 
-def test_a_stronger_region_takes_over_the_nodes_of_a_weld(cases, case_job):
-    """A weld one element wide, nearer to the clamp, shares its most stressed nodes with the sheet."""
-    along = read_model(cases / "decks/s8r.frd").mesh.centres("cell")[:, 0]
-    in_weld = (along > 13) & (along < 25)
-    weld = {"elements": (np.flatnonzero(in_weld) + 1).tolist(), "strength_factor": 0.5}
-    sheet = {"elements": (np.flatnonzero(~in_weld) + 1).tolist(), "strength_factor": 1.0}
-    assert doubts(analyse(case_job("s8r", region=[weld, sheet], material={"slope": 12}))) == ["weaker-material-hidden"]
-    assert doubts(analyse(case_job("s8r", region=[sheet, weld]))) == []
+def test_a_stronger_region_takes_over_the_nodes_of_a_weld():
+    """A weld one brick wide has no node of its own."""
+    model = {"file": ROOT / "tests/data/beam.frd", "units": "mm-t-s", "damping": 0.02}
+    weld, sheet = {"elements": [2], "strength_factor": 0.1}, {"elements": [1, 3], "strength_factor": 1.0}
+    assert doubts(analyse(job_of(model) | {"region": [weld, sheet]})) == ["weaker-material-hidden"]
+    assert doubts(analyse(job_of(model) | {"region": [sheet, weld]})) == []
