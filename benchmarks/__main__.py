@@ -4,7 +4,7 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from benchmarks import checks, files, moments, planes, scaling, time_domain
+from benchmarks import checks, counting, files, moments, planes, scaling, time_domain
 
 BENCHMARKS = {
     "moments": moments.five_modes,
@@ -17,6 +17,7 @@ BENCHMARKS = {
     "maps": files.maps,
     "rainflow": time_domain.one_record,
     "model-rainflow": time_domain.whole_model,
+    "counted": counting.million_points,
     "peaks": time_domain.von_mises_peaks,
     "scaling": scaling.tenfold,
     "duration": scaling.duration,

@@ -23,7 +23,7 @@ _HOMES = {
     "correction_factor": "functions.spectral",
     "damage_cov": "functions.reliability",
     "failure_probability": "functions.reliability",
-    "rainflow": "processing.damage.rainflow",
+    "rainflow": "processing.counting.rainflow",
     "peak_distribution": "functions.peaks",
     "record_damage": "processing.records.interval",
     "run_test": "processing.records.stationarity",

@@ -29,11 +29,11 @@ FROM_JOB = "(job)"
 UNCHOSEN = "(choose)"
 CRITERIA = "von-mises csv csv-calibrated max-normal max-shear xx yy zz xy yz xz"
 SPECTRAL_METHODS = (
-    "tovo-benasciutti dirlik narrowband steinberg lalanne wirsching-light zhao-baker alpha-0.75 single-moment "
-    "ortiz-chen park von-mises-peaks"
+    "tovo-benasciutti rainflow-fit dirlik narrowband steinberg lalanne wirsching-light zhao-baker alpha-0.75 "
+    "single-moment ortiz-chen park von-mises-peaks"
 )
 UNITS = "mm-t-s m-kg-s in-lbf-s mm-kg-ms mm-kg-s cm-g-s ft-slug-s"
-CORRECTIONS = "winterstein wang braccesi cianetti hermite moment none"
+CORRECTIONS = "winterstein wang braccesi cianetti hermite moment counted none"
 # Nothing else of ParaView's environment reaches the child: its Python and library paths would break fepost.
 KEPT_VARIABLES = "PATH HOME USER LANG LC_ALL LC_CTYPE TMPDIR TEMP TMP XDG_CACHE_HOME NUMBA_CACHE_DIR"
 KEPT_VARIABLES += " SYSTEMROOT USERPROFILE APPDATA LOCALAPPDATA"

@@ -8,7 +8,7 @@ from fepost.model.rows import ArrayRows
 from fepost.model.signals import Coordinates
 from fepost.model.tensors import COMPONENTS, component_slots, six_components
 from fepost.processing.criteria.forms import criterion_form, rank_of, sign_reference
-from fepost.processing.statistics.central import equivalent_history, higher_moments
+from fepost.processing.statistics.central import equivalent_history, higher_moments, skewness_and_kurtosis
 from fepost.processing.statistics.history import History, tensor_is_cheaper
 from fepost.runtime.threads import parallel_map, spans, thread_count
 
@@ -44,8 +44,9 @@ def kurtosis_skewness(stress: object, coordinates: object, criterion: str = "von
     factor = criterion_form(criterion, lambda order: np.empty(0), 1.0).factor
 
     def statistics(span: slice) -> Array:
-        found = equivalent_history(history, factor @ shapes[span], sign_reference(criterion) @ shapes[span])
-        return np.array([found.kurtosis, found.skewness])
+        resolved = factor @ shapes[span]
+        equivalent = equivalent_history(history, resolved, sign_reference(criterion) @ shapes[span])
+        return np.array(skewness_and_kurtosis(history, resolved, equivalent)[::-1])
 
     both = np.hstack([np.empty((2, 0)), *parallel_map(statistics, _chunks(len(shapes), shapes.shape[2]))])
     return both[0], both[1]

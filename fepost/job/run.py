@@ -4,9 +4,11 @@ import os
 import warnings
 from collections.abc import Callable, Mapping
 from contextlib import nullcontext
+from dataclasses import replace
 from pathlib import Path
 
 from fepost.job.checks.case import Case, require_known_codes, run_checks
+from fepost.job.engine.survey import with_shared_counts
 from fepost.job.engine.walk import Progress, compute_maps
 from fepost.job.review.charts import build_charts
 from fepost.job.review.closer_look import review_maps
@@ -81,7 +83,8 @@ def compute(
     with thread_limit(threads):
         with nullcontext() if isinstance(source, Mapping) else located(Path(source)):
             require_known_codes(job.analysis.accept or ())
-            setup = prepare(job)
+            setup = prepare(job, overrides.duration if overrides else None)
+        setup = replace(setup, plan=with_shared_counts(setup.plan, setup.material_of, scheduler))
         maps = compute_maps(setup.plan, setup.material_of, scheduler, progress)
         review = review_maps(setup, maps)
         summary = build_summary(setup, review, run_checks(Case(setup, review)))

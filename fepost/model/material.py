@@ -138,3 +138,8 @@ class Material:
     def fatigue_strength(self) -> float:
         """The amplitude at a million cycles, by which materials are compared."""
         return self.amplitude_at(1e6)
+
+    @property
+    def steepest_slope(self) -> float:
+        """Of the branches that do damage."""
+        return max(self.curve.slope, self.curve.lower_slope if math.isfinite(self.curve.lower_slope) else 0)

@@ -36,9 +36,14 @@ def six_components(stress: Array, slots: Array) -> Array:
     return full
 
 
+def as_matrices(stress: Array) -> Array:
+    """(..., 6) as (..., 3, 3)."""
+    return stress[..., _MATRIX]
+
+
 def to_global(stress: Array, axes: Array) -> Array:
     """Turn (..., 6) stress from local axes, the rows of (..., 3, 3), to the global ones."""
-    return (np.swapaxes(axes, -1, -2) @ stress[..., _MATRIX] @ axes)[..., ROWS, COLUMNS]
+    return (np.swapaxes(axes, -1, -2) @ as_matrices(stress) @ axes)[..., ROWS, COLUMNS]
 
 
 def von_mises(stress: Array) -> Array:

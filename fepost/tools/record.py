@@ -16,10 +16,10 @@ from fepost.model.material import SNCurve
 from fepost.model.plain import plain
 from fepost.model.signals import Record
 from fepost.model.version import VERSION
+from fepost.processing.counting.rainflow import Counted, damage_of, rainflow
 from fepost.processing.damage.amplitudes import damage_rate, exceedance_rate
 from fepost.processing.damage.curve import LocalCurve
 from fepost.processing.damage.methods import METHODS
-from fepost.processing.damage.rainflow import Counted, damage_of, rainflow
 from fepost.processing.records.interval import RecordDamage, mean_of_records, of_one_record
 from fepost.processing.records.stationarity import BLOCKS, FEWEST_CYCLES, Stationarity, block_tests, split_record
 from fepost.processing.statistics.spectra import Spectra

@@ -11,7 +11,7 @@ _UNBOUNDED = ("life", "life_at_reliability", "safety_factor", "damage", "rainflo
 def write_hotspots(path: Path, summary: Mapping[str, Any]) -> None:
     rows = [_columns(spot, summary["location"]) for spot in summary["hotspots"]]
     with path.open("w", newline="", encoding="utf-8") as stream:
-        writer = csv.DictWriter(stream, list(rows[0]))
+        writer = csv.DictWriter(stream, list(dict.fromkeys(name for row in rows for name in row)))
         writer.writeheader()
         writer.writerows(rows)
 
@@ -27,6 +27,7 @@ def _columns(spot: Mapping[str, Any], location: str) -> dict[str, Any]:
     events = spot["events"]
     row["worst_event"] = _as_text(max(events, key=lambda name: float("inf") if events[name] is None else events[name]))
     row |= {f"damage_{name}": damage for name, damage in events.items() if len(events) > 1}
+    row |= {f"factor_{name}": factor for name, factor in spot.get("factors", {}).items()}
     return row | {f"method_{name}": damage for name, damage in spot["methods"].items()}
 
 

@@ -90,10 +90,7 @@ def answer(summary: Mapping[str, Any]) -> dict[str, str]:
     ).replace(" ,", ",")
     lines["Safety factor"] = f"{number(worst['safety_factor'])} on the dynamic stress"
     if "rainflow_ratio" in worst:
-        lines["Rainflow check"] = (
-            f"mapped / counted damage {number(worst['rainflow_ratio'])}; "
-            f"the counted history carries {100 * worst['variance_share']:.0f} % of the variance"
-        )
+        lines["Rainflow check"] = _rainflow_check(summary)
     if summary["mass_share"]:
         shares = ", ".join(f"{axis} {100 * share:.0f} %" for axis, share in zip("xyz", summary["mass_share"]))
         lines["Mass in the modes"] = shares
@@ -101,3 +98,17 @@ def answer(summary: Mapping[str, Any]) -> dict[str, str]:
     used = [methods["criterion"], methods["method"], *[methods["correction"]] * corrected]
     lines["Methods"] = ", ".join(used + [methods["variance"]] * ("damage_cov" in worst))
     return lines
+
+
+def _rainflow_check(summary: Mapping[str, Any]) -> str:
+    worst, counts = summary["worst"], [event["count"] for event in summary["events"] if event["count"]]
+    if not counts:
+        parts = [f"mapped / counted damage {number(worst['rainflow_ratio'])}"]
+    elif checked := sum(count["checked"] for count in counts):
+        hot, rest = (100 * max(count[key] for count in counts) for key in ("hot_error", "error"))
+        parts = [f"within {hot:.1f} % near the worst and {rest:.1f} % elsewhere, at {checked} test points"]
+    else:
+        parts = ["every point is counted"]
+    if worst["plane_ratio"] is not None:
+        parts.append(f"the worst plane's normal stress does {number(worst['plane_ratio'], 2)} times the damage")
+    return "; ".join(parts)

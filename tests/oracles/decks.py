@@ -1,9 +1,12 @@
 """CalculiX decks of a cantilever along x, in any element type, material and system of units."""
 
+import subprocess
 from dataclasses import dataclass
 from itertools import permutations
 
 import numpy as np
+
+from tests.support import EXAMPLES
 
 # Metres, kilograms and seconds in each system's units, written out apart from fepost's own table.
 UNITS = {
@@ -116,3 +119,11 @@ class Cantilever:
 
 def point_mass(node, mass):
     return f"*ELEMENT,TYPE=MASS,ELSET=PM\n90000,{node}\n*MASS,ELSET=PM\n{mass}"
+
+
+def solved_bracket(folder):
+    """The example's bracket with 12 modes."""
+    deck = (EXAMPLES / "bracket/bracket.inp").read_text().replace("*FREQUENCY\n6", "*FREQUENCY\n12")
+    (folder / "bracket.inp").write_text(deck)
+    subprocess.run(["ccx", "bracket"], cwd=folder, capture_output=True, check=True)
+    return folder / "bracket.frd"

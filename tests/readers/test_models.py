@@ -263,6 +263,12 @@ def test_stored_files_of_format_version_one_still_open(tmp_path, cli):
 
     folder = shutil.copytree(ROOT / "tests/data/version_1", tmp_path / "old")
     grid, summary = read_results(folder / "stored")
-    np.testing.assert_allclose(analyse(folder / "job.toml")["damage"], grid["damage"], rtol=1e-6)
+    default = analyse(folder / "job.toml")
+    np.testing.assert_allclose(default["damage_gaussian"], grid["damage_gaussian"], rtol=1e-6)
+    job = (folder / "job.toml").read_text().replace("[analysis]", '[analysis]\ncorrection = "winterstein"')
+    (folder / "job.toml").write_text(job)  # That was the default for histories, which are now counted.
+    named = analyse(folder / "job.toml")
+    for name in ("damage", "life", "kurtosis", "stress_rms", "plane_normal", "safety_factor", "damage_spec"):
+        np.testing.assert_allclose(named[name], grid[name], rtol=1e-5, atol=1e-7)
     assert summary["format_version"] == 1
     assert json.loads(cli("info", folder / "model.h5", "--json")[1])["points"] == grid.n_points

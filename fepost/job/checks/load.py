@@ -7,8 +7,10 @@ from itertools import combinations
 import numpy as np
 
 from fepost.job.checks.case import Case, Said, check
+from fepost.job.setup.loads import Load
 from fepost.model.findings import DOUBT, NOTICE, WARNING
 from fepost.model.signals import Record
+from fepost.processing.records.character import has_few_cycles, is_one_event
 
 _SAMPLED_SITES = 20_000
 
@@ -42,13 +44,39 @@ def static_vector(case: Case) -> Iterator[Said]:
 
 @check("load-mean", NOTICE)
 def load_mean(case: Case) -> Iterator[Said]:
+    transients = [event.name for event in case.setup.plan.events if event.repeats]
     for load in case.setup.loads:
-        if isinstance(load.signal, Record) and abs(mean := load.signal.values.mean()) > 0.2 * load.signal.values.std():
+        if not isinstance(load.signal, Record) or abs(mean := load.signal.values.mean()) <= 0.2 * load.rms:
+            continue
+        start = f"{load.label} has a mean of {mean:.3g} {load.section.unit}"
+        if load.is_base and load.event not in transients:
+            yield Said(f"{start}, which is left out. Give its stress as static_stress if it matters.", load.label)
+        elif not load.is_base and case.material.mean_stress == "none":
+            yield Said(f"{start}. Its stress enters damage only through a [material] mean_stress rule.", load.label)
+
+
+@check("transient-with-duration", DOUBT)
+def transient_with_duration(case: Case) -> Iterator[Said]:
+    for event in case.setup.plan.events:
+        if event.has_history and event.loads and not event.repeats and all(map(_is_transient, event.loads)):
             yield Said(
-                f"{load.label} has a mean of {mean:.3g} {load.section.unit}, which is left out. "
-                "Give its stress as static_stress if it matters.",
-                load.label,
+                f"Event '{event.name}' looks like a single transient. With duration it is run as a continuing "
+                f"vibration, {event.duration / event.loads[0].seconds:.3g} times over and without ringing out. "
+                "Give the number of times that it happens as repeats.",
+                f"Event '{event.name}'",
             )
+
+
+def _is_transient(load: Load) -> bool:
+    """A slow cycle that comes back to its start does the same damage either way, and is none."""
+    values = load.signal.values
+    if not np.ptp(values):
+        return True
+    if not has_few_cycles(values):
+        return is_one_event(values)
+    swing = np.abs(np.diff(values)).max() * len(values) / load.seconds / (np.pi * np.ptp(values))  # As a frequency.
+    is_slow = swing < 0.1 * load.system.frequencies.min() and (load.static is not None or not load.is_base)
+    return not (is_slow and abs(values[-1] - values[0]) < 0.1 * np.ptp(values))
 
 
 @check("force-unit", NOTICE)
@@ -98,8 +126,13 @@ def duration_in_seconds(case: Case) -> Iterator[Said]:
     """Said only where hours would turn a pass into a crack."""
     events = case.setup.plan.events
     for event, section in zip(events, case.setup.job.event):
-        typed = section.as_typed()["duration"]
-        if isinstance(typed, int | float) and typed in range(2, 101) and not event.has_history:
+        typed = section.as_typed().get("duration")
+        if (
+            isinstance(typed, int | float)
+            and typed in range(2, 101)
+            and typed == event.duration
+            and not event.has_history
+        ):
             damage = np.nanmax(case.arrays[f"damage_{event.name}" if len(events) > 1 else "damage"])
             if case.worst.damage < 1 <= 3600 * damage:
                 yield Said(

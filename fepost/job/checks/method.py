@@ -7,9 +7,10 @@ import numpy as np
 from fepost.job.checks.case import Case, Said, check
 from fepost.model.arrays import Array
 from fepost.model.findings import DOUBT, NOTICE, WARNING
+from fepost.model.tensors import COMPONENTS
 from fepost.processing.correction.factors import STAND_IN
 from fepost.processing.criteria.forms import tension_variance
-from fepost.processing.estimators.corrections import MOMENT
+from fepost.processing.estimators.corrections import COUNTED, MOMENT
 from fepost.processing.estimators.local import Flag
 from fepost.processing.estimators.methods import COUNT
 from fepost.processing.scatter.models import SCOPES
@@ -50,17 +51,16 @@ def method_range(case: Case) -> Iterator[str]:
 
 @check("correction-range", WARNING)
 def correction_range(case: Case) -> Iterator[str]:
-    name = case.setup.plan.correction.name
     if (where := case.flagged(Flag.CORRECTION_RANGE, _MAPPED)).any():
+        name = case.setup.plan.stated_correction.name
         yield f"Correction '{name}' is outside its range {case.count(where)}: '{STAND_IN}' is used there."
 
 
 @check("correction-term", WARNING)
 def correction_term(case: Case) -> Iterator[str]:
-    plan = case.setup.plan
-    applies = plan.correction.needs.ultimate_strength and any(event.is_corrected for event in plan.events)
-    if applies and any(material.ultimate_strength is None for _, material in case.setup.materials):
-        yield f"Correction '{plan.correction.name}' lacks its skewness term, which needs ultimate_strength."
+    for correction in case.setup.plan.corrections:
+        if correction.needs.ultimate_strength and any(m.ultimate_strength is None for _, m in case.setup.materials):
+            yield f"Correction '{correction.name}' lacks its skewness term, which needs ultimate_strength."
 
 
 @check("hermite-range", WARNING)
@@ -69,7 +69,7 @@ def hermite_range(case: Case) -> Iterator[str]:
     where = case.flagged(Flag.NO_CUBIC, _MAPPED)
     if not where.any():
         return
-    if case.setup.plan.correction.uses_cubic:
+    if any(correction.uses_cubic for correction in case.setup.plan.corrections):
         used_for = "the correction"
     else:
         where, used_for = _where_scatter_matters(case, where & (case.arrays["kurtosis"] > 3)), "the scatter"
@@ -113,9 +113,9 @@ def count_disagrees(case: Case) -> Iterator[Said]:
     outside = [spot for spot in spots if spot.counted_ratio is not None and not 0.5 <= spot.counted_ratio <= 2]
     if not outside:
         return
-    fix = f'method = "{COUNT.name}"'
+    fix = f'correction = "{COUNTED.name}"'
     if plan.correction != MOMENT and not plan.method.caveat:
-        fix = f'correction = "{MOMENT.name}", or {fix}'
+        fix += f', or the quicker correction = "{MOMENT.name}"'
     more = f", and {len(outside) - 1} more hot spots are outside 0.5 to 2" if len(outside) > 1 else ""
     counted = max(spot.damage - spot.evidence.mapped + (spot.evidence.counted or 0) for spot in spots)
     yield Said(
@@ -124,3 +124,38 @@ def count_disagrees(case: Case) -> Iterator[Said]:
         case.place_of(outside[0]),
         mild=0.5 * counted <= case.worst.damage <= 2 * counted,
     )
+
+
+@check("count-inexact", WARNING)
+def count_inexact(case: Case) -> Iterator[Said]:
+    for event in case.setup.plan.events:
+        accuracy = event.shared_count and event.shared_count.accuracy
+        if accuracy and (accuracy.hot_error > 0.02 or accuracy.error > 0.25):
+            yield Said(
+                f"The shared count of event '{event.name}' is off by up to {accuracy.hot_error:.1%} near the worst "
+                f'place and {accuracy.error:.0%} elsewhere. Set method = "{COUNT.name}" to count every point.',
+                f"Event '{event.name}'",
+            )
+
+
+@check("non-proportional", WARNING)
+def non_proportional(case: Case) -> Iterator[Said]:
+    """Even a stress of one fixed shape gives its worst plane another damage than the criterion does."""
+    if case.setup.plan.criterion in COMPONENTS:
+        return
+    for spot in case.review.spots:
+        scan, counted = spot.evidence.planes, spot.evidence.counted
+        if (
+            scan
+            and counted
+            and scan.damage > 1.2 * scan.proportional * counted
+            and scan.damage > _DECIDING * case.worst.damage
+        ):
+            normal = ", ".join(f"{part:.2f}" for part in scan.normal)
+            yield Said(
+                f"The stress at hot spot {spot.rank} is not proportional: the normal stress on the plane ({normal}) "
+                f"does {scan.damage / counted:.2g} times the damage of the equivalent history. Judge that place by "
+                f"its damage of {scan.damage:.3g}.",
+                case.place_of(spot),
+            )
+            return

@@ -1,4 +1,4 @@
-"""The chunk function on dask.distributed. Workers read their own slices of HDF5 and .npy files."""
+"""A chunk function on dask.distributed. Workers read their own slices of HDF5 and .npy files."""
 
 import pickle
 import warnings
@@ -6,8 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from itertools import islice
 
-from fepost.job.engine.stages import Chunk
-from fepost.job.engine.totals import Totals, evaluate
+from fepost.job.engine.chunks import Chunk, Outcome
 from fepost.job.setup.plan import Plan
 from fepost.model.errors import InputError, located
 from fepost.model.version import VERSION
@@ -18,9 +17,9 @@ _WORKER_SECONDS = 120
 _QUEUED_PER_THREAD = 8
 
 
-def evaluate_on_cluster(
-    plan: Plan, chunks_for: Callable[[int], list[Chunk]], scheduler: object
-) -> Iterator[tuple[Chunk, Totals]]:
+def run_on_cluster(
+    function: Callable[[Plan, Chunk], Outcome], plan: Plan, chunks_for: Callable[[int], list[Chunk]], scheduler: object
+) -> Iterator[tuple[Chunk, Outcome]]:
     """`scheduler` is a client or an address, and `chunks_for` divides the work for so many threads."""
     with ExitStack() as stack:
         with located("scheduler"):
@@ -45,7 +44,7 @@ def evaluate_on_cluster(
 
         def submit(count: int) -> None:
             for chunk in islice(waiting, count):
-                future = client.submit(evaluate, shared, chunk, pure=False)
+                future = client.submit(function, shared, chunk, pure=False)
                 running[future] = chunk
                 finished.add(future)
 

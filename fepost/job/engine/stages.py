@@ -15,17 +15,6 @@ from fepost.processing.estimators.local import Flag, Flags, LocalStress
 
 
 @dataclass(frozen=True)
-class Chunk:
-    """Rising site indices that share one material."""
-
-    sites: Array
-    material: int
-
-    def points(self, plan: Plan, bands: bool) -> Points:
-        return Points(self.sites, plan.shapes, plan.materials[self.material], plan.criterion, bands)
-
-
-@dataclass(frozen=True)
 class EventResult:
     """What is kept of an event: a few numbers for each site.
 
@@ -46,19 +35,21 @@ class EventResult:
 
 def run_stages(plan: Plan, event: Event, points: Points) -> EventResult:
     stress = event.stress(points)
-    cycles, correction = event.cycles(stress, plan.method), event.correction(stress, plan.correction)
-    curve, overloaded = stress.curve, stress.overloaded
+    curve, overloaded, chosen = stress.curve, stress.overloaded, plan.correction_of(event)
+    gaussian_cycles, correction = event.cycles(stress, plan.method), chosen.factor(stress)
+    cycles = stress.recorded().count(exactly=False) if chosen.counts else gaussian_cycles
 
     def damage_at(scale: Array) -> Array:
-        return damage_rate(cycles, curve, scale) * event.duration * correction(scale)
+        return damage_rate(cycles, curve, scale) * event.exposure * correction(scale)
 
-    gaussian = np.where(overloaded, np.inf, damage_rate(cycles, curve) * event.duration)
+    gaussian = damage_rate(gaussian_cycles, curve) * event.exposure
+    damage = damage_at(UNSCALED) if chosen.counts else gaussian * correction(UNSCALED)
     if overloaded.any():
         stress.flags[Flag.OVERLOADED] = overloaded
     return EventResult(
         duration=event.duration,
-        gaussian=gaussian,
-        damage=gaussian * np.where(overloaded, 1, correction(UNSCALED)),
+        gaussian=np.where(overloaded, np.inf, gaussian),
+        damage=np.where(overloaded, np.inf, damage),
         cov=event.cov(stress, plan.scatter) if plan.scatter else None,
         rms=stress.spectra.rms,
         peak=event.peak(stress),
@@ -80,6 +71,6 @@ def _character(plan: Plan, stress: LocalStress) -> dict[str, Array]:
     }
     if stress.form.normal is not None:
         character["plane_normal"] = stress.form.normal
-    if any(event.mean is not None for event in plan.events):
+    if any(event.has_mean for event in plan.events):
         character["mean_stress"] = np.zeros(len(spectra.rms)) if stress.mean is None else stress.mean
     return character

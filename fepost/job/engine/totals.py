@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fepost.job.engine.stages import Chunk, EventResult, run_stages
+from fepost.job.engine.chunks import Chunk
+from fepost.job.engine.stages import EventResult, run_stages
 from fepost.job.setup.plan import Plan
 from fepost.model.arrays import Array, ratio
 from fepost.model.material import Material

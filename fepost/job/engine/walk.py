@@ -1,26 +1,19 @@
 """Walking the chunks, and gathering their arrays by point or cell."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
-from fepost.job.engine.stages import Chunk
+from fepost.job.engine.chunks import chunk_results
 from fepost.job.engine.totals import Totals, evaluate
 from fepost.job.setup.plan import Plan
 from fepost.model.arrays import Array
 from fepost.model.errors import InputError
 from fepost.model.fields import Sites
 from fepost.processing.estimators.local import Flags
-from fepost.runtime.threads import parallel_map, spans, thread_count
 
 Progress = Callable[[int, int], None]  # Sites done, and all sites.
-
-_CHUNK_SITES = 4096
-_CHUNK_BYTES = 48 << 20
-_FEWEST_SITES = 64
-_CHUNKS_PER_WORKER = 4
 
 
 @dataclass(frozen=True)
@@ -40,32 +33,13 @@ def compute_maps(plan: Plan, material_of: Array, scheduler: object, progress: Pr
     return _worst_sites(totals, plan.sites)
 
 
-def _chunks(plan: Plan, material_of: Array, workers: int) -> list[Chunk]:
-    """Each has as many sites as keep its arrays modest and every worker busy."""
-    by_time = _CHUNK_SITES // max(plan.method.cost, plan.correction.cost)
-    by_memory = _CHUNK_BYTES // max(event.bytes_per_site for event in plan.events)
-    by_workers = max(_FEWEST_SITES, -(-int((material_of >= 0).sum()) // (_CHUNKS_PER_WORKER * workers)))
-    size = max(1, min(by_time, by_memory, by_workers))
-    groups = [(int(index), np.flatnonzero(material_of == index)) for index in np.unique(material_of) if index >= 0]
-    return [Chunk(sites[span], index) for index, sites in groups for span in spans(len(sites), size)]
-
-
-def _evaluated(plan: Plan, material_of: Array, scheduler: object) -> Iterator[tuple[Chunk, Totals]]:
-    if scheduler is None:
-        chunks = _chunks(plan, material_of, thread_count())
-        return zip(chunks, parallel_map(partial(evaluate, plan), chunks))
-    from fepost.job.engine.cluster import evaluate_on_cluster
-
-    return evaluate_on_cluster(plan.for_workers(), partial(_chunks, plan, material_of), scheduler)
-
-
 def _walk(plan: Plan, material_of: Array, scheduler: object, progress: Progress | None) -> Totals:
     sites, total, done = len(material_of), int((material_of >= 0).sum()), 0
     arrays: dict[str, Array] = {}
     flags: Flags = {}
     if progress:
         progress(0, total)
-    for chunk, result in _evaluated(plan, material_of, scheduler):
+    for chunk, result in chunk_results(evaluate, plan, material_of, scheduler):
         for name, values in result.arrays.items():
             if name not in arrays:
                 arrays[name] = np.full((sites, *values.shape[1:]), np.nan)

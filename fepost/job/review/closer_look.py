@@ -10,6 +10,8 @@ from fepost.job.review.hotspots import find_hotspots
 from fepost.job.setup.prepare import Setup
 from fepost.model.arrays import Array, ratio
 
+_LEADING = 0.01  # Of the worst damage.
+
 
 @dataclass(frozen=True)
 class HotSpot:
@@ -45,7 +47,8 @@ class Review:
 def review_maps(setup: Setup, maps: Maps) -> Review:
     mesh, location, damage = setup.mesh, setup.plan.location, maps.arrays["damage"]
     indices = np.array(find_hotspots(damage, maps.arrays["stress_rms"], mesh, location))
-    evidence, stationary = gather_evidence(setup.plan, maps.site_of[indices], setup.material_of)
+    leading = indices[damage[indices] >= _LEADING * damage[indices[0]]]
+    evidence, stationary = gather_evidence(setup.plan, maps.site_of[indices], maps.site_of[leading], setup.material_of)
     numbers = mesh.ids(location)[indices] if mesh else indices + 1
     positions = list(mesh.centres(location)[indices]) if mesh else [None] * len(indices)
     spots = [

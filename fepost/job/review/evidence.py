@@ -4,13 +4,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from fepost.job.engine.stages import Chunk
+from fepost.job.engine.chunks import Chunk
+from fepost.job.review.planes import Exposed, PlaneScan, scan_planes
 from fepost.job.setup.events.base import Event
 from fepost.job.setup.plan import Plan
 from fepost.model.arrays import Array, ratio
 from fepost.model.chart import Line
 from fepost.processing.damage.amplitudes import Cycles, damage_rate, exceedance_rate
-from fepost.processing.estimators.corrections import MOMENT, UNSCALED
+from fepost.processing.estimators.corrections import MOMENT, PUBLISHED, UNSCALED
 from fepost.processing.estimators.local import LocalStress
 from fepost.processing.estimators.methods import COUNT, SPECTRAL, Method
 from fepost.processing.statistics.modal_stress import ModalStress
@@ -18,30 +19,48 @@ from fepost.processing.statistics.modal_stress import ModalStress
 
 @dataclass
 class Evidence:
-    """For one hot spot. `mapped` and `counted` are the damage of the history events alone."""
+    """For one hot spot. `mapped`, `counted`, `gaussian` and `planes` are of the history events alone.
+
+    So is `corrected`, which holds their damage by each published correction.
+    """
 
     methods: dict[str, float] = field(default_factory=dict)
     mapped: float = 0.0
     counted: float | None = None
+    gaussian: float = 0.0
+    corrected: dict[str, float] = field(default_factory=dict)
+    planes: PlaneScan | None = None
     variance_share: float | None = None
     mode_damage: dict[str, float] = field(default_factory=dict)
     psds: list[Line] = field(default_factory=list)
     amplitudes: list[Line] = field(default_factory=list)
 
 
-def gather_evidence(plan: Plan, sites: Array, material_of: Array) -> tuple[list[Evidence], dict[str, bool | None]]:
-    """The evidence for each site, and whether each event is stationary at the first one."""
+def gather_evidence(
+    plan: Plan, sites: Array, leading: Array, material_of: Array
+) -> tuple[list[Evidence], dict[str, bool | None]]:
+    """The evidence for each site, and whether each event is stationary at the first one.
+
+    Planes are scanned at the `leading` sites.
+    """
     found = {int(site): Evidence() for site in sites}
     stationary: dict[str, bool | None] = {}
     for index in np.unique(material_of[sites]):
         chunk = Chunk(np.sort(sites[material_of[sites] == index]), int(index))
         points = chunk.points(plan, bands=True)
+        spots, histories = [found[int(site)] for site in chunk.sites], list[Exposed]()
         for event in plan.events:
             stress = event.stress(points)
             with np.errstate(over="ignore", invalid="ignore"):
-                _add_event(plan, event, stress, [found[int(site)] for site in chunk.sites])
+                _add_event(plan, event, stress, spots)
+            if event.has_history:
+                histories.append((stress.recorded(), event.exposure))
             if sites[0] in chunk.sites:
                 stationary[event.name] = event.is_stationary(stress, int(np.searchsorted(chunk.sites, sites[0])))
+        scanned = np.flatnonzero(np.isin(chunk.sites, leading))
+        if histories and len(scanned):
+            for at, scan in zip(scanned, scan_planes(histories, scanned)):
+                spots[at].planes = scan
     return list(found.values()), stationary
 
 
@@ -49,13 +68,17 @@ def _add_event(plan: Plan, event: Event, stress: LocalStress, spots: list[Eviden
     compared = [method for method in SPECTRAL if not (method.needs.one_slope and stress.curve.line.has_knee)]
     plotted = dict.fromkeys([plan.method, COUNT] if event.has_history else [plan.method])
     cycles = {method: event.cycles(stress, method) for method in dict.fromkeys([*plotted, *compared])}
-    # A count takes no correction, so the spectral methods beside it take the one that follows it best.
-    correction = event.correction(stress, MOMENT if plan.method.counts else plan.correction)(UNSCALED)
-    damage = {
-        method: damage_rate(terms, stress.curve) * event.duration * (1 if method.counts else correction)
-        for method, terms in cycles.items()
-    }
-    spectra, shares, mapped = stress.spectra, _mode_shares(plan, stress), damage[plan.method]
+    plain = {method: damage_rate(terms, stress.curve) * event.exposure for method, terms in cycles.items()}
+    correction = _correction(plan, event, stress, plain)
+    damage = {method: values * (1 if method.counts else correction) for method, values in plain.items()}
+    gaussian = plain[compared[0] if plan.method.counts else plan.method]
+    published = [c for c in PUBLISHED if event.has_history and not (c.needs.one_slope and stress.curve.line.has_knee)]
+    corrected = {chosen.name: gaussian * chosen.factor(stress)(UNSCALED) for chosen in published}
+    spectra, shares, mapped = (
+        stress.spectra,
+        _mode_shares(plan, stress),
+        damage[COUNT if plan.correction_of(event).counts else plan.method],
+    )
     for at, spot in enumerate(spots):
         for method in compared:
             spot.methods[method.name] = spot.methods.get(method.name, 0.0) + damage[method][at]
@@ -63,6 +86,9 @@ def _add_event(plan: Plan, event: Event, stress: LocalStress, spots: list[Eviden
             spot.mode_damage[mode] = spot.mode_damage.get(mode, 0.0) + share[at] * mapped[at]
         if event.has_history:
             spot.mapped += mapped[at]
+            spot.gaussian += gaussian[at]
+            for name, values in corrected.items():
+                spot.corrected[name] = spot.corrected.get(name, 0.0) + values[at]
             spot.counted = (spot.counted or 0.0) + damage[COUNT][at]
             spot.variance_share = min(spot.variance_share or 1.0, stress.recorded().equivalent.share[at])
         spot.psds.append(Line(event.name, spectra.centres, spectra.powers[at] / np.diff(spectra.edges)))
@@ -71,10 +97,16 @@ def _add_event(plan: Plan, event: Event, stress: LocalStress, spots: list[Eviden
             spot.amplitudes.append(_amplitude_line(event, method, terms, spectra.rms[at], method != plan.method))
 
 
+def _correction(plan: Plan, event: Event, stress: LocalStress, plain: dict[Method, Array]) -> Array:
+    """The factor on every spectral method. Beside a method that counts, it is the one that follows a count best."""
+    chosen = MOMENT if plan.method.counts else plan.correction_of(event)
+    return ratio(plain[COUNT], plain[plan.method], 1.0) if chosen.counts else chosen.factor(stress)(UNSCALED)
+
+
 def _amplitude_line(event: Event, method: Method, terms: list[Cycles], rms: float, dashed: bool) -> Line:
     """How many cycles of the event reach each amplitude."""
     levels = rms * np.linspace(0, 16 if method.counts else 7, 160)
-    counts = exceedance_rate(terms, levels) * event.duration
+    counts = exceedance_rate(terms, levels) * event.exposure
     label = f"{event.name}: {method.name}" + (", Gaussian" if event.is_corrected and not method.counts else "")
     return Line(label, counts[counts >= 1], levels[counts >= 1], dashed)
 

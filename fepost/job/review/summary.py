@@ -7,6 +7,7 @@ import numpy as np
 
 from fepost.job.review.closer_look import HotSpot, Review
 from fepost.job.review.verdict import failures
+from fepost.job.setup.events.base import Event
 from fepost.job.setup.prepare import Setup
 from fepost.job.setup.structure import Structure
 from fepost.model.arrays import ratio
@@ -17,6 +18,7 @@ from fepost.model.plain import plain
 from fepost.model.result import ARRAY_NAMES
 from fepost.model.systems import SYSTEMS
 from fepost.model.version import SUMMARY_VERSION, VERSION
+from fepost.processing.counting.shared import Accuracy
 
 Row = dict[str, object]
 
@@ -34,7 +36,7 @@ def build_summary(setup: Setup, review: Review, findings: Collection[Finding]) -
         "verdict": "doubt" if any(finding.level == DOUBT for finding in findings) else outcome,
         "fails_by": failed,
         "units": {"system": job.model.units, **units, "time": "s"},
-        "methods": job.analysis.echo(),
+        "methods": job.analysis.echo() | ({"correction": plan.correction.name} if plan.correction.counts else {}),
         "location": plan.location,
         "points": len(damage),
         "points_without_data": int(np.isnan(damage).sum()) - left_out,
@@ -63,6 +65,11 @@ def _hot_spot(setup: Setup, review: Review, spot: HotSpot) -> Row:
     if evidence.counted is not None:
         row["rainflow_damage"], row["variance_share"] = evidence.counted, evidence.variance_share
         row["rainflow_ratio"] = spot.counted_ratio
+        gaussian = np.array(evidence.gaussian)
+        factors = evidence.corrected | {"counted": evidence.counted}
+        row["factors"] = {name: float(ratio(damage, gaussian, 1.0)) for name, damage in factors.items()}
+        row["plane_damage"] = evidence.planes and evidence.planes.damage
+        row["plane_ratio"] = evidence.planes and float(ratio(evidence.planes.damage, np.array(evidence.counted), 1.0))
     by_method = np.array(list(evidence.methods.values()))
     row["methods"], row["method_spread"] = evidence.methods, float(ratio(by_method.max(), by_method.min(), np.inf))
     if len(events) > 1:
@@ -81,10 +88,20 @@ def _events(setup: Setup, review: Review) -> list[Row]:
             "duration": event.duration,
             "kind": event.label,
             "record_duration": event.record_duration,
+            "repeats": event.repeats,
+            "count": _count(setup, event),
             "stationary": review.stationary[event.name],
         }
         for event in setup.plan.events
     ]
+
+
+def _count(setup: Setup, event: Event) -> Row | None:
+    """How many points were counted, and the largest errors found at others. Without anchors, every point is."""
+    if not (event.has_history and (setup.plan.method.counts or setup.plan.correction.counts)):
+        return None
+    accuracy = event.shared_count and event.shared_count.accuracy
+    return vars(accuracy or Accuracy(int((setup.material_of >= 0).sum()), 0, 0.0, 0.0))
 
 
 def _material(name: str, material: Material) -> Row:

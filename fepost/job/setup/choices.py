@@ -12,12 +12,12 @@ from fepost.processing.estimators.methods import METHODS, Method
 
 def require_compatible(plan: Plan, material: Material) -> None:
     """Refuse a method, correction or variance model whose needs the job does not meet."""
-    method, correction = plan.method, plan.correction
-    corrected = [event for event in plan.events if event.is_corrected]
+    method = plan.method
     if method.needs.one_slope:
         require_one_slope("method", method.name, material.curve, _following_a_knee(METHODS))
-    if corrected and correction.needs.one_slope:
-        require_one_slope("correction", correction.name, material.curve, _following_a_knee(CORRECTIONS))
+    for correction in plan.corrections:
+        if correction.needs.one_slope:
+            require_one_slope("correction", correction.name, material.curve, _following_a_knee(CORRECTIONS))
     if plan.scatter:
         plan.scatter.check(material.curve)
     if method.needs.criterion not in (None, plan.criterion):
@@ -25,7 +25,8 @@ def require_compatible(plan: Plan, material: Material) -> None:
     for event in plan.events:
         if method.needs.history and not event.has_history:
             raise InputError(f"method '{method.name}' needs histories, and event '{event.name}' is a PSD. Use another.")
-        if correction.needs.history and event.is_corrected and not event.has_history:
+        correction = plan.correction_of(event)
+        if correction.needs.history and not event.has_history:
             raise InputError(
                 f"correction '{correction.name}' needs a history, and event '{event.name}' is a PSD. Use another."
             )

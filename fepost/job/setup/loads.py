@@ -47,6 +47,11 @@ class Load:
         return self.section.node is None
 
     @property
+    def seconds(self) -> float:
+        """The length of its record."""
+        return self.signal.duration if isinstance(self.signal, Record) else 0.0
+
+    @property
     def direction(self) -> Array | None:
         return self.section.base if self.is_base else self.section.direction
 

@@ -1,7 +1,7 @@
 """From a job to its plan: read every input, check it, and do all the work that is not per point."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -23,7 +23,7 @@ from fepost.model.findings import Finding
 from fepost.model.material import Material
 from fepost.model.mesh import Mesh
 from fepost.model.result import ARRAY_NAMES
-from fepost.processing.estimators.corrections import CORRECTIONS, NONE
+from fepost.processing.estimators.corrections import CORRECTIONS, COUNTED, NONE
 from fepost.processing.estimators.methods import METHODS
 from fepost.processing.scatter.models import Scatter
 from fepost.processing.statistics.spectra import with_basic_orders
@@ -58,7 +58,8 @@ class Setup:
         return [(names[index], self.plan.materials[index]) for index in used]
 
 
-def prepare(job: Job) -> Setup:
+def prepare(job: Job, duration: float | None = None) -> Setup:
+    """All events are stretched alike to a total `duration`, if one is given."""
     materials, named = build_materials(job), _named_events(job)
     setting = _setting(job, named, materials)
     layout, structure, analysis = setting.layout, setting.modal, job.analysis
@@ -67,7 +68,12 @@ def prepare(job: Job) -> Setup:
     for name, kind, section in named:
         with located(f"event '{name}'"):
             events.append(kind.build(section, name, setting))
+    if duration is not None:
+        stretch = duration / sum(event.duration for event in events)
+        events = [replace(event, duration=event.duration * stretch) for event in events]
     method = METHODS[analysis.method]
+    correction = NONE if method.counts else CORRECTIONS[analysis.correction]
+    is_counted = any(event.has_history for event in events) and not {"method", "correction"} & analysis.model_fields_set
     plan = Plan(
         events=tuple(events),
         materials=tuple(materials),
@@ -75,7 +81,8 @@ def prepare(job: Job) -> Setup:
         location=layout.location,
         criterion=analysis.criterion,
         method=method,
-        correction=NONE if method.counts else CORRECTIONS[analysis.correction],
+        correction=COUNTED if is_counted else correction,
+        stated_correction=correction,
         scatter=_scatter(job),
         damage_distribution=analysis.damage_distribution,
         reliability=analysis.reliability,

@@ -15,7 +15,7 @@ JobSource = str | os.PathLike[str] | Mapping[str, object]
 
 @dataclass(frozen=True)
 class Overrides:
-    """`duration` is that of the whole duty cycle."""
+    """`duration` is that of the whole duty cycle. The setup applies it, once the records' lengths are known."""
 
     criterion: str | None = None
     method: str | None = None
@@ -55,7 +55,4 @@ def _overridden(job: Job, overrides: Overrides) -> dict[str, object]:
     data["analysis"] = job.analysis.as_typed() | {key: name for key, name in names.items() if name is not None}
     if overrides.slope is not None:
         data["material"] = job.material.as_typed() | {"slope": overrides.slope}
-    if overrides.duration is not None:
-        stretch = overrides.duration / sum(event.duration for event in job.event)
-        data["event"] = [event.as_typed() | {"duration": event.duration * stretch} for event in job.event]
     return data

@@ -2,9 +2,9 @@
 
 import math
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from fepost.job.spec.inline import Critical, Damping, MeanStress, StaticVector
 from fepost.job.spec.section import Section
@@ -116,7 +116,8 @@ class CorrelationSection(Section):
 
 class EventSection(Section):
     name: Name | None = None
-    duration: Annotated[float, BeforeValidator(seconds)]
+    duration: Annotated[float, BeforeValidator(seconds)] | None = None
+    repeats: Positive | None = None
     load: Annotated[list[LoadSection], Field(min_length=1)] | None = None
     correlation: list[CorrelationSection] | None = None
     cross_psd: FileOrPsdMatrix = None
@@ -128,6 +129,15 @@ class EventSection(Section):
     kurtosis: Annotated[Number, Field(gt=1)] | None = None
     skewness: Number | None = None
     static_stress: MeanStress = None
+
+    @model_validator(mode="after")
+    def _has_a_length(self) -> Self:
+        self.one_of("duration", "repeats")
+        return self
+
+    def time(self, length: float = 0.0) -> float:
+        """In seconds, where one pass takes `length`."""
+        return self.duration or length * (self.repeats or 0)
 
 
 class Job(Section):

@@ -7,9 +7,9 @@ from scipy.special import beta, betainc, gamma
 
 from fepost.model.arrays import Array, ratio
 from fepost.model.material import SNCurve
+from fepost.processing.counting.histogram import Histogram
 from fepost.processing.damage.amplitudes import damage_rate, rayleigh
 from fepost.processing.damage.curve import LocalCurve
-from fepost.processing.damage.histogram import Histogram
 from fepost.processing.statistics.history import History
 from fepost.processing.statistics.powers import absolute_moment
 from fepost.runtime.threads import spans
@@ -34,10 +34,9 @@ def _with_knee(history: History, weights: Array, rms: Array, curve: LocalCurve) 
     By Abel inversion h = H′, with H(s) = ∫₀ˢ d(a) a / √(s² − a²) da.
     """
     histogram = Histogram(rms, curve)
-    scaled = weights / histogram.unit[:, None]
     for block in history.blocks():
         for points in spans(len(rms), 4):
-            values = np.abs(scaled[points] @ block)
+            values = np.abs(weights[points] @ block)
             owners = np.repeat(np.arange(points.start, points.stop), values.shape[1])
             histogram.add(owners, values.ravel(), np.ones(values.size))
     line, shares = curve.line, histogram.cycles(history.coordinates.samples).rate

@@ -24,13 +24,25 @@ class LocalCurve:
     def is_power_law(self) -> bool:
         return self.mean is None and not self.line.has_knee
 
+    def equivalent(self, amplitude: Array) -> Array:
+        """The amplitude that enters `line`."""
+        if self.mean is not None:
+            lines = [gain * amplitude + offset for gain, offset in self._fkm_lines(self.mean)]
+            amplitude = np.where(self.mean < 0, np.maximum(lines[0], lines[3]), np.min(lines[:3], axis=0))
+        return amplitude * self.scale
+
+    def amplitude_for(self, equivalent: Array | float) -> Array:
+        """The inverse of `equivalent`."""
+        scaled = equivalent / self.scale
+        if self.mean is None:
+            return scaled
+        lines = [(scaled - offset) / gain for gain, offset in self._fkm_lines(self.mean)]
+        return np.where(self.mean < 0, np.minimum(lines[0], lines[3]), np.max(lines[:3], axis=0))
+
     def damage(self, amplitude: Array) -> Array:
         """1/N of one cycle."""
-        if self.mean is not None:
-            lines = [gain * amplitude + offset for gain, offset in self._fkm_lines()]
-            amplitude = np.where(self.mean < 0, np.maximum(lines[0], lines[3]), np.min(lines[:3], axis=0))
         knee, cycles = self.line.knee
-        relative = amplitude * (self.scale / knee)
+        relative = self.equivalent(amplitude) / knee
         if not self.line.has_knee:
             return relative**self.line.slope / cycles
         return relative ** np.where(relative >= 1, self.line.slope, self.line.lower_slope) / cycles
@@ -38,11 +50,7 @@ class LocalCurve:
     @property
     def knee_amplitude(self) -> Array:
         """The amplitude that reaches the knee, or the curve's reference point if it has none."""
-        knee = self.line.knee[0] / self.scale
-        if self.mean is None:
-            return knee
-        lines = [(knee - offset) / gain for gain, offset in self._fkm_lines()]
-        return np.where(self.mean < 0, np.minimum(lines[0], lines[3]), np.max(lines[:3], axis=0))
+        return self.amplitude_for(self.line.knee[0])
 
     @property
     def kinks(self) -> list[Array]:
@@ -50,18 +58,18 @@ class LocalCurve:
         bends = [] if self.mean is None else [np.abs(self.mean), np.abs(self.mean) / 3]
         return [self.knee_amplitude, *bends]
 
-    def _fkm_lines(self) -> list[tuple[float, Array]]:
+    def _fkm_lines(self, mean: Array) -> list[tuple[float, Array]]:
         """Gain and offset in the FKM regions R ≤ 0, 0 < R < 0.5, R ≥ 0.5 and R > 1."""
-        assert self.mean is not None
-        m, none = self.sensitivity, np.zeros_like(self.mean)
+        m, none = self.sensitivity, np.zeros_like(mean)
         gain = (1 + m) / (1 + m / 3)
-        return [(1.0, m * self.mean), (gain, gain * m / 3 * self.mean), (gain * (1 + m), none), (1 - m, none)]
+        return [(1.0, m * mean), (gain, gain * m / 3 * mean), (gain * (1 + m), none), (1 - m, none)]
 
 
-def local_curve(material: Material, mean: Array | None) -> tuple[LocalCurve, Array]:
+def local_curve(material: Material, mean: Array | None, least_left: float | None = None) -> tuple[LocalCurve, Array]:
     """The curve, and where the mean stress alone uses up the strength that the rule refers to.
 
-    Goodman, Gerber and Soderberg take no credit for a compressive mean.
+    Goodman, Gerber and Soderberg take no credit for a compressive mean. Where they leave no strength, the curve
+    is that without a mean, or has `least_left` of the strength.
     """
     curve = LocalCurve(material.curve, np.array([1 / material.strength_factor]))
     rule = material.mean_stress
@@ -71,4 +79,5 @@ def local_curve(material: Material, mean: Array | None) -> tuple[LocalCurve, Arr
         return replace(curve, mean=mean, sensitivity=material.mean_stress_sensitivity or 0), np.zeros(1, bool)
     used = np.maximum(mean, 0) / (material.yield_strength if rule == "soderberg" else material.ultimate_strength)
     left = 1 - (used**2 if rule == "gerber" else used)
-    return replace(curve, scale=curve.scale / np.where(left > 0, left, 1)), left <= 0
+    counted = np.where(left > 0, left, 1) if least_left is None else np.maximum(left, least_left)
+    return replace(curve, scale=curve.scale / counted), left <= 0

@@ -9,6 +9,7 @@ from scipy.special import gamma
 from fepost.model.arrays import Array, ratio
 from fepost.model.errors import InputError
 from fepost.model.material import SNCurve
+from fepost.processing.damage import fitted
 from fepost.processing.damage.amplitudes import Cycles, gauss_panels, half_normal, rayleigh
 from fepost.processing.statistics.spectra import Spectra
 
@@ -63,6 +64,22 @@ def tovo_benasciutti(s: Spectra, k: float) -> list[Cycles]:
     gap = alpha1 - alpha2
     weight = gap * (1.112 * (1 - alpha1) * (1 - alpha2) * np.exp(2.11 * alpha2) + gap) / (1 - alpha2) ** 2
     return [rayleigh(weight * s.crossing_rate, s.rms), rayleigh((1 - weight) * s.peak_rate, s.alpha(2) * s.rms)]
+
+
+def _within_the_fit(s: Spectra, k: float) -> Array:
+    return fitted.network().covers(fitted.spreads(s)) & (fitted.SLOPES[0] <= k <= fitted.SLOPES[1])
+
+
+@_method(
+    "rainflow-fit",
+    orders=lambda k: fitted.ORDERS,
+    scope="slopes up to 12, and bands up to 150 times apart",
+    valid=_within_the_fit,
+)
+def rainflow_fit(s: Spectra, k: float) -> list[Cycles]:
+    """fepost's own: three Rayleigh terms, fitted to rainflow counts."""
+    shares, sizes = fitted.network().terms(fitted.spreads(s))
+    return [rayleigh(s.crossing_rate * shares / sizes, sizes * s.rms)]
 
 
 @_method("narrowband")

@@ -12,9 +12,9 @@ import numpy as np
 from scipy.special import gammaincinv, gammaln, ndtri
 
 from fepost.model.arrays import Array, ratio
+from fepost.processing.counting.histogram import Histogram
 from fepost.processing.damage.amplitudes import Cycles
 from fepost.processing.damage.curve import LocalCurve
-from fepost.processing.damage.histogram import Histogram
 from fepost.processing.statistics.derivatives import joint_law
 from fepost.runtime.kernels import kernel
 from fepost.runtime.threads import check_cancelled, spans
@@ -48,7 +48,7 @@ def peak_cycles(moments: Array, curve: LocalCurve) -> tuple[list[Cycles], Array]
                 heights, weights = np.empty((2, len(chosen), len(draws)))
                 _sample(spread[chosen], maps[chosen], noise[chosen], draws, tilt, heights, weights)
                 sums[points] += (weights * heights**tilt).reshape(len(chosen), _REPLICATES, -1).sum(axis=2)
-                heights *= (rms / histogram.unit)[points, None]
+                heights *= rms[points, None]
                 histogram.add(np.repeat(points, len(draws)), heights.ravel(), weights.ravel())
         total += count
         points = active[pending]

@@ -18,13 +18,17 @@ UNSCALED = np.ones(1)
 
 @dataclass(frozen=True)
 class Correction:
-    """`factor` is asked only where the stress's skewness and kurtosis are known."""
+    """`factor` is asked only where the stress's skewness and kurtosis are known.
+
+    One that `counts` has no factor of its own: the count replaces the method's damage, and their ratio is mapped.
+    """
 
     name: str
     factor: Callable[[LocalStress], AtScale]
     needs: Needs = field(default_factory=Needs)
     cost: Cost = Cost.MOMENTS
     uses_cubic: bool = False
+    counts: bool = False
 
     def __reduce__(self) -> tuple[Callable[[str], "Correction"], tuple[str]]:
         """A worker process looks it up by name."""
@@ -65,8 +69,9 @@ def _moment(stress: LocalStress) -> AtScale:
 
 NONE = Correction("none", _none)
 MOMENT = Correction("moment", _moment, Needs(history=True), Cost.SAMPLES)
-CORRECTIONS = {
-    correction.name: correction
-    for correction in (*(_of_kurtosis(name, formula) for name, formula in FACTORS.items()), MOMENT, NONE)
-}
+COUNTED = Correction("counted", _none, Needs(history=True), Cost.SHARED, counts=True)
+OF_KURTOSIS = [_of_kurtosis(name, formula) for name, formula in FACTORS.items()]
+PUBLISHED = [correction for correction in OF_KURTOSIS if not correction.uses_cubic]
+CORRECTIONS = {correction.name: correction for correction in (*OF_KURTOSIS, MOMENT, COUNTED, NONE)}
+# For a stated kurtosis, and for a history under a named method. A history under no named method is counted.
 DEFAULT_CORRECTION = "winterstein"

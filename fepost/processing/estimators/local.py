@@ -5,14 +5,18 @@ from enum import Enum, auto
 
 import numpy as np
 
-from fepost.model.arrays import Array
+from fepost.model.arrays import Array, ratio
 from fepost.model.cached import cached_property
 from fepost.model.errors import InputError
 from fepost.model.material import Material
 from fepost.processing.correction.hermite import Hermite
+from fepost.processing.counting.exact import count_exactly
+from fepost.processing.counting.shared import SharedCount
+from fepost.processing.counting.signals import Recording, Signals, Tally
 from fepost.processing.criteria.forms import Form, criterion_form, equivalent_mean, sign_reference
+from fepost.processing.damage.amplitudes import Cycles
 from fepost.processing.damage.curve import LocalCurve, local_curve
-from fepost.processing.statistics.central import EquivalentHistory, equivalent_history
+from fepost.processing.statistics.central import EquivalentHistory, equivalent_history, skewness_and_kurtosis
 from fepost.processing.statistics.history import History
 from fepost.processing.statistics.line_stress import LineStress
 from fepost.processing.statistics.modal_stress import ModalStress
@@ -58,12 +62,16 @@ class LocalStress:
     def spectra(self) -> Spectra:
         return self.statistics.spectra(self.form.factor, self.bands)
 
+    @property
+    def mean_parts(self) -> list[Array | float]:
+        """The mean stress, as terms that add up: at most one of tensors, and one constant."""
+        return [] if self.static is None else [self.static]
+
     @cached_property
     def mean(self) -> Array | None:
         """The equivalent mean stress."""
-        if self.static is None:
-            return None
-        return equivalent_mean(self.criterion, self.form, self.static, len(self.spectra.rms))
+        terms = [equivalent_mean(self.criterion, self.form, part, len(self.spectra.rms)) for part in self.mean_parts]
+        return np.sum(terms, axis=0) if terms else None
 
     @cached_property
     def _curve_and_overload(self) -> tuple[LocalCurve, Array]:
@@ -105,20 +113,65 @@ class LocalStress:
 
 @dataclass(kw_only=True)
 class RecordedStress(LocalStress):
-    """A stress that is known sample by sample: the mode shapes times a record of modal coordinates."""
+    """A stress that is known sample by sample: the mode shapes times a record of modal coordinates.
+
+    `offset` holds the (points, 6) stress of the record's own mean. `tally` is the latest count, if there is one.
+    """
 
     statistics: ModalStress
-    history: History
+    recording: Recording
+    offset: Array | None = None
+    shared: SharedCount | None = None
+    tally: Tally | None = None
+
+    @property
+    def history(self) -> History:
+        return self.recording.history
+
+    @property
+    def mean_parts(self) -> list[Array | float]:
+        if self.offset is None:
+            return super().mean_parts
+        if isinstance(self.static, np.ndarray):
+            return [self.offset + self.static]
+        return [self.offset, *super().mean_parts]
+
+    @cached_property
+    def _resolved_shapes(self) -> Array:
+        return self.form.factor @ self.statistics.shapes * (self.spectra.rms > 0)[:, None, None]
 
     @cached_property
     def equivalent(self) -> EquivalentHistory:
-        shapes, stressed = self.statistics.shapes, self.spectra.rms > 0
-        reference = sign_reference(self.criterion) @ shapes
-        return equivalent_history(self.history, self.form.factor @ shapes * stressed[:, None, None], reference)
+        reference = sign_reference(self.criterion) @ self.statistics.shapes
+        return equivalent_history(self.history, self._resolved_shapes, reference)
+
+    @cached_property
+    def _shape(self) -> tuple[Array, Array]:
+        return skewness_and_kurtosis(self.history, self._resolved_shapes, self.equivalent)
 
     @property
     def shape(self) -> tuple[Array, Array]:
-        return self.equivalent.skewness, self.equivalent.kurtosis
+        return self._shape
+
+    @cached_property
+    def signals(self) -> Signals:
+        """The equivalent histories, to be counted. One that runs along its mean stress takes that one's sign."""
+        weights, parts = self.equivalent.weights, self.mean_parts
+        if self.mean is not None and isinstance(parts[0], np.ndarray):
+            resolved = (self.form.factor @ parts[0][:, :, None])[:, :, 0]
+            along = ratio((resolved * self.equivalent.axis).sum(axis=1), np.linalg.norm(resolved, axis=1))
+            size = equivalent_mean(self.criterion, self.form, parts[0], len(weights))
+            is_opposed = (along * np.sign(size) < -0.7) & (np.abs(size) > 0.1 * self.spectra.rms)
+            weights = np.where(is_opposed[:, None], -weights, weights)
+        return Signals(weights, self.spectra.rms, self.spectra.peak_rate, self.material, self.mean)
+
+    def count(self, exactly: bool) -> list[Cycles]:
+        """Rainflow of the equivalent histories. Unless `exactly`, the event's anchors are used where they serve."""
+        if exactly or self.shared is None:
+            self.tally = count_exactly(self.recording, self.signals)
+        else:
+            self.tally = self.shared.count(self.recording, self.signals)
+        return self.tally.cycles
 
     def recorded(self) -> "RecordedStress":
         return self

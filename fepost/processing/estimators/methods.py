@@ -7,7 +7,6 @@ import numpy as np
 
 from fepost.processing.damage import methods as spectral
 from fepost.processing.damage.amplitudes import Cycles
-from fepost.processing.damage.counting import counted_cycles
 from fepost.processing.damage.von_mises_peaks import peak_cycles
 from fepost.processing.estimators.local import Flag, LocalStress
 from fepost.processing.estimators.needs import Cost, Needs
@@ -57,8 +56,7 @@ def _von_mises_peaks(stress: LocalStress) -> list[Cycles]:
 
 
 def _rainflow(stress: LocalStress) -> list[Cycles]:
-    record = stress.recorded()
-    return counted_cycles(record.history, record.equivalent.weights, stress.spectra, stress.curve)
+    return stress.recorded().count(exactly=True)
 
 
 SPECTRAL = [_of_moments(name, formula) for name, formula in spectral.METHODS.items()]

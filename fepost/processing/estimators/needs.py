@@ -18,4 +18,5 @@ class Cost(IntEnum):
     """The work at each point. A chunk has so many times fewer points, so that progress keeps showing."""
 
     MOMENTS = 1  # A formula of the spectral moments.
+    SHARED = 2  # A few hundred cycles of a nearby point's count.
     SAMPLES = 4  # A pass over every sample of a record, or a numerical integral of like size.

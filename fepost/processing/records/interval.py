@@ -9,7 +9,7 @@ from scipy.special import stdtrit
 from fepost.model.arrays import Array, finite_array
 from fepost.model.errors import InputError
 from fepost.model.material import SNCurve, as_curve
-from fepost.processing.damage.rainflow import Counted, counted_damage, damage_of, rainflow
+from fepost.processing.counting.rainflow import Counted, counted_damage, damage_of, rainflow
 from fepost.processing.records.stationarity import BLOCKS, split_record
 
 _FEWEST_BLOCKS = 5

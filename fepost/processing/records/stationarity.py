@@ -9,7 +9,7 @@ import numpy as np
 from fepost.model.arrays import Array, finite_array
 from fepost.model.errors import InputError
 from fepost.model.material import SNCurve
-from fepost.processing.damage.rainflow import damage_of, rainflow
+from fepost.processing.counting.rainflow import damage_of, rainflow
 
 BLOCKS = 30
 FEWEST_CYCLES = 5 * BLOCKS

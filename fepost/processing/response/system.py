@@ -39,6 +39,13 @@ class ModalSystem:
         direct = np.eye(len(static))[list(self.static_loads)]
         return np.concatenate([modal, np.broadcast_to(direct, (len(frequencies), *direct.shape))], axis=1)
 
+    def respond(self, frequencies: Array, loads: Array) -> Array:
+        """(coordinates, lines): the response to loads of these (lines, loads) amplitudes."""
+        relative = frequencies / self.frequencies[:, None]
+        modal = (self.static_response @ loads.T) / (1 - relative**2 + 2j * self.damping[:, None] * relative)
+        direct = loads.T[list(self.static_loads)]
+        return np.concatenate([modal - self.static_response[:, list(self.static_loads)] @ direct, direct])
+
 
 def rigid_body_modes(frequencies: Array) -> Array:
     """Which modes are rigid: those at 0 Hz, and those near it that lie far below the next one.

@@ -55,6 +55,8 @@ def read_psd(path: Path, channel: Channel = None) -> Psd:
         require_hertz(table.labels[axis])
         values, index = _channel(_without_counter(table, axis), channel)
         label = values.labels[index]
+        if values.find(_FREQUENCY) == index and label[:1] == table.labels[axis][:1]:
+            raise InputError(f"its channel '{label[0]}' is a second column of frequencies. Choose another.")
         refuse_amplitudes(label)
         unit, inferred = signal_unit(label)
         return Psd(

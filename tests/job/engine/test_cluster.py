@@ -11,7 +11,8 @@ import pyvista as pv
 
 import fepost
 from fepost.job.run import compute
-from tests.support import analyse, file_job, history_event, job_of, model_datasets, random_model, write_h5
+from tests.oracles.measured import road, shaken
+from tests.support import EXAMPLES, analyse, file_job, history_event, job_of, model_datasets, random_model, write_h5
 
 distributed = pytest.importorskip("distributed")
 
@@ -43,6 +44,14 @@ def test_killing_a_worker_changes_nothing(client, tmp_path):
     assert victims[0] not in client.run(os.getpid).values()
     for name, values in expected.arrays.items():
         np.testing.assert_allclose(found[name], values, rtol=1e-9, atol=1e-12)
+
+
+def test_shared_counts_are_the_same_on_a_cluster(client):
+    model = {"file": EXAMPLES / "bracket/bracket.frd", "units": "mm-t-s", "damping": 0.02}
+    job = job_of(model, shaken(road("bursts", 1, 6000), 6000))
+    found, expected = compute(job, scheduler=client), analyse(job)
+    assert found.summary["events"][0]["count"]["checked"] > 0
+    np.testing.assert_allclose(found["damage"], expected["damage"], rtol=1e-4)
 
 
 def test_an_address_and_a_workers_error(client, cli, tmp_path):

@@ -99,10 +99,11 @@ def test_a_drifting_record_is_called_not_stationary():
 
 
 def test_counting_needs_no_more_memory_for_a_longer_record():
+    from fepost.model.material import Material
     from fepost.model.rows import ArrayRows
     from fepost.model.signals import Coordinates
-    from fepost.processing.damage.counting import counted_cycles
-    from fepost.processing.damage.curve import LocalCurve
+    from fepost.processing.counting.exact import count_exactly
+    from fepost.processing.counting.signals import Recording, Signals
     from fepost.processing.statistics.history import History
     from fepost.processing.statistics.spectra import Spectra
 
@@ -110,7 +111,10 @@ def test_counting_needs_no_more_memory_for_a_longer_record():
         history = History.of(Coordinates(ArrayRows(np.random.default_rng(0).normal(size=(samples, 4)))), False)
         spectra = Spectra.of_lines(np.array([0.1, 0.3]), np.ones((12, 2)))
         tracemalloc.start()
-        counted_cycles(history, random_model()["displacement"][..., 0].T, spectra, LocalCurve(fepost.SNCurve(5)))
+        weights, material = random_model()["displacement"][..., 0].T, Material(fepost.SNCurve(5))
+        count_exactly(
+            Recording(history, False, np.zeros(1)), Signals(weights, spectra.rms, spectra.peak_rate, material, None)
+        )
         used = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         return used

@@ -8,7 +8,7 @@ from scipy import signal, stats
 from scipy.spatial.transform import Rotation
 
 import fepost
-from fepost.job.engine import walk
+from fepost.job.engine import chunks
 from fepost.processing.response import transient
 from tests.oracles.planes import rotation_matrix
 from tests.support import (
@@ -46,6 +46,8 @@ def test_loads_and_nodal_psds_agree(criterion):
 
 def test_a_history_and_its_modal_coordinates_agree_with_the_psd():
     model, load = random_model(), road(400)
+    load -= load.mean()
+    load[:RATE] = load[-RATE:] = 0  # At rest at both ends, as the reference below takes it.
     inputs = -model["participation"][:, 2] * 9806.65
     modal = modal_transfer(model, np.fft.rfftfreq(2 * len(load), 1 / RATE), inputs)
     q = np.fft.irfft(modal * np.fft.rfft(load - load.mean(), 2 * len(load))[:, None], axis=0)[: len(load)]
@@ -59,7 +61,8 @@ def test_a_history_and_its_modal_coordinates_agree_with_the_psd():
 
 
 def test_a_history_follows_the_equation_of_motion():
-    model, time = random_model(frequencies=[45.0]), np.arange(20000) / 10000
+    model, time = random_model(frequencies=[45.0]), np.arange(40000) / 10000
+    # It has rung out by the end, so that a continuing process starts from rest too.
     load = np.exp(-(((time - 0.3) / 0.004) ** 2)) - 0.5 * np.exp(-(((time - 1.1) / 0.008) ** 2))
     omega = 2 * np.pi * 45
     q = signal.lsim(([-model["participation"][0, 2] * 9806.65], [1, 0.04 * omega, omega**2]), load, time)[1]
@@ -132,7 +135,7 @@ def test_frame_chunks_and_threads_change_nothing(seed, size, threads, criterion)
     expected = analyse(job_of(model, *events, criterion=criterion))
     turned = model | {"stress": model["stress"] @ rotation_matrix(Rotation.random(rng=seed).as_matrix()).T}
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(walk, "_CHUNK_SITES", size)
+        patch.setattr(chunks, "_CHUNK_SITES", size)
         found = analyse(job_of(turned, *events, criterion=criterion), threads=threads)
     for name in ("damage", "damage_cov", "kurtosis_event2", "stress_peak"):
         np.testing.assert_allclose(found[name], expected[name], rtol=1e-6)

@@ -22,8 +22,8 @@ def test_files_arrays_and_tables_become_typed_values():
 
 
 def test_the_summary_echoes_them_as_they_were_written():
-    echo = load_job(job_of({"file": "a.frd"}, base_event(duration="2 h")), Overrides(slope=4, duration=60)).echo()
-    assert echo["model"] == {"file": "a.frd"} and echo["event"][0]["duration"] == 60
+    echo = load_job(job_of({"file": "a.frd"}, base_event(duration="2 h")), Overrides(slope=4)).echo()
+    assert echo["model"] == {"file": "a.frd"} and echo["event"][0]["duration"] == 7200
     assert echo["event"][0]["load"] == [{"base": "z", "psd": SPEC, "unit": "g"}]
     assert (echo["material"]["slope"], echo["material"]["critical_damage"]) == (4, 1)
 

@@ -25,4 +25,6 @@ def kind_of(section: EventSection) -> type[Event]:
         for stray in section.given(*other.options):
             if other.key != marked_by and stray not in kind.options:
                 raise InputError(f"{stray} belongs to an event with {other.key}. Move or remove it.")
+    if section.repeats and not kind.repeatable:
+        raise InputError("a PSD has no length that could repeat. Give its duration.")
     return kind

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, Self
 
 import numpy as np
 
@@ -15,9 +15,10 @@ from fepost.model.arrays import Array
 from fepost.model.fields import StressPsd
 from fepost.model.mesh import Mesh
 from fepost.processing.correction.hermite import require_possible
+from fepost.processing.counting.shared import SharedCount
+from fepost.processing.counting.signals import Recording
 from fepost.processing.damage.amplitudes import Cycles
 from fepost.processing.damage.margins import expected_extreme
-from fepost.processing.estimators.corrections import NONE, AtScale, Correction
 from fepost.processing.estimators.local import Flag, LocalStress
 from fepost.processing.estimators.methods import Method
 from fepost.processing.scatter.models import Scatter
@@ -35,6 +36,7 @@ class Event(ABC):
     options: ClassVar[tuple[str, ...]] = ()  # Keys that go only with that one.
     uses_modes: ClassVar[bool] = True
     has_history: ClassVar[bool] = False
+    repeatable: ClassVar[bool] = False  # Whether `repeats` may stand for its duration.
 
     name: str
     duration: float
@@ -74,6 +76,15 @@ class Event(ABC):
         """Whether its skewness and kurtosis are known, so that a correction applies."""
         return self.has_history or self.stated is not None
 
+    @property
+    def has_mean(self) -> bool:
+        return self.mean is not None
+
+    @property
+    def exposure(self) -> float:
+        """The time over which its rates of cycles hold."""
+        return self.duration
+
     def static(self, points: Points) -> Array | float | None:
         """The mean stress at these points."""
         return points.static(self.mean) if isinstance(self.mean, Scaled) else self.mean
@@ -81,9 +92,6 @@ class Event(ABC):
     def cycles(self, stress: LocalStress, method: Method) -> list[Cycles]:
         """The amplitudes and their rates."""
         return method.cycles(stress)
-
-    def correction(self, stress: LocalStress, correction: Correction) -> AtScale:
-        return (correction if self.is_corrected else NONE).factor(stress)
 
     def cov(self, stress: LocalStress, scatter: Scatter) -> Array:
         """The coefficient of variation of the event's damage."""
@@ -93,7 +101,7 @@ class Event(ABC):
 
     def peak(self, stress: LocalStress) -> Array:
         """The expected largest stress of the event, with the mean."""
-        dynamic = self._extreme(stress, self.duration) * stress.spectra.rms
+        dynamic = self._extreme(stress, self.exposure) * stress.spectra.rms
         return dynamic if stress.mean is None else dynamic + np.abs(stress.mean)
 
     def _extreme(self, stress: LocalStress, time: float) -> Array:
@@ -110,6 +118,23 @@ class Event(ABC):
     @property
     def record_duration(self) -> float | None:
         return None
+
+    @property
+    def repeats(self) -> float | None:
+        return None
+
+    @property
+    def recording(self) -> Recording | None:
+        """The record that is counted."""
+        return None
+
+    @property
+    def shared_count(self) -> SharedCount | None:
+        return None
+
+    def sharing(self, shared: SharedCount | None) -> Self:
+        """The event with anchors for its recording."""
+        return self
 
 
 def stated_shape(section: EventSection) -> tuple[float, float] | None:

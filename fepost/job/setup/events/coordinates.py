@@ -3,6 +3,8 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+import numpy as np
+
 from fepost.job.setup.events.recorded import RecordedEvent
 from fepost.job.setup.events.setting import Setting
 from fepost.job.setup.sources import name_of
@@ -13,6 +15,8 @@ from fepost.model.rows import ArrayRows, ColumnRows
 from fepost.model.signals import Coordinates
 from fepost.readers.models import read_model
 from fepost.readers.tables.signals import read_coordinates
+
+_EXAMINED_SAMPLES, _EXAMINED_MODES = 1 << 18, 6  # To tell whether the event is random.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,7 +35,8 @@ class CoordinatesEvent(RecordedEvent):
             )
         if len(kept) < count:
             found = replace(found, rows=ColumnRows(found.rows, kept))
-        return cls.of_coordinates(section, name, setting, found)
+        leading = found.block(0, _EXAMINED_SAMPLES)[:, :_EXAMINED_MODES]
+        return cls.of_coordinates(section, name, setting, found, list(leading.T) if np.isfinite(leading).all() else [])
 
 
 def _read(source: Path | Array | None, sample_rate: float | None) -> Coordinates:

@@ -11,8 +11,8 @@ from fepost.job.setup.loads import applied_loads, each_load, load_record, modal_
 from fepost.job.spec.schema import EventSection
 from fepost.model.arrays import Array
 from fepost.model.errors import InputError
-from fepost.model.signals import Record
-from fepost.processing.response.transient import history_response
+from fepost.model.signals import Coordinates, Record
+from fepost.processing.response.transient import continuing_response, transient_response
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,8 +31,10 @@ class HistoryEvent(RecordedEvent):
             raise InputError("histories cannot be mixed with PSDs or correlations. Give all loads as one kind.")
         records = each_load(load_record, sections)
         loads = applied_loads(name, sections, records, system, setting.sources, setting.layout)
-        coordinates = history_response(system, _stacked(records), records[0].sample_rate)
-        return cls.of_coordinates(section, name, setting, coordinates, loads)
+        respond = transient_response if section.repeats else continuing_response
+        is_force, rate = np.array([not load.is_base for load in loads]), records[0].sample_rate
+        coordinates = Coordinates(respond(system, _stacked(records), rate, is_force), rate)
+        return cls.of_coordinates(section, name, setting, coordinates, [record.values for record in records], loads)
 
 
 def _stacked(records: Sequence[Record]) -> Array:

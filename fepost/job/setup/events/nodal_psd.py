@@ -63,7 +63,7 @@ class NodalPsdEvent(Event):
     def build(cls, section: EventSection, name: str, setting: Setting) -> "NodalPsdEvent":
         return cls(
             name=name,
-            duration=section.duration,
+            duration=section.time(),
             source=name_of(section.stress_psd, name),
             mean=setting.mean_of(section),
             stated=stated_shape(section),

@@ -36,7 +36,7 @@ class PsdEvent(ModalEvent):
         loads = applied_loads(name, sections, psds, system, setting.sources, setting.layout)
         return cls(
             name=name,
-            duration=section.duration,
+            duration=section.time(),
             source=setting.structure.name,
             mean=setting.mean_of(section),
             stated=stated_shape(section),

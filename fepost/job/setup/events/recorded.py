@@ -1,6 +1,7 @@
 """What the kinds share whose modal coordinates are known sample by sample."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -14,72 +15,146 @@ from fepost.job.spec.schema import EventSection
 from fepost.model.arrays import Array
 from fepost.model.errors import InputError, located
 from fepost.model.signals import Coordinates
+from fepost.processing.counting.shared import SharedCount
+from fepost.processing.counting.signals import Recording
 from fepost.processing.criteria.forms import rank_of
 from fepost.processing.damage.margins import expected_extreme
 from fepost.processing.estimators.local import LocalStress, RecordedStress
+from fepost.processing.records.character import is_random
 from fepost.processing.records.stationarity import BLOCKS, FEWEST_CYCLES, block_tests
+from fepost.processing.scatter.models import Scatter
 from fepost.processing.statistics.history import History, tensor_is_cheaper
 from fepost.processing.statistics.modal_stress import ModalStress
 from fepost.processing.statistics.welch import welch
 from fepost.runtime.threads import spans
 
 _PIECE = 1 << 18  # Samples of the modal coordinates that are held at a time.
+_PARTS = 20
 
 
 @dataclass(frozen=True, kw_only=True)
 class RecordedEvent(ModalEvent):
+    """`length` is the record's own, in seconds; the response of a transient rings on beyond it.
+
+    With `has_offset`, the mean of the modal coordinates is a real mean stress. `is_random` says whether a longer
+    record would bring anything new.
+    """
+
     label = "history"
     has_history = True
+    repeatable = True
 
-    history: History
+    record: Recording
+    length: float
+    is_transient: bool
+    has_offset: bool
+    is_random: bool
+    shared: SharedCount | None = None
 
     @classmethod
     def of_coordinates(
-        cls, section: EventSection, name: str, setting: Setting, coordinates: Coordinates, loads: tuple[Load, ...] = ()
+        cls,
+        section: EventSection,
+        name: str,
+        setting: Setting,
+        coordinates: Coordinates,
+        drivers: Sequence[Array],
+        loads: tuple[Load, ...] = (),
     ) -> Self:
+        """`drivers` are the signals that show whether the event is random, and are as long as its record."""
         if section.given("kurtosis", "skewness"):
             raise InputError("a history gives each point its own kurtosis and skewness. Remove the stated ones.")
         rank = rank_of(setting.job.analysis.criterion)
         tensor = tensor_is_cheaper(setting.layout.sites, coordinates.modes, coordinates.samples, rank)
         with located(name_of(section.modal_coordinates, "modal response")):
             history = History.of(coordinates, tensor)
+        length, is_transient = loads[0].seconds if loads else coordinates.duration, section.repeats is not None
+        random = not is_transient and any(map(is_random, drivers))
+        closed = is_transient or (bool(loads) and not random)  # A load that is not random can only repeat.
         return cls(
             name=name,
-            duration=section.duration,
+            duration=section.time(length),
             source=setting.structure.name,
             mean=setting.mean_of(section),
             loads=loads,
             spectrum=welch(coordinates, history.mean).modal_spectrum(setting.orders),
             vectors=static_vectors(loads),
-            history=history,
+            record=Recording(history, closed, np.arange(_PARTS) * (coordinates.samples / _PARTS)),
+            length=length,
+            is_transient=is_transient,
+            has_offset=is_transient or not loads or not all(load.is_base for load in loads),
+            is_random=random,
         )
 
     @property
     def record_duration(self) -> float:
-        return self.history.coordinates.duration
+        return self.length
+
+    @property
+    def repeats(self) -> float | None:
+        return self.duration / self.length if self.is_transient else None
+
+    @property
+    def exposure(self) -> float:
+        return self.duration * self.record.history.coordinates.duration / self.length
+
+    @property
+    def has_mean(self) -> bool:
+        history = self.record.history
+        is_notable = (history.mean**2 > 1e-4 * history.modal_covariance.diagonal()).any()
+        return super().has_mean or bool(self.has_offset and is_notable)
+
+    @property
+    def recording(self) -> Recording:
+        return self.record
+
+    @property
+    def shared_count(self) -> SharedCount | None:
+        return self.shared
+
+    def sharing(self, shared: SharedCount | None) -> Self:
+        return replace(self, shared=shared)
 
     def stress(self, points: Points) -> RecordedStress:
-        history = self.history
-        statistics = ModalStress(self.shapes(points), self.spectrum, history.modal_covariance)
+        history, shapes = self.record.history, self.shapes(points)
         return RecordedStress(
             criterion=points.criterion,
             material=points.material,
             static=self.static(points),
             bands=points.bands,
-            statistics=statistics,
-            history=history,
+            statistics=ModalStress(shapes, self.spectrum, history.modal_covariance),
+            recording=self.record,
+            offset=shapes @ history.mean if self.has_offset and history.mean.any() else None,
+            shared=self.shared,
         )
 
+    def cov(self, stress: LocalStress, scatter: Scatter) -> Array:
+        """A load that repeats itself does the same damage every time."""
+        return super().cov(stress, scatter) if self.is_random else np.zeros(len(stress.spectra.rms))
+
+    def peak(self, stress: LocalStress) -> Array:
+        """If the record was counted, from its real extremes."""
+        tally = stress.recorded().tally
+        if tally is None:
+            return super().peak(stress)
+        mean, growth = 0 if stress.mean is None else stress.mean, self._growth(stress)
+        return np.maximum(np.abs(mean + growth * tally.highest), np.abs(mean + growth * tally.lowest))
+
     def _extreme(self, stress: LocalStress, time: float) -> Array:
-        """A record's kurtosis says nothing of the tail beyond its length. From there the peak grows as a Gaussian's."""
-        seen, rate = min(time, self.record_duration), stress.spectra.crossing_rate
-        growth = expected_extreme(rate * time) / expected_extreme(rate * seen)
-        return super()._extreme(stress, seen) * growth
+        """A record's kurtosis says nothing of the tail beyond its length."""
+        return super()._extreme(stress, min(time, self.record.history.coordinates.duration)) * self._growth(stress)
+
+    def _growth(self, stress: LocalStress) -> Array | float:
+        """Beyond its record, a random stress's peak grows as a Gaussian one does."""
+        if not self.is_random or self.duration <= self.length:
+            return 1.0
+        rate = stress.spectra.crossing_rate
+        return expected_extreme(rate * self.duration) / expected_extreme(rate * self.length)
 
     def is_stationary(self, stress: LocalStress, point: int) -> bool | None:
-        """The damage-based run test on the equivalent history; None if the record is too short for it."""
-        coordinates, weights = self.history.coordinates, stress.recorded().equivalent.weights[point]
-        if stress.spectra.crossing_rate[point] * coordinates.duration < FEWEST_CYCLES:
+        """The damage-based run test on the equivalent history; None for a transient, or if the record is too short."""
+        coordinates, weights = self.record.history.coordinates, stress.recorded().signals.weights[point]
+        if self.is_transient or stress.spectra.crossing_rate[point] * coordinates.duration < FEWEST_CYCLES:
             return None
         length = coordinates.samples // BLOCKS
 

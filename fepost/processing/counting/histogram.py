@@ -1,7 +1,5 @@
 """Counted or sampled amplitudes of many points, kept in constant memory."""
 
-import math
-
 import numpy as np
 
 from fepost.model.arrays import Array, ratio
@@ -17,19 +15,27 @@ _LOWEST = -9
 class Histogram:
     """Logarithmic bins around each point's RMS, with an edge exactly at the knee of its curve.
 
-    A bin keeps its count and its sum of a^k, so the damage of a single slope is exact. Amplitudes are
-    added in multiples of `unit`.
+    A bin keeps its count and its sum of a^k, so the damage of a single slope is exact. `parts` is in proportion to
+    the damage of each part of the record.
     """
 
-    def __init__(self, rms: Array, curve: LocalCurve) -> None:
+    def __init__(self, rms: Array, curve: LocalCurve, parts: int = 1) -> None:
         knee = curve.knee_amplitude
         self.unit = knee * 2 ** np.round(np.log2(np.where(rms > 0, rms, knee) / knee))
-        self.slope = float(curve.line.slope)
+        self.slope, self._lower_slope = float(curve.line.slope), float(curve.line.lower_slope)
+        self._knee = knee / self.unit
         self.bins = np.zeros((len(rms), _OCTAVES * _PER_OCTAVE, 2))
+        self.parts = np.zeros((len(rms), parts))
 
-    def add(self, points: Array, amplitudes: Array, counts: Array) -> None:
-        """Add `counts` cycles of these amplitudes to these points: three arrays of one length."""
-        _add(points, amplitudes, counts, self.slope, self.bins)
+    def add(self, points: Array, amplitudes: Array, counts: Array, parts: Array | None = None) -> None:
+        """Add `counts` cycles of these amplitudes to these points and parts: four arrays of one length."""
+        parts = np.zeros(len(points), np.int32) if parts is None else parts
+        relative = amplitudes / self.unit[points]
+        powers = counts * relative**self.slope
+        damages = powers
+        if self._lower_slope > self.slope:
+            damages = powers * np.minimum(relative / self._knee[points], 1) ** (self._lower_slope - self.slope)
+        _add(points, relative, np.ascontiguousarray(counts), powers, damages, parts, self.bins, self.parts)
 
     @property
     def edges(self) -> Array:
@@ -44,11 +50,20 @@ class Histogram:
 
 
 @kernel
-def _add(points: Array, amplitudes: Array, counts: Array, slope: float, bins: Array) -> None:
-    whole, bits = int(slope), amplitudes.view(np.int64)
+def _add(
+    points: Array,
+    amplitudes: Array,
+    counts: Array,
+    powers: Array,
+    damages: Array,
+    parts: Array,
+    bins: Array,
+    sums: Array,
+) -> None:
+    bits = amplitudes.view(np.int64)
     first = (1023 + _LOWEST) * _PER_OCTAVE  # A float's exponent and five mantissa bits are its bin.
     for at in range(len(points)):
         slot = min(max((bits[at] >> 47) - first, 0), bins.shape[1] - 1)
-        power = amplitudes[at] ** whole if whole == slope else math.pow(amplitudes[at], slope)
         bins[points[at], slot, 0] += counts[at]
-        bins[points[at], slot, 1] += counts[at] * power
+        bins[points[at], slot, 1] += powers[at]
+        sums[points[at], parts[at]] += damages[at]

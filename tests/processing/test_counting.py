@@ -4,7 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import fepost
-from fepost.processing.damage import rainflow as module
+from fepost.processing.counting import rainflow as module
+from fepost.processing.counting.rainflow import Counter
 
 peer = pytest.importorskip("rainflow")
 
@@ -49,3 +50,14 @@ def test_a_long_decay_stays_in_the_residue():
     ranges, _, counts = fepost.rainflow(record)
     np.testing.assert_allclose(ranges, np.abs(np.diff(record)))
     assert (counts == 0.5).all()
+
+
+@given(st.lists(st.integers(-9, 9), min_size=2, max_size=60), st.integers(3, 20))
+def test_a_closed_residue_gives_the_cycles_of_the_record_begun_at_its_top(values, piece):
+    record, counter, found = np.array(values, float), Counter(1, closed=True), []
+    for start in range(0, max(len(record) - 2, 1), piece):
+        found.append(counter.feed(record[None, start : start + piece + 2], start + piece + 2 >= len(record))[1])
+    cycles = np.concatenate(found)
+    ranges, _, counts = fepost.rainflow(np.append(np.roll(record, -record.argmax()), record.max()))
+    assert [cycles[:, 2] @ cycles[:, 0] ** k for k in (0, 1, 4)] == [counts @ ranges**k for k in (0, 1, 4)]
+    np.testing.assert_array_equal(np.abs(np.diff(record[cycles[:, 3:].astype(int)]))[:, 0], cycles[:, 0])

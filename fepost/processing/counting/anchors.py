@@ -1,0 +1,143 @@
+"""Counts that neighbouring points share.
+
+Rainflow damage depends on a point's RMS and on its direction among the record's components. An anchor is a counted
+point, kept as a few representative cycles, each as the change of all components between its two turning points.
+Another point's amplitudes are those changes along its own direction. That is exact at the anchor, and too low by a
+term of second order in the distance, which is measured and given back.
+"""
+
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from fepost.model.arrays import Array, ratio
+from fepost.processing.counting.exact import Ledger, stream_cycles
+from fepost.processing.counting.rainflow import COUNT, END, MEAN, RANGE, START
+from fepost.processing.counting.representatives import representatives
+from fepost.processing.counting.signals import Recording, Signals, Tally
+from fepost.processing.counting.whitened import Compass, Whitened
+from fepost.processing.damage.amplitudes import Cycles
+from fepost.runtime.kernels import kernel
+from fepost.runtime.threads import spans
+
+_FINE_CYCLES = 4096  # From these, the slope of damage over direction is taken.
+_EXTREMES = 16
+
+
+@dataclass(frozen=True)
+class Anchors:
+    """Each array has the anchors on its first axis. Changes are (components, cycles), and in units of the RMS."""
+
+    bearings: Array
+    half_ranges: Array
+    middles: Array  # Empty where no mean-stress rule needs them.
+    rates: Array
+    extremes: Array  # The components at the highest and lowest turning points.
+    parts: Array
+
+    @classmethod
+    def joined(cls, groups: "list[Anchors]") -> "Anchors":
+        return cls(*(np.concatenate([getattr(group, field.name) for group in groups]) for field in fields(cls)))
+
+    def __len__(self) -> int:
+        return len(self.rates)
+
+    def nearest(self, bearings: Array) -> tuple[Array, Array]:
+        """Each bearing's nearest anchor, and its distance: about the square of their angle."""
+        index, cosine = np.empty(len(bearings), np.int64), np.empty(len(bearings))
+        for span in spans(len(bearings), 256):
+            cosines = bearings[span] @ self.bearings.T
+            index[span] = np.abs(cosines, out=cosines).argmax(axis=1)
+            cosine[span] = cosines[np.arange(len(cosines)), index[span]]
+        return index, np.maximum(2 * (1 - cosine), 0)
+
+    def tally(self, signals: Signals, directions: Array, anchor: Array, gain: Array) -> Tally:
+        """From each point's `anchor`, with `gain` times its cycles."""
+        rms, amplitudes, rates = signals.rms, np.abs(_along(self.half_ranges, anchor, directions)), self.rates[anchor]
+        if signals.uses_means:
+            points, scale = np.arange(len(rms))[:, None], rms[:, None]
+            own = signals.at_static_mean(points, amplitudes * scale, _along(self.middles, anchor, directions) * scale)
+            amplitudes = ratio(own, scale)
+        if signals.curve.is_power_law:
+            # All cycles then act as one amplitude. Single precision needs them below 1.
+            slope, top = signals.material.curve.slope, np.maximum(amplitudes.max(axis=1), 1e-30)
+            total = rates.sum(axis=1, dtype=float)
+            powers = np.einsum("pc,pc->p", (amplitudes / top[:, None]) ** np.float32(slope), rates)
+            cycles = Cycles(gain * total, rms * top * ratio(powers, total) ** (1 / slope), power=0.0)
+        else:
+            cycles = Cycles(gain * rates.T, rms * amplitudes.T, power=0.0)
+        extremes = _along(self.extremes, anchor, directions)
+        return Tally([cycles], rms * extremes.max(axis=1), rms * extremes.min(axis=1), self.parts[anchor])
+
+
+def _along(vectors: Array, anchor: Array, directions: Array) -> Array:
+    """(points, cycles)."""
+    values = np.zeros((len(anchor), vectors.shape[2]), np.float32)
+    _project(vectors, anchor, directions, values)
+    return values
+
+
+@kernel
+def _project(vectors: Array, anchor: Array, directions: Array, values: Array) -> None:
+    for point in range(len(anchor)):
+        for component in range(directions.shape[1]):
+            weight, row = directions[point, component], vectors[anchor[point], component]
+            for cycle in range(len(row)):
+                values[point, cycle] += weight * row[cycle]
+
+
+def count_anchors(
+    recording: Recording, whitened: Whitened, refine: bool, signals: Signals, size: int, with_means: bool
+) -> tuple[Anchors, Array]:
+    """These points as anchors of `size` cycles, and their exact damage rates."""
+    compass: Compass = whitened.compass
+    directions, ledger = compass.directions(signals), Ledger(recording, signals)
+    found: list[list[Array]] = [[] for _ in directions]
+    weights = directions * signals.rms[:, None]
+    for rows, cycles in stream_cycles(whitened.pieces(), weights, refine, recording.closed):
+        ledger.add(rows, cycles, whitened.factor)
+        ends = np.searchsorted(rows, np.arange(len(found) + 1))
+        for own, start, stop in zip(found, ends, ends[1:]):
+            own.append(cycles[start:stop].copy())
+    tally, slope = ledger.tally(), signals.material.curve.slope
+    shape = len(found), directions.shape[1]
+    half_ranges, middles = np.zeros((*shape, size), np.float32), np.zeros((*shape, size * with_means), np.float32)
+    rates, extremes = np.zeros((len(found), size), np.float32), np.zeros((*shape, 2 * _EXTREMES), np.float32)
+    for at, cycles in enumerate(map(np.concatenate, found)):
+        changes, centres, counts = _reduced(whitened, cycles, directions[at], slope, size)
+        half_ranges[at, :, : len(counts)] = changes.T
+        rates[at, : len(counts)] = counts / recording.history.coordinates.duration
+        if with_means:
+            middles[at, :, : len(counts)] = centres.T
+        extremes[at] = _extremes(whitened, cycles).T
+    anchors = Anchors(compass.bearings(directions), half_ranges, middles, rates, extremes, tally.parts)
+    return anchors, tally.damage_rate(signals)
+
+
+def _reduced(
+    whitened: Whitened, cycles: Array, direction: Array, slope: float, size: int
+) -> tuple[Array, Array, Array]:
+    """The half ranges and middles (cycles, components) of at most `size` representative cycles, and their counts."""
+    steeper = 2 * slope + 2
+    fine, counts = representatives(cycles[:, RANGE], cycles[:, COUNT], slope, steeper, _FINE_CYCLES)
+    starts, ends = whitened.at(cycles[fine, START]), whitened.at(cycles[fine, END])
+    changes = (ends - starts) / 2
+    amplitudes = (changes @ direction).astype(float)
+    # Per unit of its own amplitude, a cycle moves the other components. A small sample of that is noisy, so its mean,
+    # which is the slope of damage over direction, is set to that of the fine sample.
+    sideways, amplitudes = ratio(changes, amplitudes[:, None]), np.abs(amplitudes)
+    few, carried = representatives(amplitudes, counts, slope, steeper, size - 1)
+
+    def mean(chosen: Array | slice, weights: Array) -> Array:
+        damages = weights * (amplitudes[chosen] / amplitudes.max()) ** slope
+        return damages @ sideways[chosen] / damages.sum()
+
+    corrected = sideways[few] + mean(slice(None), counts) - mean(few, carried)
+    return corrected * amplitudes[few, None], (starts[few] + ends[few]) / 2, carried
+
+
+def _extremes(whitened: Whitened, cycles: Array) -> Array:
+    """The components at both ends of the cycles that reach furthest."""
+    reach = np.abs(cycles[:, MEAN]) + cycles[:, RANGE] / 2
+    furthest = np.argpartition(-reach, _EXTREMES)[:_EXTREMES] if len(reach) > _EXTREMES else np.arange(len(reach))
+    return whitened.at(cycles[np.resize(furthest, _EXTREMES)][:, [START, END]].ravel())

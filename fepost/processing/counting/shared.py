@@ -1,0 +1,75 @@
+"""The count of a whole model: from anchors where one is near enough, and exact where none is."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fepost.model.arrays import Array
+from fepost.processing.counting.anchors import Anchors
+from fepost.processing.counting.exact import count_exactly
+from fepost.processing.counting.signals import Recording, Signals, Tally
+from fepost.processing.counting.whitened import Compass
+from fepost.processing.damage.amplitudes import Cycles, damage_rate
+
+
+@dataclass(frozen=True)
+class Tier:
+    """The points with at least this `share` of the worst damage are to be right within this `tolerance`.
+
+    The shares lie below the promised half and thousandth, since they are applied to estimates.
+    """
+
+    share: float
+    tolerance: float
+
+
+HOT, WARM, COLD = Tier(0.35, 0.005), Tier(5e-4, 0.06), Tier(0.0, 0.3)
+
+
+@dataclass(frozen=True)
+class Accuracy:
+    """The largest relative errors among `checked` points that were no anchors: at hot ones, and at all above cold."""
+
+    counted: int
+    checked: int
+    hot_error: float
+    error: float
+
+
+@dataclass(frozen=True)
+class SharedCount:
+    """`bias` is the damage that an anchor misses per unit of distance, and `worst` each material's damage rate at
+    which a point is as damaged as the worst one. `reach` holds the distance that serves the hot and the warm tier.
+    """
+
+    compass: Compass
+    anchors: Anchors
+    bias: float
+    worst: float
+    reach: dict[Tier, float]
+    accuracy: Accuracy | None = None
+
+    def estimate(self, signals: Signals) -> tuple[Tally, Array]:
+        """From the nearest anchors, with their distances."""
+        directions = self.compass.directions(signals)
+        anchor, distance = self.anchors.nearest(self.compass.bearings(directions))
+        gain = np.exp(np.minimum(self.bias * distance, 0.5))
+        return self.anchors.tally(signals, directions, anchor, gain), distance
+
+    def too_far(self, rate: Array, distance: Array) -> Array:
+        """Where a point of this estimated damage rate must be counted itself. A far anchor may have missed much."""
+        possible = rate * np.exp(np.minimum(2 * self.bias * distance, 2))
+        beyond = [(possible >= tier.share * self.worst) & (distance > reach) for tier, reach in self.reach.items()]
+        return np.any(beyond, axis=0) & (rate > 0)
+
+    def count(self, recording: Recording, signals: Signals) -> Tally:
+        tally, distance = self.estimate(signals)
+        far = np.flatnonzero(self.too_far(damage_rate(tally.cycles, signals.curve), distance))
+        if len(far) == 0:
+            return tally
+        exact, shared = count_exactly(recording, signals.take(far)), tally.cycles[0]
+        own = exact.cycles[0]
+        rate, scale = np.zeros((2, len(own.rate), len(distance)))
+        shared.rate[..., far], rate[:, far], scale[:, far] = 0, own.rate, own.scale
+        tally.highest[far], tally.lowest[far], tally.parts[far] = exact.highest, exact.lowest, exact.parts
+        return Tally([shared, Cycles(rate, scale, power=0.0)], tally.highest, tally.lowest, tally.parts)

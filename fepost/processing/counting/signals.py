@@ -1,0 +1,68 @@
+"""What is counted: a record of modal coordinates, and the points whose stress it gives."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fepost.model.arrays import Array
+from fepost.model.cached import cached_property
+from fepost.model.material import Material
+from fepost.processing.damage.amplitudes import Cycles, damage_rate
+from fepost.processing.damage.curve import LocalCurve, local_curve
+from fepost.processing.statistics.history import History
+
+_LEAST_LEFT = 1e-3  # Of the strength, where a cycle's own mean would use it all up.
+
+
+@dataclass(frozen=True)
+class Recording:
+    """A `closed` record repeats. `edges` are the samples at which its parts begin, whose damage is kept apart."""
+
+    history: History
+    closed: bool
+    edges: Array
+
+
+@dataclass(frozen=True)
+class Signals:
+    """The stress `weights @ (q − mean of q)` of some points of one material, about the `mean` stress."""
+
+    weights: Array
+    rms: Array
+    peak_rate: Array
+    material: Material
+    mean: Array | None
+
+    def take(self, index: Array) -> "Signals":
+        mean = None if self.mean is None else self.mean[index]
+        return Signals(self.weights[index], self.rms[index], self.peak_rate[index], self.material, mean)
+
+    @cached_property
+    def curve(self) -> LocalCurve:
+        return local_curve(self.material, self.mean)[0]
+
+    @property
+    def uses_means(self) -> bool:
+        return self.material.mean_stress != "none"
+
+    def at_static_mean(self, points: Array, amplitudes: Array, means: Array) -> Array:
+        """The amplitudes that do the same damage about the points' own mean as these do about theirs.
+
+        `points` indexes the point of each cycle, and `means` are measured from that point's mean stress.
+        """
+        static = np.zeros(points.shape) if self.mean is None else self.mean[points]
+        own, common = (local_curve(self.material, mean, _LEAST_LEFT)[0] for mean in (static + means, static))
+        return common.amplitude_for(own.equivalent(amplitudes))
+
+
+@dataclass(frozen=True)
+class Tally:
+    """What a count gives at each point. `parts` (points, parts) is in proportion to the damage of each part."""
+
+    cycles: list[Cycles]
+    highest: Array
+    lowest: Array
+    parts: Array
+
+    def damage_rate(self, signals: Signals) -> Array:
+        return damage_rate(self.cycles, signals.curve)
