@@ -87,9 +87,9 @@ of the ratio that the uncorrected method reaches under the Gaussian load.
 
 | You have | Use |
 |---|---|
-| A history | `correction = "moment"`. It leaves little but the spectral method's own error. |
-| A history of impacts or other short transients, or a final check | `method = "rainflow"` |
-| A history, a very large model and k up to 5 | `winterstein`, and read the rainflow ratio of the hot spots |
+| A PSD | `method = "rainflow-fit"`. Name another only where a standard asks for it. |
+| A history | `correction = "counted"`, the default. Beside a named `method`, name it too. |
+| A final check of a history | `method = "rainflow"`, which counts every point by itself |
 | A PSD and the stress's kurtosis | `hermite` if a nonlinearity makes it, `winterstein` if bursts do |
 | Only the load's kurtosis | Nothing: it is not the stress's. Get the record. |
 

@@ -43,7 +43,7 @@ spectrum has bands at 2 and 15 Hz."""
         "Slope 5, endurance limit": fepost.SNCurve(5, 2, 1, 1, math.inf),
     }
     for label, curve in curves.items():
-        for method in ("tovo-benasciutti", "dirlik"):
+        for method in ("tovo-benasciutti", "rainflow-fit", "dirlik"):
             cells = []
             for name, (values, counts) in amplitudes.items():
                 counted = counts @ (values / 2) ** np.where(values >= 2, curve.slope, curve.slope_after_knee)

@@ -14,8 +14,9 @@ RATE = 2000
 
 
 def road():
+    """Long enough to be typical: its damage is within a few per cent of the mean over other seeds."""
     levels = np.array([0.006, 0.02, 0.02, 0.004])[:, None, None] * np.diag([1.5, 0.6])
-    load = fepost.simulate([10, 60, 300, 700], levels, 30, RATE, "modulated", seed=2, kurtosis=7, burst=0.4)
+    load = fepost.simulate([10, 60, 300, 700], levels, 90, RATE, "modulated", seed=8, kurtosis=7, burst=0.2)
     table = np.column_stack([np.arange(len(load)) / RATE, load])
     header = "time [s],fore-aft [g],lateral [g]"
     np.savetxt(HERE / "road.csv", table, ["%.4f", "%.2f", "%.2f"], ",", header=header, comments="")

@@ -8,10 +8,10 @@ import fepost
 
 LOADS = {
     "stationary": {"kind": "hermite", "kurtosis": 7.32, "skewness": 0.41},
-    "modulated": {"kind": "modulated", "kurtosis": 11.52, "burst": 1.5},
+    "modulated": {"kind": "modulated", "kurtosis": 11.52, "burst": 0.5},
 }
 
 if __name__ == "__main__":
     for name, options in LOADS.items():
-        forces = fepost.simulate([10, 300], np.array([np.eye(2)] * 2) * 1e-4, 60, 1024, seed=4, **options)
+        forces = fepost.simulate([10, 300], np.array([np.eye(2)] * 2) * 1e-4, 180, 1024, seed=2, **options)
         np.save(Path(__file__).with_name(f"{name}.npy"), forces.astype("f4"))

@@ -2,11 +2,15 @@
 
 import math
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from fepost.model.arrays import finite_array, positive_array
 from fepost.model.errors import InputError, require_choice
+
+if TYPE_CHECKING:
+    from fepost.model.fatigue_tests import FatigueTests, TestFit
 
 # Median, and standard deviation of log10: Marques and Benasciutti, Table 1.
 CRITICAL_DAMAGE = {
@@ -103,7 +107,10 @@ class CriticalDamage:
 
 @dataclass(frozen=True)
 class Material:
-    """Everything that a region's material decides. `strength_factor` multiplies the curve's stresses."""
+    """Everything that a region's material decides. `strength_factor` multiplies the curve's stresses.
+
+    `life_log_deviation` is the standard deviation of log10 N. A curve that comes of `tests` keeps them and their `fit`.
+    """
 
     curve: SNCurve
     strength_ratio: float = math.sqrt(3)
@@ -113,6 +120,9 @@ class Material:
     mean_stress: str = "none"
     mean_stress_sensitivity: float | None = None
     critical_damage: CriticalDamage = CriticalDamage()
+    life_log_deviation: float = 0.0
+    tests: "FatigueTests | None" = None
+    fit: "TestFit | None" = None
 
     def __post_init__(self) -> None:
         needs = {

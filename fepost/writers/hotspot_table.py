@@ -28,6 +28,7 @@ def _columns(spot: Mapping[str, Any], location: str) -> dict[str, Any]:
     row["worst_event"] = _as_text(max(events, key=lambda name: float("inf") if events[name] is None else events[name]))
     row |= {f"damage_{name}": damage for name, damage in events.items() if len(events) > 1}
     row |= {f"factor_{name}": factor for name, factor in spot.get("factors", {}).items()}
+    row |= {f"damage_if_{name}": damage for name, damage in spot.get("what_if", {}).items()}
     return row | {f"method_{name}": damage for name, damage in spot["methods"].items()}
 
 

@@ -24,7 +24,10 @@ def chart_image(chart: Chart) -> bytes:
         axes = figure.add_axes((0.14, 0.14, 0.83, 0.77))  # Automatic layout would take most of the time.
         title, x_label, y_label = (drawable(text, lacking) for text in (chart.title, chart.x_label, chart.y_label))
         axes.set(title=title, xlabel=x_label, ylabel=y_label)
-        _plot(axes, chart, [drawable(label, lacking) for label in _legend(chart, lacking)])
+        if chart.bars:
+            _bars(axes, chart)
+        else:
+            _plot(axes, chart, [drawable(label, lacking) for label in _legend(chart, lacking)])
         return _saved(figure)
 
 
@@ -44,6 +47,13 @@ def _text_of(chart: Chart) -> str:
 def _legend(chart: Chart, lacking: str) -> list[str]:
     """Numbers tell the lines apart where their names cannot be drawn."""
     return [f"({number}) {line.label}" if lacking else line.label for number, line in enumerate(chart.lines, 1)]
+
+
+def _bars(axes: Any, chart: Chart) -> None:
+    axes.set_position((0.24, 0.14, 0.72, 0.77))
+    drawn = axes.barh([line.label.replace("_", " ") for line in chart.lines], [line.y[0] for line in chart.lines], 0.6)
+    axes.bar_label(drawn, fmt="%.0f", padding=3)
+    axes.set(xlim=(0, 108), ylim=(max(len(chart.lines), 4) - 0.5, -0.5))
 
 
 def _plot(axes: Any, chart: Chart, labels: list[str]) -> None:

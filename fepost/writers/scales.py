@@ -63,6 +63,7 @@ SCALES = {
     "kurtosis": Scale("Kurtosis"),
     "skewness": Scale("Skewness"),
     "damage_cov": Scale("CoV of damage"),
+    "record_cov": Scale("CoV of the record's damage"),
     "failure_probability": Scale("Failure probability", decades=6),
     "life_at_reliability": Scale("Life at reliability", "h", 6, True, 3600),
     "stress_peak": Scale("Expected largest stress", "stress"),

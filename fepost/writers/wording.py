@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from fepost.model.units import readable_time
+from fepost.writers.wording_of_scatter import budget_line, life_with_interval, what_if_line
 
 _NOTABLE_CHANCE = 1e-3
 _FAILURES = {
@@ -46,10 +47,11 @@ def _largest_chance(summary: Mapping[str, Any]) -> float:
 def headline(summary: Mapping[str, Any]) -> str:
     """The answer in a sentence or two. Doubts come first."""
     doubts = sum(finding["level"] == "doubt" for finding in summary["findings"])
+    outcome = f"{_outcome(summary)} {life_with_interval(summary)}".strip()
     if not doubts:
-        return _outcome(summary)
+        return outcome
     causes = "the doubt below is" if doubts == 1 else f"the {doubts} doubts below are"
-    return f"In doubt: do not rely on this result until {causes} settled. As computed: {_outcome(summary)}"
+    return f"In doubt: do not rely on this result until {causes} settled. As computed: {outcome}"
 
 
 def _outcome(summary: Mapping[str, Any]) -> str:
@@ -80,10 +82,16 @@ def answer(summary: Mapping[str, Any]) -> dict[str, str]:
         )
     if "damage_cov" in worst:
         lines["Scatter"] = f"CoV of damage {100 * worst['damage_cov']:.2g} %, from the randomness of the load"
+    if "record_cov" in worst:
+        ends = f"{number(worst['damage_low'])} to {number(worst['damage_high'])}"
+        lines["Record"] = f"pins the damage down to {100 * worst['record_cov']:.0f} %: {ends} at 95 %"
     if "failure_probability" in worst:
-        spread = any(material["critical_damage"]["log_deviation"] for material in summary["materials"])
-        basis = "with the scatter of the critical damage" if spread else "with no scatter of the material"
-        lines["Failure probability"] = f"{percent(worst['failure_probability'])}, {basis}"
+        basis = "no scatter of the material" if "material" in summary["scatter_left_out"] else "all stated scatter"
+        lines["Failure probability"] = f"{percent(worst['failure_probability'])}, with {basis}"
+    if summary["budget"]:
+        lines["Budget"] = budget_line(summary["budget"])
+    if "what_if" in worst and worst["damage"]:
+        lines["What if"] = what_if_line(worst)
     lines["Stress"] = (
         f"RMS {number(worst['stress_rms'])} {unit}, expected peak {number(worst['stress_peak'])} {unit}, "
         f"kurtosis {worst['kurtosis']:.2f}, {number(worst['zero_crossing_rate'], 4)} Hz"
@@ -91,12 +99,14 @@ def answer(summary: Mapping[str, Any]) -> dict[str, str]:
     lines["Safety factor"] = f"{number(worst['safety_factor'])} on the dynamic stress"
     if "rainflow_ratio" in worst:
         lines["Rainflow check"] = _rainflow_check(summary)
+    if "simulated_rainflow_ratio" in worst:
+        lines["Simulated record"] = f"mapped / counted Gaussian damage {number(worst['simulated_rainflow_ratio'], 2)}"
     if summary["mass_share"]:
         shares = ", ".join(f"{axis} {100 * share:.0f} %" for axis, share in zip("xyz", summary["mass_share"]))
         lines["Mass in the modes"] = shares
     corrected = worst["correction"] != 1
     used = [methods["criterion"], methods["method"], *[methods["correction"]] * corrected]
-    lines["Methods"] = ", ".join(used + [methods["variance"]] * ("damage_cov" in worst))
+    lines["Methods"] = ", ".join(used + [methods["variance"]] * ("damage_cov" in worst and "record_cov" not in worst))
     return lines
 
 

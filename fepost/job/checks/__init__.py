@@ -6,6 +6,7 @@ import fepost.job.checks.method
 import fepost.job.checks.model
 import fepost.job.checks.modes
 import fepost.job.checks.result
+import fepost.job.checks.scatter
 import fepost.job.checks.signal
 import fepost.job.checks.units
 import fepost.readers.remarks  # noqa: F401

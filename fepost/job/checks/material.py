@@ -29,12 +29,20 @@ def _stated(case: Case) -> Iterator[tuple[str, MaterialSection, Material]]:
 @check("fitted-curve", NOTICE)
 def fitted_curve(case: Case) -> Iterator[str]:
     for _, section, material in _stated(case):
-        if section.test_points is not None:
-            line = material.curve
-            yield (
-                f"The test points give the median S-N line: slope {line.slope:.3g}, "
-                f"amplitude {line.strength:.4g} at {line.cycles:.3g} cycles."
-            )
+        if material.tests is None or (fit := material.fit) is None:
+            continue
+        line, run_outs = fit.line, int(material.tests.run_outs.sum())
+        text = (
+            f"The {len(material.tests.cycles)} test points give the median S-N line: slope {line.slope:.3g}, "
+            f"amplitude {line.strength:.4g} at {line.cycles:.3g} cycles."
+        )
+        if run_outs:
+            use = "point to a fatigue limit, so the line is that of the failures" if fit.limit_found else "are censored"
+            text += f" Their {run_outs} run-outs {use}."
+        if fit.deviation > 1e-6 and section.life_log_deviation is None:
+            bound = material.life_log_deviation
+            text += f" log10 N scatters by {fit.deviation:.2g}; its tolerance bound, {bound:.2g}, is used."
+        yield text
 
 
 @check("mean-without-rule", WARNING)

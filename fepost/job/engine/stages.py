@@ -19,13 +19,16 @@ class EventResult:
     """What is kept of an event: a few numbers for each site.
 
     `character` holds the arrays that do not add up. `damage_at` gives the damage under a factor on the dynamic
-    stress; it is kept only where the curve is no power law.
+    stress; it is kept only where the curve is no power law. `varied` holds the ratios of damage under the variations
+    of the plan's uncertainty.
     """
 
     duration: float
     gaussian: Array
     damage: Array
     cov: Array | None
+    record_cov: Array | None
+    varied: Array | None
     rms: Array
     peak: Array
     character: dict[str, Array]
@@ -51,6 +54,8 @@ def run_stages(plan: Plan, event: Event, points: Points) -> EventResult:
         gaussian=np.where(overloaded, np.inf, gaussian),
         damage=np.where(overloaded, np.inf, damage),
         cov=event.cov(stress, plan.scatter) if plan.scatter else None,
+        record_cov=event.record_cov(stress),
+        varied=None if event.variants is None else event.damage_ratios(stress, event.variants),
         rms=stress.spectra.rms,
         peak=event.peak(stress),
         character=_character(plan, stress),

@@ -22,6 +22,11 @@ def build_charts(setup: Setup, review: Review, unit: str) -> dict[str, list[Char
     if any(event.has_history for event in setup.plan.events):
         charts["histograms"] = _histograms(review.maps.arrays)
     charts["curve"] = [_curves(setup.materials, unit)]
+    if budget := review.certainty.budget:
+        bars = tuple(Line(name, np.zeros(1), np.array([100 * share])) for name, share in budget.items())
+        charts["budget"] = [
+            Chart("Where the scatter comes from", "Share of the variance of log damage [%]", "", bars, bars=True)
+        ]
     return charts
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fepost.job.engine.walk import Maps
+from fepost.job.review.certainty import Certainty, certainty_at
 from fepost.job.review.evidence import Evidence, gather_evidence
 from fepost.job.review.hotspots import find_hotspots
 from fepost.job.setup.prepare import Setup
@@ -38,6 +39,7 @@ class Review:
     maps: Maps
     spots: list[HotSpot]
     stationary: dict[str, bool | None]
+    certainty: Certainty
 
     def worst(self, name: str) -> float:
         """An array's value at the worst spot."""
@@ -55,4 +57,5 @@ def review_maps(setup: Setup, maps: Maps) -> Review:
         HotSpot(at + 1, int(index), int(numbers[at]), positions[at], float(damage[index]), evidence[at])
         for at, index in enumerate(indices)
     ]
-    return Review(maps, spots, stationary)
+    site = int(maps.site_of[indices[0]])
+    return Review(maps, spots, stationary, certainty_at(setup.plan, site, int(setup.material_of[site])))

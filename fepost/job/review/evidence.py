@@ -1,27 +1,34 @@
 """A closer look at the hot spots: counted damage, other methods, and where the damage comes from."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from fepost.job.engine.chunks import Chunk
+from fepost.job.review.certainty import WHAT_IF
 from fepost.job.review.planes import Exposed, PlaneScan, scan_planes
 from fepost.job.setup.events.base import Event
 from fepost.job.setup.plan import Plan
 from fepost.model.arrays import Array, ratio
 from fepost.model.chart import Line
+from fepost.processing.counting.synthesis import luck, simulated_count
 from fepost.processing.damage.amplitudes import Cycles, damage_rate, exceedance_rate
 from fepost.processing.estimators.corrections import MOMENT, PUBLISHED, UNSCALED
 from fepost.processing.estimators.local import LocalStress
 from fepost.processing.estimators.methods import COUNT, SPECTRAL, Method
 from fepost.processing.statistics.modal_stress import ModalStress
 
+_SIMULATED_SAMPLES = 1 << 18
+
 
 @dataclass
 class Evidence:
     """For one hot spot. `mapped`, `counted`, `gaussian` and `planes` are of the history events alone.
 
-    So is `corrected`, which holds their damage by each published correction.
+    So is `corrected`, which holds their damage by each published correction. `records` holds, for each random history,
+    its record's CoV, its counted damage and the share of its worst part. `simulated` and `simulated_mapped` are the
+    counted and the mapped Gaussian damage of the other random events. `varied` is the damage under each of WHAT_IF.
     """
 
     methods: dict[str, float] = field(default_factory=dict)
@@ -30,6 +37,10 @@ class Evidence:
     gaussian: float = 0.0
     corrected: dict[str, float] = field(default_factory=dict)
     planes: PlaneScan | None = None
+    records: dict[str, tuple[float, float, float]] = field(default_factory=dict)
+    simulated: float | None = None
+    simulated_mapped: float = 0.0
+    varied: Array = field(default_factory=lambda: np.zeros(len(WHAT_IF)))
     variance_share: float | None = None
     mode_damage: dict[str, float] = field(default_factory=dict)
     psds: list[Line] = field(default_factory=list)
@@ -45,6 +56,7 @@ def gather_evidence(
     """
     found = {int(site): Evidence() for site in sites}
     stationary: dict[str, bool | None] = {}
+    variants = {event.name: event.vary(WHAT_IF) for event in plan.events}
     for index in np.unique(material_of[sites]):
         chunk = Chunk(np.sort(sites[material_of[sites] == index]), int(index))
         points = chunk.points(plan, bands=True)
@@ -52,7 +64,8 @@ def gather_evidence(
         for event in plan.events:
             stress = event.stress(points)
             with np.errstate(over="ignore", invalid="ignore"):
-                _add_event(plan, event, stress, spots)
+                mapped = _add_event(plan, event, stress, spots)
+                _add_variations(event, stress, variants[event.name], mapped, spots)
             if event.has_history:
                 histories.append((stress.recorded(), event.exposure))
             if sites[0] in chunk.sites:
@@ -64,7 +77,8 @@ def gather_evidence(
     return list(found.values()), stationary
 
 
-def _add_event(plan: Plan, event: Event, stress: LocalStress, spots: list[Evidence]) -> None:
+def _add_event(plan: Plan, event: Event, stress: LocalStress, spots: list[Evidence]) -> Array:
+    """Returns the event's mapped damage."""
     compared = [method for method in SPECTRAL if not (method.needs.one_slope and stress.curve.line.has_knee)]
     plotted = dict.fromkeys([plan.method, COUNT] if event.has_history else [plan.method])
     cycles = {method: event.cycles(stress, method) for method in dict.fromkeys([*plotted, *compared])}
@@ -91,10 +105,35 @@ def _add_event(plan: Plan, event: Event, stress: LocalStress, spots: list[Eviden
                 spot.corrected[name] = spot.corrected.get(name, 0.0) + values[at]
             spot.counted = (spot.counted or 0.0) + damage[COUNT][at]
             spot.variance_share = min(spot.variance_share or 1.0, stress.recorded().equivalent.share[at])
+        if event.is_sample:
+            tally = stress.recorded().counted
+            spot.records[event.name] = tally.record_cov[at], damage[COUNT][at], tally.largest_part[at]
+        if event.is_spectrum:
+            spot.simulated = (spot.simulated or 0.0) + _simulated_rate(stress, at) * event.exposure
+            spot.simulated_mapped += plain[plan.method][at]
         spot.psds.append(Line(event.name, spectra.centres, spectra.powers[at] / np.diff(spectra.edges)))
         for method in plotted:
             terms = [term.at(at) for term in cycles[method]]
             spot.amplitudes.append(_amplitude_line(event, method, terms, spectra.rms[at], method != plan.method))
+    return mapped
+
+
+def _add_variations(
+    event: Event, stress: LocalStress, variants: Sequence[object] | None, mapped: Array, spots: list[Evidence]
+) -> None:
+    ratios = np.ones((1, len(spots))) if variants is None else event.damage_ratios(stress, variants)
+    for at, spot in enumerate(spots):
+        spot.varied = spot.varied + mapped[at] * ratios[:, at]
+
+
+def _simulated_rate(stress: LocalStress, point: int) -> float:
+    """The damage rate of a seeded Gaussian record with this point's spectrum."""
+    spectra, curve = stress.spectra, stress.curve.at(point)
+    if not spectra.rms[point] > 0:
+        return 0.0
+    powers = np.maximum(spectra.powers[point], 0)
+    amplitudes, rates, record = simulated_count(spectra.edges, powers, _SIMULATED_SAMPLES, np.random.default_rng(0))
+    return float(rates @ curve.damage(amplitudes * spectra.rms[point])) / luck(record, curve.line.slope)
 
 
 def _correction(plan: Plan, event: Event, stress: LocalStress, plain: dict[Method, Array]) -> Array:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from fepost.job.review.certainty import what_if
 from fepost.job.review.closer_look import HotSpot, Review
 from fepost.job.review.verdict import failures
 from fepost.job.setup.events.base import Event
@@ -43,6 +44,10 @@ def build_summary(setup: Setup, review: Review, findings: Collection[Finding]) -
         "points_left_out": left_out,
         "points_failed": int((damage >= 1).sum()),
         "duration": plan.duration,
+        "life_median": review.certainty.lives[1],
+        "life_interval": review.certainty.lives[::2],
+        "budget": review.certainty.budget,
+        "scatter_left_out": _left_out(setup, review),
         "worst": rows[0],
         "hotspots": rows,
         "events": _events(setup, review),
@@ -70,6 +75,11 @@ def _hot_spot(setup: Setup, review: Review, spot: HotSpot) -> Row:
         row["factors"] = {name: float(ratio(damage, gaussian, 1.0)) for name, damage in factors.items()}
         row["plane_damage"] = evidence.planes and evidence.planes.damage
         row["plane_ratio"] = evidence.planes and float(ratio(evidence.planes.damage, np.array(evidence.counted), 1.0))
+    if evidence.simulated is not None:
+        row["simulated_rainflow_damage"] = evidence.simulated
+        row["simulated_rainflow_ratio"] = float(ratio(evidence.simulated_mapped, np.array(evidence.simulated), 1.0))
+    if setup.loads:
+        row["what_if"] = what_if(evidence.varied * ratio(spot.damage, evidence.varied[0]))
     by_method = np.array(list(evidence.methods.values()))
     row["methods"], row["method_spread"] = evidence.methods, float(ratio(by_method.max(), by_method.min(), np.inf))
     if len(events) > 1:
@@ -104,9 +114,17 @@ def _count(setup: Setup, event: Event) -> Row | None:
     return vars(accuracy or Accuracy(int((setup.material_of >= 0).sum()), 0, 0.0, 0.0))
 
 
+def _left_out(setup: Setup, review: Review) -> list[str]:
+    """The sources of scatter that every real part has, and that the job says nothing of."""
+    budget, stated = review.certainty.budget, setup.job.uncertainty
+    of_material = [] if {"material", "critical_damage"} & budget.keys() else ["material"]
+    known = budget.keys() | (stated.model_fields_set - {"damping", "frequency"} if stated else set())
+    return [*of_material, *(name for name in ("damping", "frequency", "stress", "load") if name not in known)]
+
+
 def _material(name: str, material: Material) -> Row:
-    nested = {"curve": vars(material.curve), "critical_damage": vars(material.critical_damage)}
-    return {"name": name, **vars(material), **nested}
+    own = {key: value for key, value in vars(material).items() if key not in ("tests", "fit")}
+    return {"name": name, **own, "curve": vars(material.curve), "critical_damage": vars(material.critical_damage)}
 
 
 def _modes(structure: Structure) -> list[Row]:

@@ -141,14 +141,21 @@ def load_psd(load: LoadSection) -> Psd:
     return _in_unit(read_psd(load.psd, load.channel), load.psd, load.unit)
 
 
-def load_record(load: LoadSection) -> Record:
+def load_records(load: LoadSection) -> list[Record]:
     load.one_of("psd", "history")
-    if isinstance(load.history, Path):
-        record = _in_unit(read_record(load.history, load.channel, load.sample_rate), load.history, load.unit)
-    elif load.history is None or load.sample_rate is None:
+    records = [_load_record(source, load) for source in load.history or ()]
+    if any(abs(record.sample_rate / records[0].sample_rate - 1) > 1e-5 for record in records):
+        raise InputError("its records have different sample rates. Resample them to one.")
+    return records
+
+
+def _load_record(source: Path | Array, load: LoadSection) -> Record:
+    if isinstance(source, Path):
+        record = _in_unit(read_record(source, load.channel, load.sample_rate), source, load.unit)
+    elif load.sample_rate is None:
         raise InputError("a history given as an array needs sample_rate. Add it.")
     else:
-        record = Record(load.history, load.sample_rate)
+        record = Record(source, load.sample_rate)
     if len(record.values) < _SHORTEST_RECORD:
         raise InputError(f"the history has {len(record.values)} samples. Give at least {_SHORTEST_RECORD}.")
     return record

@@ -4,38 +4,49 @@ import math
 from dataclasses import replace
 from pathlib import Path
 
-from fepost.job.setup.sources import load_table
 from fepost.job.spec.schema import MaterialSection, RegionSection
-from fepost.model.arrays import Array
 from fepost.model.errors import InputError
+from fepost.model.fatigue_tests import FatigueTests, TestFit
 from fepost.model.material import Material, SNCurve
+from fepost.readers.tables.fatigue_tests import read_tests
 
 _POINT_KEYS = ("slope", "strength", "cycles")
 LINE_KEYS = (*_POINT_KEYS, "test_points")
 _CURVE_KEYS = (*LINE_KEYS, "measure", "knee_cycles", "slope_after_knee", "endurance_limit")
 
 
-def build_material(section: MaterialSection) -> Material:
+def build_material(section: MaterialSection, reliability: float | None) -> Material:
+    """The scatter of test points is widened to their tolerance bound at this `reliability`."""
     others = {key: value for key, value in section if key not in _CURVE_KEYS}
-    return Material(_curve(section), **others)
+    tests = read_tests(section.test_points) if isinstance(section.test_points, Path) else section.test_points
+    fit = _fitted(section, tests) if tests else None
+    if section.life_log_deviation is None:
+        others["life_log_deviation"] = fit.bounded_deviation(reliability or 0) if fit else 0.0
+    return Material(_curve(section, fit), tests=tests, fit=fit, **others)
 
 
 def region_section(base: MaterialSection, region: RegionSection) -> MaterialSection:
     """A region's keys replace the job's. One that states any part of an S-N line states its whole curve."""
     own = region.material or MaterialSection()
     dropped = dict.fromkeys(_CURVE_KEYS) if own.given(*LINE_KEYS) else {}
+    if own.given(*LINE_KEYS):
+        dropped["life_log_deviation"] = None  # Scatter belongs to its curve.
     return base.model_copy(update=dropped | {key: getattr(own, key) for key in own.model_fields_set})
 
 
-def region_material(base: MaterialSection, region: RegionSection) -> Material:
-    material = build_material(region_section(base, region))
+def region_material(base: MaterialSection, region: RegionSection, reliability: float | None) -> Material:
+    material = build_material(region_section(base, region), reliability)
     return replace(material, strength_factor=material.strength_factor * (region.strength_factor or 1))
 
 
-def _curve(section: MaterialSection) -> SNCurve:
-    to_amplitude = 0.5 if section.measure == "range" else 1.0
-    if section.test_points is not None:
-        line = _fitted(section, section.test_points, to_amplitude)
+def _to_amplitude(section: MaterialSection) -> float:
+    return 0.5 if section.measure == "range" else 1.0
+
+
+def _curve(section: MaterialSection, fit: TestFit | None) -> SNCurve:
+    to_amplitude = _to_amplitude(section)
+    if fit:
+        line = fit.line
     elif section.slope and section.strength and section.cycles:
         line = SNCurve(section.slope, section.strength * to_amplitude, section.cycles)
     else:
@@ -50,12 +61,9 @@ def _curve(section: MaterialSection) -> SNCurve:
     return SNCurve(line.slope, limit, cycles, cycles, math.inf)
 
 
-def _fitted(section: MaterialSection, source: Path | Array, to_amplitude: float) -> SNCurve:
+def _fitted(section: MaterialSection, tests: FatigueTests) -> TestFit:
     if others := section.given(*_POINT_KEYS):
         raise InputError(f"test_points set the line themselves. Remove {', '.join(others)}.")
     if section.measure is None:
         raise InputError("say what the test stresses are: measure = 'amplitude' or 'range'.")
-    points = load_table(source, "test_points", 2)
-    if points[:, 0].min() < points[:, 1].min() * 1e-9:
-        raise InputError("a test stress is zero or negative. Write each point as [stress, cycles].")
-    return SNCurve.fit(points[:, 0] * to_amplitude, points[:, 1])
+    return tests.fit(_to_amplitude(section))

@@ -9,6 +9,7 @@ from fepost.model.material import Material
 from fepost.processing.estimators.corrections import NONE, Correction
 from fepost.processing.estimators.methods import Method
 from fepost.processing.scatter.models import Scatter
+from fepost.processing.scatter.sources import Uncertainty
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,7 @@ class Plan:
     scatter: Scatter | None
     damage_distribution: str
     reliability: float | None
+    uncertainty: Uncertainty | None
 
     @property
     def sites(self) -> Sites | None:
@@ -37,6 +39,12 @@ class Plan:
     @property
     def duration(self) -> float:
         return sum(event.duration for event in self.events)
+
+    @property
+    def has_scatter(self) -> bool:
+        """Whether any source of scatter is known, so that there is a chance of failure to give."""
+        of_material = any(own.critical_damage.log_deviation or own.life_log_deviation for own in self.materials)
+        return bool(self.scatter or self.uncertainty or of_material or any(event.is_sample for event in self.events))
 
     def correction_of(self, event: Event) -> Correction:
         if event.has_history:
@@ -49,5 +57,4 @@ class Plan:
         return [found for found in dict.fromkeys(map(self.correction_of, self.events)) if found != NONE]
 
     def for_workers(self) -> "Plan":
-        """Without the loads' signals, which only the checks and the report read."""
-        return replace(self, events=tuple(replace(event, loads=()) for event in self.events))
+        return replace(self, events=tuple(event.for_workers() for event in self.events))

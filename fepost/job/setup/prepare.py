@@ -26,6 +26,7 @@ from fepost.model.result import ARRAY_NAMES
 from fepost.processing.estimators.corrections import CORRECTIONS, COUNTED, NONE
 from fepost.processing.estimators.methods import METHODS
 from fepost.processing.scatter.models import Scatter
+from fepost.processing.scatter.sources import Uncertainty, log_deviation
 from fepost.processing.statistics.spectra import with_basic_orders
 
 NamedEvent = tuple[str, type[Event], EventSection]
@@ -71,9 +72,12 @@ def prepare(job: Job, duration: float | None = None) -> Setup:
     if duration is not None:
         stretch = duration / sum(event.duration for event in events)
         events = [replace(event, duration=event.duration * stretch) for event in events]
+    uncertainty = _uncertainty(job, structure)
+    if uncertainty and uncertainty.variations:
+        events = [replace(event, variants=event.vary(uncertainty.variations)) for event in events]
     method = METHODS[analysis.method]
     correction = NONE if method.counts else CORRECTIONS[analysis.correction]
-    is_counted = any(event.has_history for event in events) and not {"method", "correction"} & analysis.model_fields_set
+    is_counted = any(event.has_history for event in events) and analysis.counts_by_default
     plan = Plan(
         events=tuple(events),
         materials=tuple(materials),
@@ -86,6 +90,7 @@ def prepare(job: Job, duration: float | None = None) -> Setup:
         scatter=_scatter(job),
         damage_distribution=analysis.damage_distribution,
         reliability=analysis.reliability,
+        uncertainty=uncertainty,
     )
     if plan.sites:
         material_of = material_of[plan.sites.owner]
@@ -149,4 +154,14 @@ def _scatter(job: Job) -> Scatter | None:
     if damping is not None and not 0 < damping < 1:
         raise InputError(f"model: damping is {damping:g}. Give a ratio such as 0.02, or remove it.")
     analysis = job.analysis
-    return None if analysis.variance == "none" else Scatter(analysis.variance, damping, analysis.empirical_fit)
+    is_named = "variance" in analysis.model_fields_set
+    return (
+        None if analysis.variance == "none" else Scatter(analysis.variance, damping, analysis.empirical_fit, is_named)
+    )
+
+
+def _uncertainty(job: Job, structure: Structure | None) -> Uncertainty | None:
+    if job.uncertainty is None:
+        return None
+    finest = 1.0 if structure is None or structure.damping is None else float(structure.damping.min())
+    return Uncertainty(**{key: log_deviation(cov) for key, cov in job.uncertainty}, finest=finest)

@@ -15,10 +15,10 @@ LEFT_OUT = -1
 def build_materials(job: Job) -> list[Material]:
     """The job's material, then that of each region."""
     with located("material"):
-        materials = [build_material(job.material)]
+        materials = [build_material(job.material, job.analysis.reliability)]
     for number, region in enumerate(job.region, 1):
         with located(f"region {number}"):
-            materials.append(region_material(job.material, region))
+            materials.append(region_material(job.material, region, job.analysis.reliability))
     return materials
 
 

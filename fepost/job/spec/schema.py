@@ -9,12 +9,14 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from fepost.job.spec.inline import Critical, Damping, MeanStress, StaticVector
 from fepost.job.spec.section import Section
 from fepost.job.spec.values import (
+    Cov,
     Direction,
     FileOrGrid,
     FileOrPsd,
     FileOrPsdMatrix,
     FileOrValues,
     Grid,
+    Histories,
     LoadUnit,
     Name,
     Number,
@@ -22,11 +24,13 @@ from fepost.job.spec.values import (
     Values,
     Words,
     array_or_grid,
+    fatigue_tests,
     file_or,
     one_of,
     table_of,
 )
 from fepost.model.arrays import Array
+from fepost.model.fatigue_tests import FatigueTests
 from fepost.model.systems import system_named
 from fepost.model.units import seconds
 from fepost.processing.criteria.forms import CRITERIA
@@ -57,7 +61,7 @@ class MaterialSection(Section):
     slope: Positive | None = None
     strength: Positive | None = None
     cycles: Positive | None = None
-    test_points: Annotated[Path | Array | None, file_or(table_of(2))] = None
+    test_points: Annotated[Path | FatigueTests | None, file_or(fatigue_tests)] = None
     measure: Annotated[str, one_of("measure", ("amplitude", "range"))] | None = None
     knee_cycles: Positive | None = None
     slope_after_knee: Annotated[float, Field(allow_inf_nan=True)] | None = None
@@ -68,6 +72,7 @@ class MaterialSection(Section):
     yield_strength: Positive | None = None
     mean_stress: Annotated[str, AfterValidator(str.lower)] = "none"
     mean_stress_sensitivity: Annotated[Number, Field(ge=0, lt=1)] | None = None
+    life_log_deviation: Annotated[Number, Field(ge=0, lt=2)] | None = None
     critical_damage: Critical = Field(default=1.0, validate_default=True)
 
 
@@ -94,13 +99,28 @@ class AnalysisSection(Section):
     surface_only: bool = False
     accept: Words | None = None
 
+    @property
+    def counts_by_default(self) -> bool:
+        return not {"method", "correction"} & self.model_fields_set
+
+    @property
+    def counts_histories(self) -> bool:
+        return self.counts_by_default or METHODS[self.method].counts or CORRECTIONS[self.correction].counts
+
+
+class UncertaintySection(Section):
+    damping: Cov = 0.0
+    frequency: Cov = 0.0
+    stress: Cov = 0.0
+    load: Cov = 0.0
+
 
 class LoadSection(Section):
     base: Direction = None
     node: int | None = None
     direction: Direction = None
     psd: FileOrPsd = None
-    history: FileOrValues = None
+    history: Histories = None
     unit: LoadUnit
     channel: int | str | None = None
     sample_rate: Positive | None = None
@@ -145,4 +165,5 @@ class Job(Section):
     material: MaterialSection
     region: list[RegionSection] = Field(default_factory=list)
     analysis: AnalysisSection = AnalysisSection()
+    uncertainty: UncertaintySection | None = None
     event: Annotated[list[EventSection], Field(min_length=1)]

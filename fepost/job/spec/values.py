@@ -1,6 +1,8 @@
 """The types of a job's values. Where a key names a file, a job built in Python may hold the data itself."""
 
+import numbers
 import os
+import re
 import unicodedata
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -12,6 +14,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, Val
 
 from fepost.model.arrays import Array, finite_array, number_array, real_array
 from fepost.model.errors import InputError, require_choice
+from fepost.model.fatigue_tests import RUN_OUT_WORDS, FatigueTests
 from fepost.model.signals import Psd
 from fepost.model.units import ACCELERATIONS, FORCES, load_unit
 
@@ -43,13 +46,33 @@ def converted(convert: Callable[[object, Path], object]) -> PlainValidator:
 def file_or(convert: Callable[[object], object]) -> PlainValidator:
     """Text names a file, relative to the job. Anything else is the data, which `convert` checks."""
 
-    def path_or_data(value: object, folder: Path) -> object:
-        if not isinstance(value, str | os.PathLike):
-            return convert(value)
-        path = folder / value
-        return path if os.path.exists(path) else folder / str(value).replace("\\", "/")
+    return converted(lambda value, folder: _path(value, folder) or convert(value))
 
-    return converted(path_or_data)
+
+def _path(value: object, folder: Path) -> Path | None:
+    if not isinstance(value, str | os.PathLike):
+        return None
+    return folder / value if os.path.exists(folder / value) else folder / str(value).replace("\\", "/")
+
+
+def _histories(value: object, folder: Path) -> tuple[Path | Array, ...]:
+    """One record, or a list of records of the same process."""
+    are_several = isinstance(value, list | tuple) and len(value) > 0 and not isinstance(value[0], numbers.Number)
+    records = value if are_several and isinstance(value, list | tuple) else [value]
+    return tuple(_path(record, folder) or real_array("the record", record) for record in records)
+
+
+def fatigue_tests(value: object) -> FatigueTests:
+    """Rows of stress and cycles. A word after them says whether the test was a run-out."""
+    rows = [list(row) if np.iterable(row) else [row] for row in value] if isinstance(value, Iterable) else []
+    marks = [row.pop() if len(row) == 3 and isinstance(row[2], str) else "" for row in rows]
+    for mark in marks:
+        if not re.fullmatch(f"{RUN_OUT_WORDS}|fail\\w*|", mark, re.I):
+            raise InputError(f'unknown mark \'{mark}\'. Write "runout" or "failure".')
+    points = table_of(2)(rows)
+    return FatigueTests(
+        points[:, 0], points[:, 1], np.array([bool(re.fullmatch(RUN_OUT_WORDS, mark, re.I)) for mark in marks])
+    )
 
 
 def one_of(what: str, names: Iterable[str]) -> AfterValidator:
@@ -109,6 +132,17 @@ def _name(text: str) -> str:
     return text
 
 
+def _from_per_cent(value: object) -> object:
+    match = re.fullmatch(r"\s*(\d*\.?\d+)\s*%\s*", value) if isinstance(value, str) else None
+    return float(match[1]) / 100 if match else value
+
+
+def _no_per_cent(cov: float) -> float:
+    if cov > 1:
+        raise InputError(f"is {cov:g}. Give a coefficient of variation up to 1: 0.1 for 10 %.")
+    return cov
+
+
 def _words(value: object) -> object:
     return value.replace(",", " ").split() if isinstance(value, str) else value
 
@@ -130,3 +164,5 @@ FileOrValues = Annotated[Path | Array | None, file_or(lambda value: real_array("
 FileOrGrid = Annotated[Path | Grid | None, file_or(Grid)]
 FileOrPsd = Annotated[Path | Psd | None, file_or(_psd)]
 FileOrPsdMatrix = Annotated[Path | PsdMatrix | None, file_or(_psd_matrix)]
+Histories = Annotated[tuple[Path | Array, ...] | None, converted(_histories)]
+Cov = Annotated[Number, BeforeValidator(_from_per_cent), Field(ge=0), AfterValidator(_no_per_cent)]

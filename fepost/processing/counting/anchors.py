@@ -33,7 +33,8 @@ class Anchors:
     middles: Array  # Empty where no mean-stress rule needs them.
     rates: Array
     extremes: Array  # The components at the highest and lowest turning points.
-    parts: Array
+    record_cov: Array
+    largest_part: Array
 
     @classmethod
     def joined(cls, groups: "list[Anchors]") -> "Anchors":
@@ -67,7 +68,8 @@ class Anchors:
         else:
             cycles = Cycles(gain * rates.T, rms * amplitudes.T, power=0.0)
         extremes = _along(self.extremes, anchor, directions)
-        return Tally([cycles], rms * extremes.max(axis=1), rms * extremes.min(axis=1), self.parts[anchor])
+        highest, lowest = rms * extremes.max(axis=1), rms * extremes.min(axis=1)
+        return Tally([cycles], highest, lowest, self.record_cov[anchor], self.largest_part[anchor])
 
 
 def _along(vectors: Array, anchor: Array, directions: Array) -> Array:
@@ -110,7 +112,9 @@ def count_anchors(
         if with_means:
             middles[at, :, : len(counts)] = centres.T
         extremes[at] = _extremes(whitened, cycles).T
-    anchors = Anchors(compass.bearings(directions), half_ranges, middles, rates, extremes, tally.parts)
+    anchors = Anchors(
+        compass.bearings(directions), half_ranges, middles, rates, extremes, tally.record_cov, tally.largest_part
+    )
     return anchors, tally.damage_rate(signals)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from fepost.model.arrays import Array
+from fepost.model.arrays import Array, ratio
 from fepost.processing.counting.histogram import Histogram
 from fepost.processing.counting.rainflow import COUNT, END, MEAN, RANGE, Counter
 from fepost.processing.counting.signals import Recording, Signals, Tally
@@ -44,20 +44,24 @@ class Ledger:
 
     def __init__(self, recording: Recording, signals: Signals) -> None:
         self._recording, self._signals = recording, signals
-        self._histogram = Histogram(signals.rms, signals.curve, len(recording.edges))
+        self._histogram = Histogram(signals.rms, signals.curve, len(recording.parts))
         self._extremes = np.zeros((2, len(signals.rms)))
 
     def add(self, points: Array, cycles: Array, factor: int) -> None:
         """`factor` is that by which the record was upsampled."""
         amplitudes, parts = np.empty(len(points)), np.empty(len(points), np.int32)
-        _unpack(points, cycles, self._recording.edges * float(factor), amplitudes, parts, self._extremes)
+        _unpack(points, cycles, self._recording.parts.edges[:-1] * float(factor), amplitudes, parts, self._extremes)
         if self._signals.uses_means:
             amplitudes = self._signals.at_static_mean(points, amplitudes, cycles[:, MEAN])
         self._histogram.add(points, amplitudes, cycles[:, COUNT], parts)
 
     def tally(self) -> Tally:
         cycles = self._histogram.cycles(self._recording.history.coordinates.duration)
-        return Tally([cycles], self._extremes[0], self._extremes[1], self._histogram.parts)
+        damages, flat_damages = self._histogram.parts
+        cov = self._recording.parts.cov(damages, flat_damages, self._histogram.slope)
+        return Tally(
+            [cycles], self._extremes[0], self._extremes[1], cov, ratio(damages.max(axis=1), damages.sum(axis=1))
+        )
 
 
 @kernel

@@ -16,7 +16,7 @@ class Histogram:
     """Logarithmic bins around each point's RMS, with an edge exactly at the knee of its curve.
 
     A bin keeps its count and its sum of a^k, so the damage of a single slope is exact. `parts` is in proportion to
-    the damage of each part of the record.
+    the damage of each part of the record, at the curve's slopes and at FLAT_SLOPE.
     """
 
     def __init__(self, rms: Array, curve: LocalCurve, parts: int = 1) -> None:
@@ -25,7 +25,7 @@ class Histogram:
         self.slope, self._lower_slope = float(curve.line.slope), float(curve.line.lower_slope)
         self._knee = knee / self.unit
         self.bins = np.zeros((len(rms), _OCTAVES * _PER_OCTAVE, 2))
-        self.parts = np.zeros((len(rms), parts))
+        self.parts = np.zeros((2, len(rms), parts))
 
     def add(self, points: Array, amplitudes: Array, counts: Array, parts: Array | None = None) -> None:
         """Add `counts` cycles of these amplitudes to these points and parts: four arrays of one length."""
@@ -66,4 +66,5 @@ def _add(
         slot = min(max((bits[at] >> 47) - first, 0), bins.shape[1] - 1)
         bins[points[at], slot, 0] += counts[at]
         bins[points[at], slot, 1] += powers[at]
-        sums[points[at], parts[at]] += damages[at]
+        sums[0, points[at], parts[at]] += damages[at]
+        sums[1, points[at], parts[at]] += counts[at] * amplitudes[at] ** 3  # FLAT_SLOPE

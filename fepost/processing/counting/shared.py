@@ -1,6 +1,6 @@
 """The count of a whole model: from anchors where one is near enough, and exact where none is."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -38,8 +38,9 @@ class Accuracy:
 
 @dataclass(frozen=True)
 class SharedCount:
-    """`bias` is the damage that an anchor misses per unit of distance, and `worst` each material's damage rate at
-    which a point is as damaged as the worst one. `reach` holds the distance that serves the hot and the warm tier.
+    """`bias` is the share of damage that an anchor misses per unit of distance, and `worst` the worst damage rate.
+
+    `reach` holds the distances up to which anchors serve the hot and the warm tier.
     """
 
     compass: Compass
@@ -71,5 +72,6 @@ class SharedCount:
         own = exact.cycles[0]
         rate, scale = np.zeros((2, len(own.rate), len(distance)))
         shared.rate[..., far], rate[:, far], scale[:, far] = 0, own.rate, own.scale
-        tally.highest[far], tally.lowest[far], tally.parts[far] = exact.highest, exact.lowest, exact.parts
-        return Tally([shared, Cycles(rate, scale, power=0.0)], tally.highest, tally.lowest, tally.parts)
+        for name in ("highest", "lowest", "record_cov", "largest_part"):
+            getattr(tally, name)[far] = getattr(exact, name)
+        return replace(tally, cycles=[shared, Cycles(rate, scale, power=0.0)])

@@ -9,6 +9,7 @@ from fepost.model.cached import cached_property
 from fepost.model.material import Material
 from fepost.processing.damage.amplitudes import Cycles, damage_rate
 from fepost.processing.damage.curve import LocalCurve, local_curve
+from fepost.processing.scatter.record import Parts
 from fepost.processing.statistics.history import History
 
 _LEAST_LEFT = 1e-3  # Of the strength, where a cycle's own mean would use it all up.
@@ -16,11 +17,11 @@ _LEAST_LEFT = 1e-3  # Of the strength, where a cycle's own mean would use it all
 
 @dataclass(frozen=True)
 class Recording:
-    """A `closed` record repeats. `edges` are the samples at which its parts begin, whose damage is kept apart."""
+    """A `closed` record repeats. The damage of its `parts` is kept apart."""
 
     history: History
     closed: bool
-    edges: Array
+    parts: Parts
 
 
 @dataclass(frozen=True)
@@ -57,12 +58,16 @@ class Signals:
 
 @dataclass(frozen=True)
 class Tally:
-    """What a count gives at each point. `parts` (points, parts) is in proportion to the damage of each part."""
+    """What a count gives at each point.
+
+    `record_cov` is the CoV of the record's damage, and `largest_part` the share of its most damaging part.
+    """
 
     cycles: list[Cycles]
     highest: Array
     lowest: Array
-    parts: Array
+    record_cov: Array
+    largest_part: Array
 
     def damage_rate(self, signals: Signals) -> Array:
         return damage_rate(self.cycles, signals.curve)

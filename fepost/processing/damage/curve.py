@@ -24,6 +24,11 @@ class LocalCurve:
     def is_power_law(self) -> bool:
         return self.mean is None and not self.line.has_knee
 
+    def at(self, point: int) -> "LocalCurve":
+        """The curve of one point."""
+        scale = self.scale[[point]] if len(self.scale) > 1 else self.scale
+        return replace(self, scale=scale, mean=None if self.mean is None else self.mean[[point]])
+
     def equivalent(self, amplitude: Array) -> Array:
         """The amplitude that enters `line`."""
         if self.mean is not None:

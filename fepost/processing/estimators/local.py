@@ -14,13 +14,15 @@ from fepost.processing.counting.exact import count_exactly
 from fepost.processing.counting.shared import SharedCount
 from fepost.processing.counting.signals import Recording, Signals, Tally
 from fepost.processing.criteria.forms import Form, criterion_form, equivalent_mean, sign_reference
-from fepost.processing.damage.amplitudes import Cycles
+from fepost.processing.damage.amplitudes import Cycles, damage_rate
 from fepost.processing.damage.curve import LocalCurve, local_curve
+from fepost.processing.damage.methods import tovo_benasciutti
 from fepost.processing.statistics.central import EquivalentHistory, equivalent_history, skewness_and_kurtosis
 from fepost.processing.statistics.history import History
 from fepost.processing.statistics.line_stress import LineStress
 from fepost.processing.statistics.modal_stress import ModalStress
-from fepost.processing.statistics.spectra import Spectra
+from fepost.processing.statistics.pairs import pair_weights
+from fepost.processing.statistics.spectra import BASIC_ORDERS, Spectra
 
 
 class Flag(Enum):
@@ -101,6 +103,16 @@ class LocalStress:
         self.flag(Flag.NO_CUBIC, ~hermite.reached)
         return hermite
 
+    def varied_damage(self, moments: Array) -> Array:
+        """(variants, points): the Gaussian damage rate under (variants, BASIC_ORDERS, pairs) moments of the modes."""
+        if not isinstance(self.statistics, ModalStress):
+            raise InputError("only a modal response can be varied.")
+        weights, rates = pair_weights(self.form.factor @ self.statistics.shapes), []
+        for table in moments:
+            spectra = Spectra(BASIC_ORDERS, weights @ table.T, np.zeros(1), weights[:, :0])
+            rates.append(damage_rate(tovo_benasciutti(spectra, self.curve.line.slope), self.curve))
+        return np.array(rates)
+
     def flag(self, flag: Flag, where: Array | bool) -> None:
         """Note the stressed points at which `where` holds."""
         if np.any(where):
@@ -164,6 +176,11 @@ class RecordedStress(LocalStress):
             is_opposed = (along * np.sign(size) < -0.7) & (np.abs(size) > 0.1 * self.spectra.rms)
             weights = np.where(is_opposed[:, None], -weights, weights)
         return Signals(weights, self.spectra.rms, self.spectra.peak_rate, self.material, self.mean)
+
+    @property
+    def counted(self) -> Tally:
+        """The latest count, or else an exact one."""
+        return self.tally or count_exactly(self.recording, self.signals)
 
     def count(self, exactly: bool) -> list[Cycles]:
         """Rainflow of the equivalent histories. Unless `exactly`, the event's anchors are used where they serve."""

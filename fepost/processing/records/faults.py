@@ -43,7 +43,7 @@ def spikes(values: Array) -> Array:
     lone = suspects[(sizes[suspects] > 3 * reach) & (np.ptp(around, axis=1) > 0)]
     # Those of a heavy tail are no larger than other samples of the record.
     beside = np.clip(lone[:, None] + np.arange(-_SPIKE_WIDTH, _SPIKE_WIDTH + 1), 0, len(values) - 1)
-    return lone[sizes[lone] > 1.5 * np.delete(sizes, beside.ravel()).max(initial=0)]
+    return lone[sizes[lone] > 2 * np.delete(sizes, beside.ravel()).max(initial=0)]
 
 
 def longest_dropout(values: Array) -> range:

@@ -1,6 +1,6 @@
 """The modal equations q̈ + 2ζω q̇ + ω² q = inputs @ u."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -24,6 +24,10 @@ class ModalSystem:
     def size(self) -> int:
         """The number of coordinates."""
         return len(self.frequencies) + len(self.static_loads)
+
+    def varied(self, frequency: float, damping: float) -> "ModalSystem":
+        """With these factors on all frequencies and damping ratios, and the same mode shapes."""
+        return replace(self, frequencies=self.frequencies * frequency, damping=self.damping * damping)
 
     @property
     def static_response(self) -> Array:

@@ -43,6 +43,7 @@ class Scatter:
     model: str = "envelope"
     damping: float | None = None
     fit: str = "all"
+    is_named: bool = True  # Otherwise it is only the default, and gives way to a record's own scatter under bursts.
 
     def check(self, curve: SNCurve) -> None:
         """Refuse the models that cannot follow this curve."""

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
 from fepost.model.arrays import Array, ratio
 from fepost.model.errors import InputError
 from fepost.model.signals import Coordinates
-from fepost.processing.statistics.pairs import pair_index
+from fepost.processing.statistics.pairs import pack, pair_index
 from fepost.processing.statistics.products import fourth_products, second_products, symmetric_products
 from fepost.runtime.threads import check_cancelled, parallel_map, spans, thread_count
 
@@ -66,6 +67,18 @@ class History:
         covariance[first, second] = covariance[second, first] = products[0, modes + 1 :]
         third, fourth = products[modes + 1 :, 1 : modes + 1], products[modes + 1 :, modes + 1 :]
         return replace(self, covariance=covariance, third=third.copy(), fourth=fourth.copy())
+
+    def local_covariances(self, edges: Array) -> Array:
+        """(stretches, pairs): the packed covariance about the record's mean between each two of these samples."""
+
+        def covariance(ends: tuple[int, int]) -> Array:
+            sums = np.zeros((self.coordinates.modes,) * 2)
+            for span in spans(ends[1] - ends[0], _BLOCK_VALUES // self.coordinates.modes):
+                block = self.coordinates.block(ends[0] + span.start, ends[0] + span.stop) - self.mean
+                sums += block.T @ block
+            return sums / max(ends[1] - ends[0], 1)
+
+        return pack(np.array(list(parallel_map(covariance, pairwise(edges.astype(int).tolist())))))
 
     def blocks(self, before: int = 0, after: int = 0) -> Iterator[Array]:
         """The centred record as (modes, samples) blocks, each with a margin of its neighbours' samples.

@@ -77,6 +77,12 @@ def table_of(header: Sequence[list[str]], data: Sequence[Row], comma_is_decimal:
     names = [plain_name(label[0]) for label in header_labels(header, width) if label]
     if width > 3 and len(names) == width and names[0] in names[2:]:  # Pairs of columns, some of which end early.
         data = [(number, cells + [""] * (width - len(cells))) for number, cells in data]
+    shortest, longest = min(len(cells) for _, cells in data), max(len(cells) for _, cells in data)
+    if 1 < shortest < longest and all(cell[:1].isalpha() for _, cells in data for cell in cells[shortest:]):
+        data, width = (
+            [(n, cells + [""] * (longest - len(cells))) for n, cells in data],
+            longest,
+        )  # Remarks on some rows.
     for number, cells in data:
         if len(cells) != width:
             raise InputError(
@@ -90,7 +96,8 @@ def table_of(header: Sequence[list[str]], data: Sequence[Row], comma_is_decimal:
     values = np.array([[_value(number, cells[c], decimal) for c in used] for number, cells in data])
     labels = header_labels(header, width)
     _refuse_lost_channels(data[0], used)
-    return Table(values, tuple(labels[c] for c in used), np.array([number for number, _ in data]))
+    words = tuple((" ".join(labels[c]), [cells[c] for _, cells in data]) for c in range(width) if c not in used)
+    return Table(values, tuple(labels[c] for c in used), np.array([number for number, _ in data]), words=words)
 
 
 def _refuse_lost_channels(row: Row, used: list[int]) -> None:

@@ -27,6 +27,7 @@ class Table:
     sample_rate: float | None = None
     split_decimals: bool = False
     unit_inferred: bool = False
+    words: tuple[tuple[str, list[str]], ...] = ()  # The heading and the cells of each column of text.
     kind: str = ""
 
     def __post_init__(self) -> None:

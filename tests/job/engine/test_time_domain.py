@@ -8,6 +8,7 @@ import pytest
 from scipy.special import gamma
 
 import fepost
+from fepost.processing.scatter.record import Parts
 from tests.oracles.spectra import counted, finely_sampled, flat, records
 from tests.support import analyse, history_event, job_of, random_model, signal_job, warned
 
@@ -113,7 +114,8 @@ def test_counting_needs_no_more_memory_for_a_longer_record():
         tracemalloc.start()
         weights, material = random_model()["displacement"][..., 0].T, Material(fepost.SNCurve(5))
         count_exactly(
-            Recording(history, False, np.zeros(1)), Signals(weights, spectra.rms, spectra.peak_rate, material, None)
+            Recording(history, False, Parts.of([samples])),
+            Signals(weights, spectra.rms, spectra.peak_rate, material, None),
         )
         used = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()

@@ -1,7 +1,8 @@
 """What every kind of event answers. The engine asks these questions, and never what kind it is."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import ClassVar, Self
 
 import numpy as np
@@ -11,7 +12,7 @@ from fepost.job.setup.loads import Load
 from fepost.job.setup.points import Points, Scaled
 from fepost.job.setup.sources import Sources
 from fepost.job.spec.schema import EventSection, Job
-from fepost.model.arrays import Array
+from fepost.model.arrays import Array, ratio
 from fepost.model.fields import StressPsd
 from fepost.model.mesh import Mesh
 from fepost.processing.correction.hermite import require_possible
@@ -22,6 +23,7 @@ from fepost.processing.damage.margins import expected_extreme
 from fepost.processing.estimators.local import Flag, LocalStress
 from fepost.processing.estimators.methods import Method
 from fepost.processing.scatter.models import Scatter
+from fepost.processing.scatter.sources import Variation
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,6 +46,7 @@ class Event(ABC):
     mean: Scaled | float | None
     stated: tuple[float, float] | None = None
     loads: tuple[Load, ...] = ()
+    variants: Sequence[object] | None = None  # What `vary` gave for the job's uncertainty.
 
     @classmethod
     def claims(cls, section: EventSection) -> bool:
@@ -98,6 +101,37 @@ class Event(ABC):
         cov, outside = scatter.cov(stress.spectra, self.duration, stress.curve, stress.hermite)
         stress.flag(Flag.VARIANCE_RANGE, outside)
         return cov
+
+    @property
+    def is_spectrum(self) -> bool:
+        """Whether its spectrum is all that is known of it, so that a record can be simulated from that."""
+        return not self.has_history
+
+    @property
+    def is_sample(self) -> bool:
+        """Whether it is known only by a record that is one sample of a random process."""
+        return False
+
+    def record_cov(self, stress: LocalStress) -> Array | None:
+        """How well such a record pins down the expected damage."""
+        return None
+
+    def vary(self, variations: Sequence[Variation]) -> Sequence[object] | None:
+        """What `varied_damage` needs of the response under each variation. None if the event cannot follow them."""
+        return None
+
+    def varied_damage(self, stress: LocalStress, variants: Sequence[object]) -> Array:
+        """(variants, points), in proportion to the damage."""
+        return stress.varied_damage(np.array(variants))
+
+    def damage_ratios(self, stress: LocalStress, variants: Sequence[object]) -> Array:
+        """(variants, points): the damage under each over that under the first."""
+        damages = self.varied_damage(stress, variants)
+        return ratio(damages, damages[0], 1.0)
+
+    def for_workers(self) -> Self:
+        """Without the loads' signals, which only the setup, the review and the checks read."""
+        return replace(self, loads=())
 
     def peak(self, stress: LocalStress) -> Array:
         """The expected largest stress of the event, with the mean."""

@@ -1,18 +1,29 @@
 """An event of loads that are given as histories on one time axis."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import reduce
 
 import numpy as np
 
 from fepost.job.setup.events.recorded import RecordedEvent
 from fepost.job.setup.events.setting import Setting
-from fepost.job.setup.loads import applied_loads, each_load, load_record, modal_system
+from fepost.job.setup.loads import Load, applied_loads, each_load, load_records, modal_system
 from fepost.job.spec.schema import EventSection
 from fepost.model.arrays import Array
 from fepost.model.errors import InputError
+from fepost.model.rows import ArrayRows, Rows, StackedRows
 from fepost.model.signals import Coordinates, Record
+from fepost.processing.counting.exact import count_exactly
+from fepost.processing.counting.signals import Recording
+from fepost.processing.estimators.local import LocalStress
 from fepost.processing.response.transient import continuing_response, transient_response
+from fepost.processing.response.variants import RecordLoads
+from fepost.processing.scatter.record import Parts
+from fepost.processing.scatter.sources import Variation
+from fepost.processing.statistics.history import History
+
+_SHORT_TRANSIENT = 1 << 16  # Samples.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,12 +40,49 @@ class HistoryEvent(RecordedEvent):
         system = modal_system(sections, setting.structure, setting.job.model.units)
         if section.correlation or any(load.given("psd", "history") == ["psd"] for load in sections):
             raise InputError("histories cannot be mixed with PSDs or correlations. Give all loads as one kind.")
-        records = each_load(load_record, sections)
-        loads = applied_loads(name, sections, records, system, setting.sources, setting.layout)
-        respond = transient_response if section.repeats else continuing_response
-        is_force, rate = np.array([not load.is_base for load in loads]), records[0].sample_rate
-        coordinates = Coordinates(respond(system, _stacked(records), rate, is_force), rate)
-        return cls.of_coordinates(section, name, setting, coordinates, [record.values for record in records], loads)
+        by_load = each_load(load_records, sections)
+        if len({len(records) for records in by_load}) > 1 or (section.repeats and len(by_load[0]) > 1):
+            raise InputError("every load needs as many records, and with repeats just one. Correct the lists.")
+        runs = [_stacked(records) for records in zip(*by_load)]
+        joined = [replace(records[0], values=np.concatenate([own.values for own in records])) for records in by_load]
+        loads = applied_loads(name, sections, joined, system, setting.sources, setting.layout)
+        respond, rate = transient_response if section.repeats else continuing_response, joined[0].sample_rate
+        responses = [respond(system, run, rate, _are_forces(loads)) for run in runs]
+        coordinates = Coordinates(_joined(responses), rate)
+        event = cls.of_coordinates(
+            section, name, setting, coordinates, list(runs[0].T), loads, list(map(len, responses))
+        )
+        return replace(event, drive=RecordLoads(np.concatenate(runs), rate))
+
+    def vary(self, variations: Sequence[Variation]) -> Sequence[object] | None:
+        """A shock's peak hardly depends on damping, as a spectrum would have it. So a short one is counted again."""
+        drive = self.drive
+        if not self.is_transient or not isinstance(drive, RecordLoads) or len(drive.values) > _SHORT_TRANSIENT:
+            return super().vary(variations)
+        recordings = []
+        for variation in variations:
+            system = self.loads[0].system.varied(variation.frequency, variation.damping)
+            rows = transient_response(system, drive.values, drive.sample_rate, _are_forces(self.loads))
+            history = History.of(Coordinates(rows, drive.sample_rate), tensor=False)
+            recordings.append(Recording(history, True, Parts.of([len(rows)])))
+        return recordings
+
+    def varied_damage(self, stress: LocalStress, variants: Sequence[object]) -> Array:
+        signals, recordings = stress.recorded().signals, [own for own in variants if isinstance(own, Recording)]
+        if not recordings:
+            return super().varied_damage(stress, variants)
+        rates = np.array([count_exactly(own, signals).damage_rate(signals) for own in recordings])
+        return rates * np.array([[own.history.coordinates.duration] for own in recordings])
+
+
+def _are_forces(loads: Sequence[Load]) -> Array:
+    return np.array([not load.is_base for load in loads])
+
+
+def _joined(responses: Sequence[Rows]) -> Rows:
+    if len(responses) > 1 and all(isinstance(rows, ArrayRows) for rows in responses):
+        return ArrayRows(np.concatenate([rows.window(0, len(rows)) for rows in responses]))
+    return reduce(StackedRows, responses)
 
 
 def _stacked(records: Sequence[Record]) -> Array:

@@ -12,6 +12,7 @@ from fepost.job.spec.schema import EventSection
 from fepost.model.errors import InputError, located
 from fepost.processing.estimators.local import LocalStress
 from fepost.processing.response.random import psd_response
+from fepost.processing.response.variants import PsdLoads
 from fepost.processing.statistics.modal_stress import ModalStress
 
 
@@ -43,6 +44,7 @@ class PsdEvent(ModalEvent):
             loads=loads,
             spectrum=psd_response(system, psds, correlations, setting.orders),
             vectors=static_vectors(loads),
+            drive=PsdLoads(psds, correlations),
         )
 
     def stress(self, points: Points) -> LocalStress:

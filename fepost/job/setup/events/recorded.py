@@ -12,8 +12,9 @@ from fepost.job.setup.loads import Load, static_vectors
 from fepost.job.setup.points import Points
 from fepost.job.setup.sources import name_of
 from fepost.job.spec.schema import EventSection
-from fepost.model.arrays import Array
+from fepost.model.arrays import Array, ratio
 from fepost.model.errors import InputError, located
+from fepost.model.rows import ArrayRows
 from fepost.model.signals import Coordinates
 from fepost.processing.counting.shared import SharedCount
 from fepost.processing.counting.signals import Recording
@@ -23,13 +24,16 @@ from fepost.processing.estimators.local import LocalStress, RecordedStress
 from fepost.processing.records.character import is_random
 from fepost.processing.records.stationarity import BLOCKS, FEWEST_CYCLES, block_tests
 from fepost.processing.scatter.models import Scatter
+from fepost.processing.scatter.record import FLAT_SLOPE, Parts
 from fepost.processing.statistics.history import History, tensor_is_cheaper
 from fepost.processing.statistics.modal_stress import ModalStress
+from fepost.processing.statistics.pairs import pair_weights
 from fepost.processing.statistics.welch import welch
 from fepost.runtime.threads import spans
 
 _PIECE = 1 << 18  # Samples of the modal coordinates that are held at a time.
-_PARTS = 20
+_STRETCHES = 8  # Of each part of a record that is not counted.
+_BURSTY = 3.5  # The kurtosis of a modal coordinate from which the variance models no longer hold.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,7 +41,7 @@ class RecordedEvent(ModalEvent):
     """`length` is the record's own, in seconds; the response of a transient rings on beyond it.
 
     With `has_offset`, the mean of the modal coordinates is a real mean stress. `is_random` says whether a longer
-    record would bring anything new.
+    record would bring anything new. `local_covariances` shows the scatter of a random record that is not counted.
     """
 
     label = "history"
@@ -49,6 +53,8 @@ class RecordedEvent(ModalEvent):
     is_transient: bool
     has_offset: bool
     is_random: bool
+    is_bursty: bool
+    local_covariances: Array | None
     shared: SharedCount | None = None
 
     @classmethod
@@ -60,8 +66,9 @@ class RecordedEvent(ModalEvent):
         coordinates: Coordinates,
         drivers: Sequence[Array],
         loads: tuple[Load, ...] = (),
+        lengths: Sequence[int] = (),
     ) -> Self:
-        """`drivers` are the signals that show whether the event is random, and are as long as its record."""
+        """`drivers` show whether the event is random. It is one record, or several of these `lengths`."""
         if section.given("kurtosis", "skewness"):
             raise InputError("a history gives each point its own kurtosis and skewness. Remove the stated ones.")
         rank = rank_of(setting.job.analysis.criterion)
@@ -71,6 +78,11 @@ class RecordedEvent(ModalEvent):
         length, is_transient = loads[0].seconds if loads else coordinates.duration, section.repeats is not None
         random = not is_transient and any(map(is_random, drivers))
         closed = is_transient or (bool(loads) and not random)  # A load that is not random can only repeat.
+        parts = Parts.of(list(lengths) or [coordinates.samples])
+        stretches = np.interp(
+            np.arange(_STRETCHES * len(parts) + 1), _STRETCHES * np.arange(len(parts) + 1), parts.edges
+        )
+        is_estimated = random and not setting.job.analysis.counts_histories
         return cls(
             name=name,
             duration=section.time(length),
@@ -79,11 +91,13 @@ class RecordedEvent(ModalEvent):
             loads=loads,
             spectrum=welch(coordinates, history.mean).modal_spectrum(setting.orders),
             vectors=static_vectors(loads),
-            record=Recording(history, closed, np.arange(_PARTS) * (coordinates.samples / _PARTS)),
+            record=Recording(history, closed, parts),
             length=length,
             is_transient=is_transient,
             has_offset=is_transient or not loads or not all(load.is_base for load in loads),
             is_random=random,
+            is_bursty=random and _leading_kurtosis(history) > _BURSTY,
+            local_covariances=history.local_covariances(stretches) if is_estimated else None,
         )
 
     @property
@@ -128,9 +142,32 @@ class RecordedEvent(ModalEvent):
             shared=self.shared,
         )
 
+    @property
+    def is_sample(self) -> bool:
+        return self.is_random
+
+    def record_cov(self, stress: LocalStress) -> Array | None:
+        """From the count's parts. Without a count, a stretch's variance to the power k/2 stands for its damage."""
+        recorded, parts, slope = stress.recorded(), self.record.parts, stress.material.curve.slope
+        if not self.is_random:
+            return None
+        if recorded.tally is not None or self.local_covariances is None:
+            return recorded.counted.record_cov
+        variances = pair_weights(recorded.signals.weights[:, None]) @ self.local_covariances.T
+        levels = np.clip(ratio(variances, variances.max(axis=1, keepdims=True)), 0, 1).astype(np.float32)
+        damages, flat_damages = (
+            (levels ** np.float32(power / 2)).reshape(len(levels), len(parts), -1).sum(axis=2) * np.diff(parts.edges)
+            for power in (slope, FLAT_SLOPE)
+        )
+        return parts.cov(damages, flat_damages, slope)
+
     def cov(self, stress: LocalStress, scatter: Scatter) -> Array:
-        """A load that repeats itself does the same damage every time."""
-        return super().cov(stress, scatter) if self.is_random else np.zeros(len(stress.spectra.rms))
+        """A load that repeats itself does the same damage every time. Bursts scatter as the record's parts do."""
+        if not self.is_random:
+            return np.zeros(len(stress.spectra.rms))
+        if self.is_bursty and not scatter.is_named and (of_record := self.record_cov(stress)) is not None:
+            return of_record * np.sqrt(self.length / self.duration)
+        return super().cov(stress, scatter)
 
     def peak(self, stress: LocalStress) -> Array:
         """If the record was counted, from its real extremes."""
@@ -164,3 +201,15 @@ class RecordedEvent(ModalEvent):
             return np.concatenate([piece @ weights for piece in pieces])
 
         return block_tests(map(block, range(BLOCKS)), stress.material.curve.slope).stationary
+
+
+def _leading_kurtosis(history: History) -> float:
+    """The largest among the first few coordinates that move, from an even sample of the record."""
+    coordinates, deviations = history.coordinates, np.sqrt(np.maximum(history.modal_covariance.diagonal(), 0))
+    leading = np.flatnonzero(deviations > 1e-3 * deviations.max())[:3]
+    if not isinstance(coordinates.rows, ArrayRows):
+        values = coordinates.block(0, _PIECE * 4)[:, leading]
+    else:
+        values = coordinates.rows.array[:: 1 + coordinates.samples // _PIECE, leading].astype(float)
+    squares = (values - values.mean(axis=0)) ** 2
+    return float(ratio((squares**2).mean(axis=0), squares.mean(axis=0) ** 2).max(initial=0))

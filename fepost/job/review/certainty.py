@@ -1,0 +1,48 @@
+"""How sure the answer is at the hot spots: the budget of its scatter, and what another damping or frequency does."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fepost.job.engine.chunks import Chunk
+from fepost.job.engine.stages import run_stages
+from fepost.job.engine.totals import sources_of
+from fepost.job.setup.plan import Plan
+from fepost.model.arrays import Array
+from fepost.processing.scatter.sources import Variation
+
+# Half the damping, then frequencies from 5 % lower to 5 % higher: a tone or a step may lie between.
+WHAT_IF = [Variation(), Variation(damping=0.5), *(Variation(factor) for factor in (0.95, 0.975, 1.025, 1.05))]
+_RANGE = (0.025, 0.5, 0.975)
+
+
+@dataclass(frozen=True)
+class Certainty:
+    """At one place. `budget` holds each source's share of the variance of log damage.
+
+    `lives` are the times by which a crack has the chance of 2.5, 50 and 97.5 %.
+    """
+
+    budget: dict[str, float]
+    lives: list[float]
+
+
+def certainty_at(plan: Plan, site: int, material: int) -> Certainty:
+    points = Chunk(np.array([site]), material).points(plan, bands=plan.scatter is not None)
+    with np.errstate(over="ignore"):
+        sources = sources_of([run_stages(plan, event, points) for event in plan.events], plan, points.material)
+        variances = {name: float(np.squeeze(variance)) for name, variance in sources.budget().items()}
+        lives = [float(plan.duration * sources.repeats_until(chance)[0]) for chance in _RANGE]
+    present = sorted((name for name in variances if variances[name] > 0), key=lambda name: -variances[name])
+    return Certainty({name: variances[name] / sum(variances.values()) for name in present}, lives)
+
+
+def what_if(damages: Array) -> dict[str, float]:
+    """From the damage under each of WHAT_IF."""
+    nominal, half_damping, *by_frequency = damages
+    return {
+        "half_damping": half_damping,
+        "frequency_low": by_frequency[0],
+        "frequency_high": by_frequency[-1],
+        "frequency_worst": max(nominal, *by_frequency),
+    }

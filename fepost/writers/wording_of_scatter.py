@@ -1,0 +1,51 @@
+"""How sure the answer is, in words."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from fepost.model.units import readable_time
+
+# Each source's name, and what would shrink it.
+SOURCES = {
+    "randomness": ("the load's randomness", "only a longer duty cycle evens that out"),
+    "record": ("the record's length", "measure a longer record"),
+    "material": ("the material's life", "test more specimens, or better ones"),
+    "critical_damage": ("the critical damage", "test the part under its real load"),
+    "damping": ("damping", "measure the damping"),
+    "frequency": ("frequency", "measure the first frequencies"),
+    "stress": ("the model's stress", "refine the mesh, or gauge the hot spot"),
+    "load": ("the load's level", "measure the load"),
+}
+
+
+def _listing(names: list[str]) -> str:
+    words = [SOURCES[name][0] for name in names]
+    return " and ".join([", ".join(words[:-1]), words[-1]] if len(words) > 1 else words)
+
+
+def life_with_interval(summary: Mapping[str, Any]) -> str:
+    """One sentence for the headline."""
+    low, high = summary["life_interval"]
+    if summary["life_median"] is None or not summary["life_median"]:
+        return ""
+    text = f"The time to a crack is {readable_time(summary['life_median'])}"
+    if summary["budget"]:
+        text += f", with a 95 % interval of {readable_time(low)} to {readable_time(high)}"
+    if not summary["scatter_left_out"]:
+        return f"{text}."
+    return f"{text}; that leaves out the uncertainty of {_listing(summary['scatter_left_out'])}."
+
+
+def budget_line(budget: Mapping[str, float]) -> str:
+    parts = [f"{SOURCES[name][0]} {100 * share:.0f} %" for name, share in budget.items() if share >= 0.005]
+    return f"{', '.join(parts)}: {SOURCES[next(iter(budget))][1]}"
+
+
+def what_if_line(spot: Mapping[str, Any]) -> str:
+    def times(case: str) -> str:
+        return f"{(spot['what_if'][case] or 0) / spot['damage']:.2g}"
+
+    return (
+        f"half the damping gives {times('half_damping')} times the damage; frequencies 5 % lower and higher give "
+        f"{times('frequency_low')} and {times('frequency_high')} times, and at most {times('frequency_worst')}"
+    )
