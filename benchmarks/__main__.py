@@ -12,6 +12,7 @@ BENCHMARKS = {
     "planes": planes.csv_planes,
     "whole-run": planes.whole_run,
     "checks": checks.million_points,
+    "events": checks.kinds_of_event,
     "nodal-psd": files.nodal_psds,
     "frd": files.frd,
     "maps": files.maps,

@@ -1,6 +1,7 @@
-"""What the checks add to a run."""
+"""What checks, methods and kinds of event add to a run."""
 
 import time
+import tomllib
 
 import h5py
 import numpy as np
@@ -11,6 +12,7 @@ from fepost.job.engine.walk import compute_maps
 from fepost.job.review.closer_look import review_maps
 from fepost.job.setup.prepare import prepare
 from fepost.job.spec.job_file import load_job
+from tests.support import write_job
 
 
 def million_points(folder):
@@ -30,3 +32,27 @@ def million_points(folder):
         f"the command: {whole:.1f} s",
         f"{ours / whole:.1%} of it",
     )
+
+
+def kinds_of_event(folder):
+    """The `whole-run` job with other methods and loads."""
+    path = block_job(folder, (100, 100, 100), criterion="csv")[0]
+    job = tomllib.loads(path.read_text())
+    command("run", path, "--no-images", repeats=1)  # Compiles.
+    plain = command("run", path, "--no-images", repeats=1)[0]
+    random = job["event"][0]["load"][0]
+    sweep = {"base": "z", "unit": "g", "sweep": [[20, 1], [2000, 1]], "sweep_rate": "1 oct/min"}
+    tone = {"base": "z", "unit": "g", "sine": [[131, 3]]}
+    changes = {
+        "`rainflow-fit`": {"analysis": job["analysis"] | {"method": "rainflow-fit"}},
+        "A sweep over all modes": {"event": [{"repeats": 10, "load": [sweep]}]},
+        "A tone on the PSD": {"event": [{"duration": 3600, "load": [random, tone]}]},
+    }
+    for work, change in changes.items():
+        ours = command("run", write_job(path, job | change), "--no-images", repeats=1)[0]
+        yield (
+            f"{work}, in the `whole-run` job",
+            f"{ours:.1f} s",
+            f"that job: {plain:.1f} s",
+            f"{ours / plain:.2f}× the time",
+        )

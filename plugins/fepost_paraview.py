@@ -163,7 +163,7 @@ PSD_TABLE = (
     '<DoubleVectorProperty name="PSD" label="PSD" command="AddPSD" clean_command="ClearPSD" repeat_command="1" '
     'number_of_elements="4" number_of_elements_per_command="2" default_values="20 0.01 2000 0.01"><Hints>'
     '<ShowComponentLabels><ComponentLabel component="0" label="Frequency [Hz]"/>'
-    '<ComponentLabel component="1" label="PSD"/></ShowComponentLabels></Hints>'
+    '<ComponentLabel component="1" label="PSD or peak amplitude"/></ShowComponentLabels></Hints>'
     "<Documentation>Breakpoints, joined by straight lines on log-log axes.</Documentation></DoubleVectorProperty>"
 )
 
@@ -257,8 +257,10 @@ class FepostAnalysis(FepostAlgorithm):
     setting("Participation", "", "Along Direction, one for each mode. Empty takes field data 'participation'."),
     setting("Damping", 0.02, "The ratio of critical damping."),
     setting("Direction", "z", "Of the base acceleration.", "x y z"),
-    setting("LoadUnit", "g", "The PSD is in this unit squared per Hz.", "g m/s2 mm/s2 in/s2"),
+    setting("LoadUnit", "g", "Of amplitudes; a PSD is in this unit squared per Hz.", "g m/s2 mm/s2 in/s2"),
+    setting("LoadKind", "psd", "What the PSD table holds: a PSD, tones of a dwell, or a sweep.", "psd sine sweep"),
     PSD_TABLE,
+    setting("SweepRate", "1 oct/min", "Of a sweep. Or 100 Hz/min."),
     setting("Duration", "1 h", "Seconds, or 8 h."),
     setting("Slope", 0.0, "k of the S-N line s^k N = A."),
     setting("Strength", 0.0, "The stress amplitude at Cycles, in the model's stress unit."),
@@ -268,7 +270,7 @@ class FepostAnalysis(FepostAlgorithm):
     *RUNNING,
 )
 class FepostFatigue(FepostAlgorithm):
-    """Applies one base PSD to a data set that carries a stress array for each mode."""
+    """Applies one base PSD, dwell or sweep to a data set that carries a stress array for each mode."""
 
     def __init__(self) -> None:
         super().__init__(1)
@@ -297,7 +299,12 @@ class FepostFatigue(FepostAlgorithm):
             "[material]": {name.lower(): given[name] for name in ("Slope", "Strength", "Cycles")},
             "[analysis]": {name.lower(): given[name] for name in ("Criterion", "Method")},
             "[[event]]": {"name": "panel", "duration": given["Duration"]},
-            "[[event.load]]": {"base": given["Direction"], "unit": given["LoadUnit"], "psd": given.get("PSD")},
+            "[[event.load]]": {
+                "base": given["Direction"],
+                "unit": given["LoadUnit"],
+                given["LoadKind"]: given.get("PSD"),
+                "sweep_rate": given["SweepRate"] if given["LoadKind"] == "sweep" else None,
+            },
         }
         lines = []
         for header, keys in tables.items():

@@ -17,7 +17,8 @@ _SAMPLES_A_PERIOD = 12  # Of the highest frequency.
 def fe_stresses(rng):
     """The von Mises PSD at a node of the bracket, under a flat base load in some direction, up to 2,000 Hz."""
     modes = read_model(EXAMPLES / "bracket/bracket.frd").modes
-    stress = modes.stress.rows.array[rng.integers(5824)]
+    every = modes.stress.rows.array
+    stress = every[rng.choice(np.flatnonzero(every.any(axis=(1, 2))))]
     natural, frequencies = modes.frequencies, 2000 * LINES[:, None]
     stiffness = natural**2 - frequencies**2 + 2j * rng.uniform(0.01, 0.05) * natural * frequencies
     xx, yy, zz, *shears = ((modes.participation[:, :3] @ rng.normal(size=3) / stiffness) @ stress).T

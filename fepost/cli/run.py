@@ -60,6 +60,7 @@ def _print_summary(summary: dict[str, Any], folder: Path) -> None:
     print()
     for label, text in answer(summary).items():
         print(f"  {label:<20}{text}")
+    _print_events(summary)
     if others := summary["hotspots"][1:5]:
         print("\nNext hot spots")
     for spot in others:
@@ -67,6 +68,23 @@ def _print_summary(summary: dict[str, Any], folder: Path) -> None:
         print(f"  {spot['rank']}  damage {number(spot['damage']):<9} life {life:<14} {place}")
     _print_findings([finding for finding in summary["findings"] if finding["level"] != "doubt"])
     print(f"\nResults are in {folder}: open report.html, or result.vtu in ParaView.")
+
+
+def _print_events(summary: dict[str, Any]) -> None:
+    from fepost.writers.wording import event_length, load_levels, number, probe_levels
+
+    rows = [["Event", "Kind", "Length", "Damage", "RMS", "Peak", "Loads"]]
+    for event in summary["events"]:
+        at_worst = [number(event[key]) for key in ("damage", "stress_rms", "stress_peak")]
+        rows.append([event["name"], event["kind"], event_length(event), *at_worst, load_levels(event)])
+    widths = [max(map(len, column)) for column in zip(*rows)]
+    print("\nEvents in their order, at the worst place")
+    for row in rows:
+        print("  " + "  ".join(map(str.ljust, row, widths)).rstrip())
+    if probes := [probe for probe in summary["probes"] if probe["acceleration_rms"]]:
+        print("\nProbes")
+    for probe in probes:
+        print(f"  {probe['name']}, event '{probe['event']}': {probe_levels(probe, summary)}")
 
 
 def _print_findings(findings: list[dict[str, Any]]) -> None:

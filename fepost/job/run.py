@@ -89,7 +89,7 @@ def compute(
         review = review_maps(setup, maps)
         summary = build_summary(setup, review, run_checks(Case(setup, review)))
     plots = build_charts(setup, review, summary["units"]["stress"] or "stress") if charts else {}
-    return Result(maps.arrays, setup.plan.location, summary, setup.mesh, plots)
+    return Result(maps.arrays, setup.plan.location, summary, setup.mesh, plots, setup.probes)
 
 
 def _issued(result: Result) -> Result:

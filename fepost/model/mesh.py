@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fepost.model.arrays import Array, finite_array, positions
-from fepost.model.errors import InputError
+from fepost.model.errors import InputError, require_choice
 
 VERTEX = 1
 NODES_PER_TYPE = {1: 1, 3: 2, 5: 3, 8: 4, 9: 4, 10: 4, 11: 8, 12: 8, 13: 6, 14: 5, 21: 3, 22: 6, 23: 8}
@@ -19,6 +19,8 @@ MODULUS = "youngs_modulus"
 ONE_POINT = "one_integration_point"
 JUNCTION = "shell_junction"
 AXISYMMETRIC = "axisymmetric"
+EXPANDED_SHELL = "expanded_shell"
+DECK_NODE = "deck_node"  # A point array: the number in the deck of the node that a shell was expanded from.
 SECTORS = 180  # CalculiX solves an axisymmetric model as a sector of 2°.
 
 
@@ -26,8 +28,8 @@ SECTORS = 180  # CalculiX solves an axisymmetric model as a sector of 2°.
 class Mesh:
     """Points and cells, with the solver's ids.
 
-    `point_data` and `cell_data` hold scalar arrays, and `sets` the cell indices of named element sets:
-    regions are chosen by them.
+    `point_data` and `cell_data` hold scalar arrays, `sets` the cell indices of named element sets, and
+    `node_sets` the point indices of node sets and surfaces: regions are chosen by them.
     """
 
     points: Array
@@ -39,6 +41,7 @@ class Mesh:
     point_data: dict[str, Array] = field(default_factory=dict)
     cell_data: dict[str, Array] = field(default_factory=dict)
     sets: dict[str, Array] = field(default_factory=dict)
+    node_sets: dict[str, Array] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "points", finite_array("mesh points", self.points, (None, 3)))
@@ -52,9 +55,10 @@ class Mesh:
             for name, values in {"ids": self.ids(location), **data}.items():
                 if values.shape != (self.count(location),):
                     raise InputError(f"mesh array '{name}' does not have one value for each {location}.")
-        for name, cells in self.sets.items():
-            if cells.dtype.kind not in "iu" or ((cells < 0) | (cells >= len(self.types))).any():
-                raise InputError(f"element set '{name}' must hold cell indices, counted from 0.")
+        for kind, location, sets in (("element", "cell", self.sets), ("node", "point", self.node_sets)):
+            for name, members in sets.items():
+                if members.dtype.kind not in "iu" or ((members < 0) | (members >= self.count(location))).any():
+                    raise InputError(f"{kind} set '{name}' must hold {location} indices, counted from 0.")
 
     def _check_cells(self) -> None:
         offsets, sizes = self.offsets, np.diff(self.offsets)
@@ -99,6 +103,22 @@ class Mesh:
         """The solver's node or element ids; without them, positions counted from 1."""
         ids = self.node_id if location == "point" else self.element_id
         return np.arange(1, self.count(location) + 1) if ids is None else ids
+
+    def named_set(self, name: str, first: str = "cell") -> tuple[str, Array]:
+        """The location and the indices of a set, in any letter case. Where both kinds have the name, `first` wins."""
+        kinds = [("cell", self.sets), ("point", self.node_sets)][:: -1 if first == "cell" else 1]
+        sets = {own.lower(): (location, members) for location, named in kinds for own, members in named.items()}
+        if not sets:
+            raise InputError("the model has no element sets or node sets. Name the deck with them in [model] mesh.")
+        require_choice("set", name.lower(), sets)
+        return sets[name.lower()]
+
+    def points_of(self, numbers: Array) -> Array:
+        """The indices of these nodes. A shell's node in the deck stands for those that it was expanded to."""
+        origin = self.point_data.get(DECK_NODE, self.ids("point"))
+        for unknown in np.setdiff1d(numbers, np.append(self.ids("point"), origin))[:1]:
+            raise InputError(f"node {unknown} is not in the mesh. Use the solver's numbers.")
+        return np.flatnonzero(np.isin(self.ids("point"), numbers) | np.isin(origin, numbers))
 
     def incidence(self) -> Any:
         """Sparse (cells, points) matrix with a 1 for each node of a cell."""

@@ -7,6 +7,7 @@ from fepost.model.arrays import Array
 from fepost.model.chart import Chart
 from fepost.model.errors import InputError
 from fepost.model.mesh import Mesh
+from fepost.model.probe import Probe
 
 ARRAY_NAMES = (
     *("damage", "life", "damage_gaussian", "correction", "stress_rms", "zero_crossing_rate", "alpha1", "alpha2"),
@@ -28,6 +29,7 @@ class Result:
     summary: dict[str, Any]
     _mesh: Mesh | None = None
     _charts: dict[str, list[Chart]] = field(default_factory=dict)
+    _probes: tuple[Probe, ...] = ()
 
     def __getitem__(self, name: str) -> Array:
         return self.arrays[name]

@@ -17,12 +17,14 @@ class Labelled:
 
     `heading` is its column's. A `unit` that the file only implies, by a unit set or by a square without "per Hz",
     has `unit_inferred`. A signal in such a unit is brought to the job's, and `converted_from` keeps the old one.
+    `stated_rms` is the overall level that a spec prints beneath its table.
     """
 
     heading: str = ""
     unit: str = ""
     unit_inferred: bool = False
     converted_from: str = ""
+    stated_rms: float | None = None
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,8 @@ class Psd(Labelled):
         object.__setattr__(self, "frequencies", frequency_axis(self.frequencies, self.rows))
         object.__setattr__(self, "values", finite_array("PSD", self.values, self.frequencies.shape))
         check_limit("frequency lines", len(self.values))
+        if self.frequencies[-1] < (1 + 1e-8) * self.frequencies[0]:
+            raise InputError("its one frequency is repeated. Add the other end of the band.")
         for at in np.flatnonzero(self.values < 0)[:1]:
             raise InputError(
                 f"row {at + 1 if self.rows is None else self.rows[at]}: the PSD is negative "

@@ -10,7 +10,10 @@ YEAR = 365.25 * 86400
 
 ACCELERATIONS = {"g": 9.80665, "m/s2": 1.0, "mm/s2": 1e-3, "in/s2": INCH, "cm/s2": 1e-2, "ft/s2": FOOT}
 FORCES = {"N": 1.0, "kN": 1e3, "lbf": POUND_FORCE}
-_SECONDS = {"s": 1, "sec": 1, "second": 1, "min": 60, "minute": 60, "h": 3600, "hr": 3600, "hour": 3600}
+PRESSURES = {"Pa": 1.0, "kPa": 1e3, "MPa": 1e6, "bar": 1e5, "psi": POUND_FORCE / INCH**2}
+LOAD_UNITS = ACCELERATIONS | FORCES | PRESSURES
+_SECONDS: dict[str, float] = {"ms": 1e-3, "msec": 1e-3, "us": 1e-6, "µs": 1e-6}
+_SECONDS |= {"s": 1, "sec": 1, "second": 1, "min": 60, "minute": 60, "h": 3600, "hr": 3600, "hour": 3600}
 _SECONDS |= {"d": 86400, "day": 86400, "week": 604800, "y": int(YEAR), "yr": int(YEAR), "year": int(YEAR)}
 
 
@@ -21,7 +24,7 @@ def load_unit(text: str) -> str | None:
     ('m/s2', 'g', 'm/s2', None)
     """
     plain = _plain(text)
-    for unit in (*ACCELERATIONS, *FORCES):
+    for unit in LOAD_UNITS:
         name = unit.lower()
         length = name.removesuffix("/s2")
         if plain in (name, f"{name}2/hz", f"{name}2hz", f"{name}2_hz", f"{length}2/s4/hz", f"{length}2/s3"):
@@ -52,7 +55,10 @@ def load_scale(unit: str, system: str | None) -> float:
     if unit in FORCES:
         return 1.0 if system is None else FORCES[unit] / (SYSTEMS[system].kilograms * SYSTEMS[system].metres)
     if system is None:
-        raise InputError(f"a base load needs the model's units. Set [model] units to {', '.join(SYSTEMS)}.")
+        kind = "a pressure" if unit in PRESSURES else "a base load"
+        raise InputError(f"{kind} needs the model's units. Set [model] units to {', '.join(SYSTEMS)}.")
+    if unit in PRESSURES:
+        return PRESSURES[unit] * SYSTEMS[system].metres / SYSTEMS[system].kilograms
     return ACCELERATIONS[unit] / SYSTEMS[system].metres
 
 
@@ -72,17 +78,27 @@ def damping_ratio(text: str) -> float:
 def seconds(duration: object) -> float:
     """A duration given in seconds or as text.
 
-    >>> seconds("8 h"), seconds(90)
-    (28800.0, 90.0)
+    >>> seconds("8 h"), seconds(90), seconds("1 h 30 min"), seconds("8:00:00")
+    (28800.0, 90.0, 5400.0, 28800.0)
     """
-    match = re.fullmatch(r"\s*(\d*\.?\d+(?:e[+-]?\d+)?)\s*([a-z]*)\s*", str(duration).lower())
-    if not match or not 0 < float(match[1]) < math.inf:
-        raise InputError(f"duration {duration!r} is not a time above zero. Write seconds, or '8 h'.")
-    unit = match[2] or "s"
-    factor = _SECONDS.get(unit) or (len(unit) > 2 and _SECONDS.get(unit.removesuffix("s")))
-    if not factor:
+    text = re.sub(r"^(\d+):([0-5]\d):([0-5]\d(?:\.\d+)?)$", r"\1h \2min \3s", str(duration).strip().lower())
+    part = r"(\d*\.?\d+(?:e[+-]?\d+)?)\s*([a-zµ]*)\s*"
+    parts = re.findall(part, text) if len(text) < 80 and not re.sub(part, "", text) else []
+    sizes = [_seconds_in(unit or "s") for _, unit in parts]
+    is_clear = len(parts) == 1 or (all(unit for _, unit in parts) and sizes == sorted(set(sizes), reverse=True))
+    total = sum(float(number) * size for (number, _), size in zip(parts, sizes))
+    if not is_clear or not 0 < total < math.inf:
+        raise InputError(
+            f"duration {duration!r} is not a time above zero. Write seconds, '8 h', '1 h 30 min' or '8:00:00'."
+        )
+    return total
+
+
+def _seconds_in(unit: str) -> float:
+    size = _SECONDS.get(unit) or (len(unit) > 2 and _SECONDS.get(unit.removesuffix("s")))
+    if not size:
         raise InputError(f"unknown time unit '{unit}'. {suggestion(unit, _SECONDS)}")
-    return float(match[1]) * factor
+    return size
 
 
 def readable_time(time: float | None) -> str:

@@ -66,7 +66,7 @@ def _mesh(file: h5py.File) -> Mesh:
     if not {"connectivity", "offsets", "types"} & set(file["mesh"]):
         return Mesh.of_points(points, maybe("node_id"))
     connectivity, offsets, types = (whole(file, f"mesh/{n}") for n in ("connectivity", "offsets", "types"))
-    labels = named("point_data"), named("cell_data"), named("sets")
+    labels = named("point_data"), named("cell_data"), named("sets"), named("node_sets")
     return Mesh(points, connectivity, offsets, types, maybe("node_id"), maybe("element_id"), *labels)
 
 

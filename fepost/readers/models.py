@@ -5,11 +5,11 @@ from importlib import import_module
 from importlib.metadata import entry_points
 from pathlib import Path
 
-from fepost.model.arrays import positions
 from fepost.model.errors import InputError
 from fepost.model.mesh import Mesh
 from fepost.model.model import Model
 from fepost.readers.files import library_errors, reading
+from fepost.readers.given_mesh import with_sets_of
 from fepost.readers.request import Request
 
 ENTRY_POINT_GROUP = "fepost.readers"
@@ -60,12 +60,9 @@ def _read(path: Path, request: Request) -> Model:
 
 
 def _with_mesh(model: Model, given: Mesh | None) -> Model:
-    """A file without a mesh takes the given one; a file with its own takes the given element sets."""
+    """A file without a mesh takes the given one; a file with its own takes the given sets."""
     if given is None or model.mesh is given:
         return model
     if model.mesh is None:
         return replace(model, mesh=given)
-    own, other = model.mesh.ids("cell"), given.ids("cell")
-    sets = {name: positions(own, other[cells]) for name, cells in given.sets.items()}
-    sets = {name: cells[cells >= 0] for name, cells in sets.items()}
-    return replace(model, mesh=replace(model.mesh, sets=model.mesh.sets | sets))
+    return replace(model, mesh=with_sets_of(model.mesh, given))

@@ -42,7 +42,7 @@ def _write_mesh(group: h5py.Group, mesh: Mesh) -> None:
     for name in ("points", "connectivity", "offsets", "types", "node_id", "element_id"):
         if (values := getattr(mesh, name)) is not None:
             group[name] = values
-    for kind in ("point_data", "cell_data", "sets"):
+    for kind in ("point_data", "cell_data", "sets", "node_sets"):
         for name, values in getattr(mesh, kind).items():
             group[f"{kind}/{name.replace('/', '_')}"] = values
 

@@ -25,13 +25,13 @@ def _columns(spot: Mapping[str, Any], location: str) -> dict[str, Any]:
         elif name not in (*row, "id", "position") and not isinstance(value, dict):
             row[name] = "inf" if value is None and name in _UNBOUNDED else value
     events = spot["events"]
-    row["worst_event"] = _as_text(max(events, key=lambda name: float("inf") if events[name] is None else events[name]))
+    row["worst_event"] = as_text(max(events, key=lambda name: float("inf") if events[name] is None else events[name]))
     row |= {f"damage_{name}": damage for name, damage in events.items() if len(events) > 1}
     row |= {f"factor_{name}": factor for name, factor in spot.get("factors", {}).items()}
     row |= {f"damage_if_{name}": damage for name, damage in spot.get("what_if", {}).items()}
     return row | {f"method_{name}": damage for name, damage in spot["methods"].items()}
 
 
-def _as_text(cell: str) -> str:
+def as_text(cell: str) -> str:
     """A leading apostrophe keeps a spreadsheet from running the cell as a formula."""
     return f"'{cell}" if cell.lstrip().startswith(("=", "+", "-", "@")) else cell

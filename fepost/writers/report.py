@@ -42,6 +42,7 @@ def write_report(path: Path, result: Result, images: bool) -> None:
         place_of=lambda spot: wording.place_of(spot, summary),
         maps=[_Figure(title, _embedded(file.read_bytes())) for title, file in maps.items() if file.exists()],
         charts=charts,
+        wording=wording,
         inputs={key: json.dumps(value, ensure_ascii=False) for key, value in _flat(summary["inputs"], "").items()},
     )
     path.write_text(page, "utf-8", errors="replace")

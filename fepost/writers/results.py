@@ -13,11 +13,12 @@ from fepost.writers.atomic import new_folder
 from fepost.writers.hotspot_table import write_hotspots
 from fepost.writers.maps import MAP_FILES, draw_maps
 from fepost.writers.paraview_script import write_paraview_script
+from fepost.writers.probe_table import write_probes
 from fepost.writers.remarks import add_finding, no_maps, no_mesh
 from fepost.writers.report import write_report
 from fepost.writers.vtu import write_vtu
 
-_FILES = ("result.vtu", "hotspots.csv", "report.html", "open_in_paraview.py", *MAP_FILES, "summary.json")
+_FILES = ("result.vtu", "hotspots.csv", "probes.csv", "report.html", "open_in_paraview.py", *MAP_FILES, "summary.json")
 
 
 def check_folder(folder: Path) -> None:
@@ -40,6 +41,8 @@ def write_results(result: Result, folder: Path, images: bool) -> None:
             add_finding(summary, no_maps(failure))
             write_json(fresh / "summary.json", summary)
         write_hotspots(fresh / "hotspots.csv", summary)
+        if result._probes:
+            write_probes(fresh / "probes.csv", result._probes)
         write_report(fresh / "report.html", result, images)
         write_paraview_script(fresh / "open_in_paraview.py", result, mesh, folder)
 

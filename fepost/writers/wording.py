@@ -55,10 +55,12 @@ def headline(summary: Mapping[str, Any]) -> str:
 
 
 def _outcome(summary: Mapping[str, Any]) -> str:
-    duty, life = readable_time(summary["duration"]), readable_time(summary["worst"]["life"])
+    duty, crack = readable_time(summary["duration"]), summary["first_crack"]
     if summary["points_failed"]:
         count = f"{summary['points_failed']:,} of {summary['points']:,} {summary['location']}s"
-        return f"Expected to crack after {life} of the {duty} duty cycle. Damage reaches 1 at {count}."
+        when = f"after {readable_time(crack['time'])} of the {duty} duty cycle"
+        event = f", in event '{crack['event']}'" if len(summary["events"]) > 1 else ""
+        return f"Expected to crack {when}{event}. Damage reaches 1 at {count}."
     reservations = [_FAILURES[way] for way in summary["fails_by"]]
     if _largest_chance(summary) >= _NOTABLE_CHANCE:
         reservations.append(f"the chance of a crack is {percent(_largest_chance(summary))}")
@@ -76,11 +78,13 @@ def answer(summary: Mapping[str, Any]) -> dict[str, str]:
     }
     if worst["correction"] != 1:
         lines["Damage"] += f" (Gaussian {number(worst['damage_gaussian'])} x correction {number(worst['correction'])})"
+    if len(summary["events"]) > 1:
+        lines["Life"] += " at the duty cycle's mean rate"
     if "life_at_reliability" in worst:
         lines["Life"] += (
             f"; {readable_time(worst['life_at_reliability'])} at {100 * methods['reliability']:g} % reliability"
         )
-    if "damage_cov" in worst:
+    if worst.get("damage_cov"):
         lines["Scatter"] = f"CoV of damage {100 * worst['damage_cov']:.2g} %, from the randomness of the load"
     if "record_cov" in worst:
         ends = f"{number(worst['damage_low'])} to {number(worst['damage_high'])}"
@@ -92,12 +96,14 @@ def answer(summary: Mapping[str, Any]) -> dict[str, str]:
         lines["Budget"] = budget_line(summary["budget"])
     if "what_if" in worst and worst["damage"]:
         lines["What if"] = what_if_line(worst)
+    leading = max(summary["events"], key=lambda event: (event["damage"] is None, event["damage"], event["stress_rms"]))
+    during = f" in event '{leading['name']}'" if len(summary["events"]) > 1 else ""
     lines["Stress"] = (
-        f"RMS {number(worst['stress_rms'])} {unit}, expected peak {number(worst['stress_peak'])} {unit}, "
+        f"RMS {number(leading['stress_rms'])} {unit}{during}, expected peak {number(worst['stress_peak'])} {unit}, "
         f"kurtosis {worst['kurtosis']:.2f}, {number(worst['zero_crossing_rate'], 4)} Hz"
     ).replace(" ,", ",")
     lines["Safety factor"] = f"{number(worst['safety_factor'])} on the dynamic stress"
-    if "rainflow_ratio" in worst:
+    if "rainflow_ratio" in worst and _is_notable(worst["rainflow_damage"], worst["damage"]):
         lines["Rainflow check"] = _rainflow_check(summary)
     if "simulated_rainflow_ratio" in worst:
         lines["Simulated record"] = f"mapped / counted Gaussian damage {number(worst['simulated_rainflow_ratio'], 2)}"
@@ -108,6 +114,10 @@ def answer(summary: Mapping[str, Any]) -> dict[str, str]:
     used = [methods["criterion"], methods["method"], *[methods["correction"]] * corrected]
     lines["Methods"] = ", ".join(used + [methods["variance"]] * ("damage_cov" in worst and "record_cov" not in worst))
     return lines
+
+
+def _is_notable(part: float | None, whole: float | None) -> bool:
+    return part is None or whole is None or part >= 1e-3 * whole
 
 
 def _rainflow_check(summary: Mapping[str, Any]) -> str:
@@ -122,3 +132,20 @@ def _rainflow_check(summary: Mapping[str, Any]) -> str:
     if worst["plane_ratio"] is not None:
         parts.append(f"the worst plane's normal stress does {number(worst['plane_ratio'], 2)} times the damage")
     return "; ".join(parts)
+
+
+def load_levels(event: Mapping[str, Any]) -> str:
+    """The overall level of each of an event's loads."""
+    levels = [(load["peak"], "peak") if load["rms"] is None else (load["rms"], "RMS") for load in event["loads"]]
+    return ", ".join(f"{number(size)} {load['unit']} {word}" for (size, word), load in zip(levels, event["loads"]))
+
+
+def event_length(event: Mapping[str, Any]) -> str:
+    if event["repeats"] and event["record_duration"]:
+        return f"{event['repeats']:g} times"
+    return readable_time(event["duration"]) + (f", {event['repeats']:.3g} passes" if event["repeats"] else "")
+
+
+def probe_levels(probe: Mapping[str, Any], summary: Mapping[str, Any]) -> str:
+    acceleration, moves = (", ".join(map(number, probe[key])) for key in ("acceleration_rms", "displacement_rms"))
+    return f"RMS along x, y, z: {acceleration} g, and {moves} {summary['units']['length']} against the base"

@@ -29,7 +29,7 @@ def life_with_interval(summary: Mapping[str, Any]) -> str:
     if summary["life_median"] is None or not summary["life_median"]:
         return ""
     text = f"The time to a crack is {readable_time(summary['life_median'])}"
-    if summary["budget"]:
+    if summary["budget"] and readable_time(low) != readable_time(high):
         text += f", with a 95 % interval of {readable_time(low)} to {readable_time(high)}"
     if not summary["scatter_left_out"]:
         return f"{text}."

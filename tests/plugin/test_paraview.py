@@ -165,8 +165,12 @@ unset = values(check)
 check.Units, check.PSD = "mm-t-s", {np.ravel(SPEC).tolist()}
 check.Participation = {" ".join(map(str, model["participation"][:, 2]))!r}
 check.Slope, check.Strength, check.Cycles = {tuple(MATERIAL.values())}
-report(unset=unset, damage=values(check))
+random = values(check)
+check.LoadKind, check.SweepRate = "sweep", "2 oct/min"
+report(unset=unset, damage=random, sweep=values(check))
 """)
+    sweep = {"duration": 3600, "load": [{"base": "z", "unit": "g", "sweep": SPEC, "sweep_rate": "2 oct/min"}]}
+    np.testing.assert_allclose(found["sweep"], analyse(job_of(None, sweep))["damage"])
     assert found["unset"] is None and "does not guess" in output
     np.testing.assert_allclose(found["damage"], analyse(job_of())["damage"])
 

@@ -44,7 +44,7 @@ def test_job_files_as_people_save_them(saved, variant):
     ("text", "words"),
     [
         ("f,psd\n20,1\n80,2\n50,3\n", "row 4: frequency 50 Hz comes after 80"),
-        ("f,psd\n\n20,1\n20,2\n", "row 4: frequency 20 Hz is repeated"),
+        ("f,psd\n\n20,1\n20,2\n20,3\n", "row 5: frequency 20 Hz is repeated"),
         ("20,1\n80,-2\n", "row 2: the PSD is negative"),
         ("20,1\n80,\n90,1\n", "row 2"),
         ("20,1\n80,O.1\n", "row 2: 'O.1' is not a number"),

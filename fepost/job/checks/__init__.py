@@ -8,5 +8,6 @@ import fepost.job.checks.modes
 import fepost.job.checks.result
 import fepost.job.checks.scatter
 import fepost.job.checks.signal
+import fepost.job.checks.spec
 import fepost.job.checks.units
 import fepost.readers.remarks  # noqa: F401

@@ -87,6 +87,8 @@ class Case:
         if structure is None or (implied := structure.implied) is None:
             return np.nan
         force = load.rms * load_scale(load.section.unit, self.setup.job.model.units) * structure.time_unit**2
+        if load.section.pressure:
+            force *= implied.volume ** (2 / 3)
         if load.is_base and system:
             force *= structure.total_mass or np.min(implied.densities) * implied.size
         return self.largest_rms * implied.volume ** (2 / 3) / force if force else np.inf

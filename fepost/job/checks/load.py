@@ -7,7 +7,9 @@ from itertools import combinations
 import numpy as np
 
 from fepost.job.checks.case import Case, Said, check
+from fepost.job.review.timeline import of_event
 from fepost.job.setup.loads import Load
+from fepost.model.arrays import Array
 from fepost.model.findings import DOUBT, NOTICE, WARNING
 from fepost.model.signals import Record
 from fepost.processing.records.character import has_few_cycles, is_one_event
@@ -48,6 +50,8 @@ def load_mean(case: Case) -> Iterator[Said]:
     for load in case.setup.loads:
         if not isinstance(load.signal, Record) or abs(mean := load.signal.values.mean()) <= 0.2 * load.rms:
             continue
+        if load.section.shock:
+            continue
         start = f"{load.label} has a mean of {mean:.3g} {load.section.unit}"
         if load.is_base and load.event not in transients:
             yield Said(f"{start}, which is left out. Give its stress as static_stress if it matters.", load.label)
@@ -67,9 +71,14 @@ def transient_with_duration(case: Case) -> Iterator[Said]:
             )
 
 
+def _values(load: Load) -> Array:
+    """Of its record, if it has one."""
+    return load.signal.values if isinstance(load.signal, Record) else np.empty(0)
+
+
 def _is_transient(load: Load) -> bool:
     """A slow cycle that comes back to its start does the same damage either way, and is none."""
-    values = load.signal.values
+    values = _values(load)
     if not np.ptp(values):
         return True
     if not has_few_cycles(values):
@@ -115,7 +124,11 @@ def repeated_direction(case: Case) -> Iterator[Said]:
 def repeated_channel(case: Case) -> Iterator[Said]:
     for event in case.setup.plan.events:
         for first, second in combinations([load for load in event.loads if load.is_base], 2):
-            if isinstance(first.signal, Record) and np.array_equal(first.signal.values, second.signal.values):
+            if (
+                isinstance(first.signal, Record)
+                and not first.section.shock
+                and np.array_equal(_values(first), _values(second))
+            ):
                 yield Said(
                     f"{second.label} has the same record as load {first.column + 1}. Check channel.", second.label
                 )
@@ -133,7 +146,7 @@ def duration_in_seconds(case: Case) -> Iterator[Said]:
             and typed == event.duration
             and not event.has_history
         ):
-            damage = np.nanmax(case.arrays[f"damage_{event.name}" if len(events) > 1 else "damage"])
+            damage = np.nanmax(of_event(case.setup.plan, case.review.maps, "damage", event.name))
             if case.worst.damage < 1 <= 3600 * damage:
                 yield Said(
                     f"Event '{event.name}' lasts {typed:g} seconds. If hours are meant, the part cracks: "

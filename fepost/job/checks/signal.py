@@ -21,7 +21,8 @@ _TONE_WIDTH = 0.005  # Of its frequency, to each side.
 
 
 def _records(case: Case) -> Iterator[tuple[Load, Record]]:
-    return ((load, load.signal) for load in case.setup.loads if isinstance(load.signal, Record))
+    loads = [load for load in case.setup.loads if not load.section.shock]
+    return ((load, load.signal) for load in loads if isinstance(load.signal, Record))
 
 
 def _is_vibration(load: Load, record: Record) -> bool:
@@ -139,7 +140,7 @@ def tone_in_psd(case: Case) -> Iterator[Said]:
                 yield Said(
                     f"{load.label} has a line at {tone:.5g} Hz that looks like a tone, and gives {max(shares):.0%} of "
                     "the stress's variance. As a PSD it is random noise, whose damage is several times a sine's. "
-                    f"Give it as a sine of amplitude {np.sqrt(2 * variance):.3g} {load.section.unit}.",
+                    f"Give it as a load of its own, with sine = [[{tone:.5g}, {np.sqrt(2 * variance):.3g}]].",
                     load.label,
                     mild=max(shares) < 0.5,
                 )
@@ -157,7 +158,7 @@ def _tones(psd: Psd) -> Array:
 def load_level(case: Case) -> Iterator[Said]:
     for load in case.setup.loads:
         level = load.rms * ACCELERATIONS.get(load.section.unit, 0) / _GRAVITY
-        is_lasting = isinstance(load.signal, Psd) or _is_vibration(load, load.signal)
+        is_lasting = not isinstance(load.signal, Record) or _is_vibration(load, load.signal)
         if level > 0 and is_lasting and not _LEVELS[0] < level < _LEVELS[1]:
             yield Said(
                 f"{load.label} has an RMS of {level:.3g} g, where tests and vehicles have 0.1 to 50 g. "

@@ -45,7 +45,7 @@ def chunk_results(
 
 def _chunks(plan: Plan, material_of: Array, workers: int) -> list[Chunk]:
     """Each has as many sites as keep its arrays modest and every worker busy."""
-    by_time = _CHUNK_SITES // max(plan.method.cost, plan.correction.cost)
+    by_time = _CHUNK_SITES // max([plan.method.cost, *(correction.cost for correction in plan.corrections)])
     by_memory = _CHUNK_BYTES // max(event.bytes_per_site for event in plan.events)
     by_workers = max(_FEWEST_SITES, -(-int((material_of >= 0).sum()) // (_CHUNKS_PER_WORKER * workers)))
     size = max(1, min(by_time, by_memory, by_workers))

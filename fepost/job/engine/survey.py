@@ -18,12 +18,12 @@ _FEW_VALUES = 3e7
 
 def with_shared_counts(plan: Plan, material_of: Array, scheduler: object) -> Plan:
     """The plan, in which each event that is to be counted at many points has its anchors."""
-    if not plan.correction.counts:
-        return plan
     return replace(plan, events=tuple(_shared(plan, event, material_of, scheduler) for event in plan.events))
 
 
 def _shared(plan: Plan, event: Event, material_of: Array, scheduler: object) -> Event:
+    if not plan.shares_count(event):
+        return event
     recording, sites = event.recording, int((material_of >= 0).sum())
     if recording is None or sites <= _FEW_SITES or sites * recording.history.coordinates.samples <= _FEW_VALUES:
         return event

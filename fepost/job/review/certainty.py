@@ -7,6 +7,7 @@ import numpy as np
 from fepost.job.engine.chunks import Chunk
 from fepost.job.engine.stages import run_stages
 from fepost.job.engine.totals import sources_of
+from fepost.job.review.timeline import time_of
 from fepost.job.setup.plan import Plan
 from fepost.model.arrays import Array
 from fepost.processing.scatter.sources import Variation
@@ -30,9 +31,11 @@ class Certainty:
 def certainty_at(plan: Plan, site: int, material: int) -> Certainty:
     points = Chunk(np.array([site]), material).points(plan, bands=plan.scatter is not None)
     with np.errstate(over="ignore"):
-        sources = sources_of([run_stages(plan, event, points) for event in plan.events], plan, points.material)
+        results = [run_stages(plan, event, points) for event in plan.events]
+        sources = sources_of(results, plan, points.material)
         variances = {name: float(np.squeeze(variance)) for name, variance in sources.budget().items()}
-        lives = [float(plan.duration * sources.repeats_until(chance)[0]) for chance in _RANGE]
+        damages, durations = np.array([own.damage for own in results]), np.array([own.duration for own in results])
+        lives = [float(time_of(sources.repeats_until(chance), damages, durations)[0][0]) for chance in _RANGE]
     present = sorted((name for name in variances if variances[name] > 0), key=lambda name: -variances[name])
     return Certainty({name: variances[name] / sum(variances.values()) for name in present}, lives)
 

@@ -10,7 +10,9 @@ from fepost.job.setup.prepare import Setup
 from fepost.model.arrays import Array
 from fepost.model.chart import Chart, Line, histogram_line, trace
 from fepost.model.material import Material
+from fepost.model.probe import Probe
 from fepost.model.signals import Record
+from fepost.model.spec_loads import Sweep, Tones
 
 _SPOTS = 3
 
@@ -19,7 +21,8 @@ def build_charts(setup: Setup, review: Review, unit: str) -> dict[str, list[Char
     """By the part of the report that shows them. `unit` is that of stress."""
     charts = {f"spot {spot.rank}": _spot_charts(spot, unit) for spot in review.spots[:_SPOTS]}
     charts["loads"] = [chart for load in setup.loads for chart in _load_charts(load)]
-    if any(event.has_history for event in setup.plan.events):
+    charts["probes"] = [chart for probe in setup.probes for chart in _probe_charts(probe)]
+    if any(event.has_history and not event.always_counted for event in setup.plan.events):
         charts["histograms"] = _histograms(review.maps.arrays)
     charts["curve"] = [_curves(setup.materials, unit)]
     if budget := review.certainty.budget:
@@ -31,17 +34,52 @@ def build_charts(setup: Setup, review: Review, unit: str) -> dict[str, list[Char
 
 
 def _spot_charts(spot: HotSpot, unit: str) -> list[Chart]:
-    psds, amplitudes = tuple(spot.evidence.psds), tuple(spot.evidence.amplitudes)
-    return [
-        Chart("Equivalent stress PSD", "Frequency [Hz]", f"PSD [{unit}²/Hz]", psds, "y"),
-        Chart("Amplitude distribution", "Cycles at or above", f"Amplitude [{unit}]", amplitudes, "x"),
+    evidence, tones = spot.evidence, tuple(_with_stem(line) for line in spot.evidence.tones)
+    charts = [
+        Chart("Equivalent stress PSD", "Frequency [Hz]", f"PSD [{unit}²/Hz]", tuple(evidence.psds), "y"),
+        Chart("Stress of the tones", "Frequency [Hz]", f"Amplitude [{unit}]", tones),
+        Chart("Amplitude distribution", "Cycles at or above", f"Amplitude [{unit}]", tuple(evidence.amplitudes), "x"),
     ]
+    return [chart for chart in charts if chart.lines]
+
+
+def _with_stem(line: Line) -> Line:
+    """A tone of one frequency stands on the axis."""
+    return line if np.ptp(line.x) else Line(line.label, line.x[[0, 0]], np.array([0, line.y[0]]))
+
+
+def _probe_charts(probe: Probe) -> list[Chart]:
+    def by_axis(values: Array) -> tuple[Line, ...]:
+        shown = [at for at in range(3) if values[:, at].max() > 1e-6 * values.max()]
+        return tuple(Line("xyz"[at], probe.frequencies, values[:, at]) for at in shown)
+
+    title = f"{probe.name}, event '{probe.event}'"
+    charts = [
+        Chart(title, "Frequency [Hz]", "Acceleration PSD [g²/Hz]", by_axis(probe.acceleration_psd), "xy"),
+        Chart(title, "Frequency [Hz]", "Displacement PSD [length²/Hz]", by_axis(probe.displacement_psd), "xy"),
+        Chart(title, "Frequency [Hz]", "Transmissibility of load 1", by_axis(probe.transmissibility[:, :, 0]), "xy"),
+    ]
+    return [chart for chart in charts if chart.lines]
 
 
 def _load_charts(load: Load) -> list[Chart]:
+    signal, amplitude = load.signal, f"Amplitude [{load.section.unit}]"
+    if isinstance(signal, Tones):
+        tones = zip(signal.frequencies[:, None], signal.amplitudes[:, None])
+        stems = tuple(_with_stem(Line(f"{frequency[0]:g} Hz", frequency, size)) for frequency, size in tones)
+        return [Chart(load.label, "Frequency [Hz]", amplitude, stems)]
+    if isinstance(signal, Sweep):
+        level = f"PSD of the band [({load.section.unit})²/Hz]" if signal.bandwidth else amplitude
+        return [
+            Chart(
+                load.label, "Frequency [Hz]", level, (Line("", signal.levels.frequencies, signal.levels.values),), "xy"
+            )
+        ]
     psd, unit, charts = load.psd, load.section.unit, []
     if isinstance(load.signal, Record):
         charts.append(Chart(load.label, "Time [s]", f"Load [{unit}]", (trace(load.signal),)))
+        if load.section.shock:
+            return charts
         line = Line("", psd.frequencies[1:], psd.values[1:])
     else:
         axis = np.union1d(psd.frequencies, np.linspace(psd.frequencies[0], psd.frequencies[-1], 200))

@@ -44,6 +44,7 @@ class Evidence:
     variance_share: float | None = None
     mode_damage: dict[str, float] = field(default_factory=dict)
     psds: list[Line] = field(default_factory=list)
+    tones: list[Line] = field(default_factory=list)
     amplitudes: list[Line] = field(default_factory=list)
 
 
@@ -80,14 +81,17 @@ def gather_evidence(
 def _add_event(plan: Plan, event: Event, stress: LocalStress, spots: list[Evidence]) -> Array:
     """Returns the event's mapped damage."""
     compared = [method for method in SPECTRAL if not (method.needs.one_slope and stress.curve.line.has_knee)]
-    plotted = dict.fromkeys([plan.method, COUNT] if event.has_history else [plan.method])
-    cycles = {method: event.cycles(stress, method) for method in dict.fromkeys([*plotted, *compared])}
+    plotted = dict.fromkeys([plan.method, COUNT] if event.has_history and event.follows_method else [plan.method])
+    cycles = {
+        method: event.cycles(stress, method)
+        for method in dict.fromkeys([*plotted, *compared, *[COUNT] * event.has_history])
+    }
     plain = {method: damage_rate(terms, stress.curve) * event.exposure for method, terms in cycles.items()}
     correction = _correction(plan, event, stress, plain)
     damage = {method: values * (1 if method.counts else correction) for method, values in plain.items()}
     gaussian = plain[compared[0] if plan.method.counts else plan.method]
     published = [c for c in PUBLISHED if event.has_history and not (c.needs.one_slope and stress.curve.line.has_knee)]
-    corrected = {chosen.name: gaussian * chosen.factor(stress)(UNSCALED) for chosen in published}
+    corrected = {c.name: gaussian * (c.factor(stress)(UNSCALED) if event.follows_method else 1) for c in published}
     spectra, shares, mapped = (
         stress.spectra,
         _mode_shares(plan, stress),
@@ -111,7 +115,9 @@ def _add_event(plan: Plan, event: Event, stress: LocalStress, spots: list[Eviden
         if event.is_spectrum:
             spot.simulated = (spot.simulated or 0.0) + _simulated_rate(stress, at) * event.exposure
             spot.simulated_mapped += plain[plan.method][at]
-        spot.psds.append(Line(event.name, spectra.centres, spectra.powers[at] / np.diff(spectra.edges)))
+        if (noise := stress.random_spectra) and not event.always_counted:
+            spot.psds.append(Line(event.name, noise.centres, noise.powers[at] / np.diff(noise.edges)))
+        spot.tones += [Line(event.name, *tone) for tone in stress.tone_amplitudes(at)]
         for method in plotted:
             terms = [term.at(at) for term in cycles[method]]
             spot.amplitudes.append(_amplitude_line(event, method, terms, spectra.rms[at], method != plan.method))
@@ -138,15 +144,21 @@ def _simulated_rate(stress: LocalStress, point: int) -> float:
 
 def _correction(plan: Plan, event: Event, stress: LocalStress, plain: dict[Method, Array]) -> Array:
     """The factor on every spectral method. Beside a method that counts, it is the one that follows a count best."""
-    chosen = MOMENT if plan.method.counts else plan.correction_of(event)
+    chosen = MOMENT if plan.method.counts and event.follows_method else plan.correction_of(event)
     return ratio(plain[COUNT], plain[plan.method], 1.0) if chosen.counts else chosen.factor(stress)(UNSCALED)
 
 
 def _amplitude_line(event: Event, method: Method, terms: list[Cycles], rms: float, dashed: bool) -> Line:
     """How many cycles of the event reach each amplitude."""
-    levels = rms * np.linspace(0, 16 if method.counts else 7, 160)
-    counts = exceedance_rate(terms, levels) * event.exposure
     label = f"{event.name}: {method.name}" + (", Gaussian" if event.is_corrected and not method.counts else "")
+    top = rms * (16 if method.counts else 7)
+    if not event.follows_method:  # A sweep's amplitudes lie far above its RMS.
+        label, top = (
+            event.name,
+            1.05 * max(np.max(t.scale if t.offset is None else t.offset + 5 * t.scale) for t in terms),
+        )
+    levels = np.linspace(0, top, 160)
+    counts = exceedance_rate(terms, levels) * event.exposure
     return Line(label, counts[counts >= 1], levels[counts >= 1], dashed)
 
 

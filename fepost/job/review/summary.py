@@ -7,8 +7,10 @@ import numpy as np
 
 from fepost.job.review.certainty import what_if
 from fepost.job.review.closer_look import HotSpot, Review
+from fepost.job.review.timeline import first_crack, of_event
 from fepost.job.review.verdict import failures
 from fepost.job.setup.events.base import Event
+from fepost.job.setup.loads import Load
 from fepost.job.setup.prepare import Setup
 from fepost.job.setup.structure import Structure
 from fepost.model.arrays import ratio
@@ -22,6 +24,7 @@ from fepost.model.version import SUMMARY_VERSION, VERSION
 from fepost.processing.counting.shared import Accuracy
 
 Row = dict[str, object]
+_PROBE_KEYS = ("name", "node", "event", "acceleration_rms", "displacement_rms")
 
 
 def build_summary(setup: Setup, review: Review, findings: Collection[Finding]) -> dict[str, Any]:
@@ -44,6 +47,7 @@ def build_summary(setup: Setup, review: Review, findings: Collection[Finding]) -
         "points_left_out": left_out,
         "points_failed": int((damage >= 1).sum()),
         "duration": plan.duration,
+        "first_crack": _first_crack(setup, review),
         "life_median": review.certainty.lives[1],
         "life_interval": review.certainty.lives[::2],
         "budget": review.certainty.budget,
@@ -51,6 +55,7 @@ def build_summary(setup: Setup, review: Review, findings: Collection[Finding]) -
         "worst": rows[0],
         "hotspots": rows,
         "events": _events(setup, review),
+        "probes": [{key: getattr(probe, key) for key in _PROBE_KEYS} for probe in setup.probes],
         "modes": _modes(setup.structure) if setup.structure else [],
         "total_mass": setup.structure and setup.structure.total_mass,
         "mass_share": setup.structure and _mass_shares(setup.structure),
@@ -96,19 +101,37 @@ def _events(setup: Setup, review: Review) -> list[Row]:
         {
             "name": event.name,
             "duration": event.duration,
-            "kind": event.label,
+            "kind": event.kind,
             "record_duration": event.record_duration,
             "repeats": event.repeats,
             "count": _count(setup, event),
             "stationary": review.stationary[event.name],
+            "loads": [_load(load) for load in event.loads],
+            **{
+                name: of_event(setup.plan, review.maps, name, event.name)[review.spots[0].index]
+                for name in ("damage", "stress_rms", "stress_peak")
+            },
         }
         for event in setup.plan.events
     ]
 
 
+def _load(load: Load) -> Row:
+    """A shock has a peak, and no RMS."""
+    shock = load.section.shock
+    level = {"rms": None, "peak": shock.peak * load.section.factor} if shock else {"rms": load.rms}
+    return level | {"unit": load.section.unit}
+
+
+def _first_crack(setup: Setup, review: Review) -> Row | None:
+    if (crack := first_crack(setup.plan, review.maps)) is None:
+        return None
+    return vars(crack) | {"id": setup.mesh.ids(setup.plan.location)[crack.index] if setup.mesh else crack.index + 1}
+
+
 def _count(setup: Setup, event: Event) -> Row | None:
     """How many points were counted, and the largest errors found at others. Without anchors, every point is."""
-    if not (event.has_history and (setup.plan.method.counts or setup.plan.correction.counts)):
+    if not (event.has_history and (setup.plan.method.counts or setup.plan.shares_count(event))):
         return None
     accuracy = event.shared_count and event.shared_count.accuracy
     return vars(accuracy or Accuracy(int((setup.material_of >= 0).sum()), 0, 0.0, 0.0))

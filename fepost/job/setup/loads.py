@@ -16,7 +16,8 @@ from fepost.model.arrays import Array
 from fepost.model.cached import cached_property
 from fepost.model.errors import InputError, located
 from fepost.model.signals import Psd, Record
-from fepost.model.units import ACCELERATIONS, FORCES, load_scale
+from fepost.model.spec_loads import Sweep, Tones
+from fepost.model.units import ACCELERATIONS, FORCES, PRESSURES, load_scale
 from fepost.processing.response.system import ModalSystem
 from fepost.processing.statistics.welch import record_psd
 from fepost.readers.tables.signals import read_psd, read_record
@@ -25,6 +26,11 @@ Part = TypeVar("Part")
 Signal = TypeVar("Signal", Psd, Record)
 
 _SHORTEST_RECORD = 16
+_KINDS = {
+    "base": ("a base acceleration", ACCELERATIONS),
+    "node": ("a force", FORCES),
+    "pressure": ("a pressure", PRESSURES),
+}
 
 
 @dataclass(frozen=True)
@@ -34,7 +40,7 @@ class Load:
     event: str
     column: int
     section: LoadSection
-    signal: Psd | Record
+    signal: Psd | Record | Tones | Sweep
     system: ModalSystem
     static: Scaled | None
 
@@ -44,7 +50,7 @@ class Load:
 
     @property
     def is_base(self) -> bool:
-        return self.section.node is None
+        return self.section.base is not None
 
     @property
     def seconds(self) -> float:
@@ -58,20 +64,22 @@ class Load:
     @cached_property
     def rms(self) -> float:
         """About its mean, in its own unit."""
-        return self.signal.rms if isinstance(self.signal, Psd) else float(self.signal.values.std())
+        return float(self.signal.values.std()) if isinstance(self.signal, Record) else self.psd.rms
 
     @cached_property
     def psd(self) -> Psd:
-        """The load's own PSD, or its record's by Welch's method."""
-        if isinstance(self.signal, Psd):
-            return self.signal
+        """The load's own PSD, its record's by Welch's method, or the mean one of its tones."""
+        if not isinstance(self.signal, Record):
+            return self.signal if isinstance(self.signal, Psd) else self.signal.psd
         spectrum = record_psd(self.signal)
         return Psd(spectrum.frequencies, spectrum.psd[:, 0])
 
     @cached_property
     def reach(self) -> float:
         """The highest frequency of the load. A record reaches as far as 99 % of its variance."""
-        return self.signal.reach if isinstance(self.signal, Psd) else self.psd.frequency_at(0.99)
+        if self.section.shock:
+            return 2 / self.section.shock.length  # Above this, a mode follows the pulse almost statically.
+        return self.psd.frequency_at(0.99) if isinstance(self.signal, Record) else self.psd.reach
 
 
 def each_load(make: Callable[[LoadSection], Part], sections: Sequence[LoadSection]) -> list[Part]:
@@ -96,22 +104,22 @@ def modal_system(loads: Sequence[LoadSection], structure: Structure, units: str 
 
 
 def _inputs(load: LoadSection, structure: Structure) -> Array:
-    is_base = load.one_of("base", "node") == "base"
-    units = ACCELERATIONS if is_base else FORCES
+    kind, units = _KINDS[load.one_of(*_KINDS)]
     if load.unit not in units:
-        kind = "a base acceleration" if is_base else "a force"
         raise InputError(f"unit '{load.unit}' is not that of {kind}. Choose from: {', '.join(units)}.")
+    if load.pressure is not None and load.direction is None:
+        return structure.pressure_inputs(load.pressure)
     if load.base is not None and load.direction is None:
         return structure.base_inputs(load.base)
     if load.node is not None and load.direction is not None:
         return structure.force_inputs(load.node, load.direction)
-    raise InputError("give either base = 'z', or node and direction for a force.")
+    raise InputError("give either base = 'z', or node and direction for a force, or pressure alone.")
 
 
 def applied_loads(
     event: str,
     sections: Sequence[LoadSection],
-    signals: Sequence[Psd | Record],
+    signals: Sequence[Psd | Record | Tones | Sweep],
     system: ModalSystem,
     sources: Sources,
     layout: Layout,
@@ -132,13 +140,12 @@ def static_vectors(loads: Sequence[Load]) -> tuple[Scaled, ...]:
 
 
 def load_psd(load: LoadSection) -> Psd:
-    if load.psd is None or load.history is not None:
-        raise InputError("give one of psd, history.")
+    if load.psd is None:
+        raise InputError("give one of psd, history, sine, sweep, shock.")
     if load.sample_rate:
         raise InputError("sample_rate belongs to a history. Remove it.")
-    if not isinstance(load.psd, Path):
-        return load.psd
-    return _in_unit(read_psd(load.psd, load.channel), load.psd, load.unit)
+    psd = _in_unit(read_psd(load.psd, load.channel), load.psd, load.unit) if isinstance(load.psd, Path) else load.psd
+    return replace(psd, values=psd.values * load.factor**2) if load.scale else psd
 
 
 def load_records(load: LoadSection) -> list[Record]:
@@ -158,14 +165,14 @@ def _load_record(source: Path | Array, load: LoadSection) -> Record:
         record = Record(source, load.sample_rate)
     if len(record.values) < _SHORTEST_RECORD:
         raise InputError(f"the history has {len(record.values)} samples. Give at least {_SHORTEST_RECORD}.")
-    return record
+    return replace(record, values=record.values * load.factor) if load.scale else record
 
 
 def _in_unit(signal: Signal, path: Path, unit: str) -> Signal:
     """A unit that the file spells out must be the job's. One that it only implies is converted, with a doubt."""
     if signal.unit in ("", unit):
         return signal
-    sizes = ACCELERATIONS if unit in ACCELERATIONS else FORCES
+    sizes = next(units for _, units in _KINDS.values() if unit in units)
     if not signal.unit_inferred or signal.unit not in sizes:
         raise InputError(
             f"{path}: its header gives the unit as {signal.unit}, and the job says {unit}. "

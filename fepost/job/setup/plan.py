@@ -47,9 +47,15 @@ class Plan:
         return bool(self.scatter or self.uncertainty or of_material or any(event.is_sample for event in self.events))
 
     def correction_of(self, event: Event) -> Correction:
+        if not event.follows_method:
+            return NONE
         if event.has_history:
             return self.correction
         return self.stated_correction if event.is_corrected else NONE
+
+    def shares_count(self, event: Event) -> bool:
+        """Whether the event is counted, and may use anchors for that."""
+        return self.correction_of(event).counts or (event.always_counted and not self.method.counts)
 
     @property
     def corrections(self) -> list[Correction]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from fepost.job.setup.events.setting import Setting
 from fepost.job.setup.loads import Load
 from fepost.job.setup.locations import Layout, at_location
 from fepost.job.setup.plan import Plan
+from fepost.job.setup.probes import probe_responses
 from fepost.job.setup.regions import build_materials, material_index
 from fepost.job.setup.sources import Sources
 from fepost.job.setup.structure import Structure, load_structure
@@ -22,6 +24,7 @@ from fepost.model.fields import StressField, StressPsd
 from fepost.model.findings import Finding
 from fepost.model.material import Material
 from fepost.model.mesh import Mesh
+from fepost.model.probe import Probe
 from fepost.model.result import ARRAY_NAMES
 from fepost.processing.estimators.corrections import CORRECTIONS, COUNTED, NONE
 from fepost.processing.estimators.methods import METHODS
@@ -46,6 +49,7 @@ class Setup:
     mesh: Mesh | None
     structure: Structure | None
     remarks: tuple[Finding, ...]
+    probes: tuple[Probe, ...]
 
     @property
     def loads(self) -> list[Load]:
@@ -77,7 +81,7 @@ def prepare(job: Job, duration: float | None = None) -> Setup:
         events = [replace(event, variants=event.vary(uncertainty.variations)) for event in events]
     method = METHODS[analysis.method]
     correction = NONE if method.counts else CORRECTIONS[analysis.correction]
-    is_counted = any(event.has_history for event in events) and analysis.counts_by_default
+    is_counted = any(event.has_history and event.follows_method for event in events) and analysis.counts_by_default
     plan = Plan(
         events=tuple(events),
         materials=tuple(materials),
@@ -98,7 +102,9 @@ def prepare(job: Job, duration: float | None = None) -> Setup:
     uses_own_factors = job.model.participation is None and any(load.is_base for e in events for load in e.loads)
     if structure and uses_own_factors:
         remarks += structure.model.participation_remarks
-    setup = Setup(job, plan, material_of, layout.mesh, structure, tuple(remarks))
+    setup = Setup(
+        job, plan, material_of, layout.mesh, structure, tuple(remarks), tuple(probe_responses(job, structure, events))
+    )
     with located("analysis"):
         for _, material in setup.materials:
             require_compatible(plan, material)
@@ -122,7 +128,7 @@ def _setting(job: Job, named: Sequence[NamedEvent], materials: Sequence[Material
     """Read the modes and any stress that events bring themselves, and bring all to the same places."""
     sources, structure = Sources(), None
     with located("model"):
-        mesh = sources.mesh(job.model.mesh)
+        mesh = sources.mesh(job.model.mesh or _own_deck(job))
         if any(kind.uses_modes for _, kind, _ in named):
             structure = load_structure(job.model, mesh, sources)
             mesh = structure.model.mesh
@@ -139,7 +145,15 @@ def _setting(job: Job, named: Sequence[NamedEvent], materials: Sequence[Material
     layout = Layout(mesh, location, fields[0].locations, len(fields[0].rows))
     if any(len(other.rows) != layout.sites for other in fields):
         raise InputError("the events give stress at different places or shell faces. Use one mesh for all.")
-    return Setting(job, sources, layout, _orders(materials), structure, own)
+    return Setting(job, sources, layout, _orders(materials), structure, own, materials)
+
+
+def _own_deck(job: Job) -> Path | None:
+    """The deck beside a CalculiX result, if the job needs it."""
+    file = job.model.file
+    if not (job.names_deck_items and isinstance(file, Path) and file.suffix.lower() == ".frd"):
+        return None
+    return file.with_suffix(".inp") if file.with_suffix(".inp").is_file() else None
 
 
 def _orders(materials: Sequence[Material]) -> tuple[float, ...]:

@@ -70,18 +70,15 @@ def _selection(region: RegionSection, mesh: Mesh) -> tuple[str, Array]:
         at = "cell" if region.array in mesh.cell_data else "point"
         data = (mesh.cell_data if at == "cell" else mesh.point_data)[region.array]
         return at, data != 0 if region.values is None else np.isin(data, region.values)
-    at = "point" if key == "nodes" else "cell"
     if region.set is not None:
-        sets = {name.lower(): cells for name, cells in mesh.sets.items()}
-        if not sets:
-            raise InputError("the model has no element sets. Name the deck that defines them in [model] mesh.")
-        require_choice("element set", region.set.lower(), sets)
-        found = sets[region.set.lower()]
+        at, found = mesh.named_set(region.set)
+    elif region.nodes is not None:
+        at, found = "point", mesh.points_of(np.array(region.nodes, np.int64))
     else:
-        ids = np.array(getattr(region, key), np.int64)
-        found = positions(mesh.ids(at), ids)
+        ids = np.array(region.elements, np.int64)
+        at, found = "cell", positions(mesh.ids("cell"), ids)
         if (found < 0).any():
-            raise InputError(f"{key[:-1]} {ids[found < 0][0]} is not in the mesh. Use the solver's numbers.")
+            raise InputError(f"element {ids[found < 0][0]} is not in the mesh. Use the solver's numbers.")
     return at, np.bincount(found, minlength=mesh.count(at)) > 0
 
 

@@ -7,16 +7,17 @@ import numpy as np
 
 from fepost.job.setup.locations import at_location
 from fepost.job.setup.points import Shapes
+from fepost.job.setup.pressure import pressure_forces
 from fepost.job.setup.sources import Sources, load_frequencies, name_of
 from fepost.job.spec.inline import Rayleigh
 from fepost.job.spec.schema import ModelSection
-from fepost.model.arrays import Array, finite_array, positions
+from fepost.model.arrays import Array, finite_array
 from fepost.model.cached import cached_property
 from fepost.model.errors import InputError, located
 from fepost.model.fields import Modes, StressField
-from fepost.model.mesh import Mesh
+from fepost.model.mesh import DECK_NODE, Mesh
 from fepost.model.model import Model
-from fepost.model.rows import ArrayRows
+from fepost.model.rows import ArrayRows, Rows
 from fepost.model.systems import SYSTEMS
 from fepost.processing.implied import Implied, implied_by
 from fepost.processing.response.system import rayleigh_damping, rigid_body_modes
@@ -116,15 +117,29 @@ class Structure:
         return -self.modes.participation[self.kept, :3] @ direction
 
     def force_inputs(self, node: int, direction: Array) -> Array:
-        shapes = self.modes.displacement
-        if shapes is None:
-            raise InputError(f"a force needs the modes' displacements, and {self.name} has none. Export them.")
-        ids = self.model.mesh.ids("point") if self.model.mesh else np.arange(len(shapes)) + 1
-        at = int(positions(ids, np.array([node]))[0])
-        if at < 0:
+        return self.displacement_at(node) @ direction / self.modes.modal_masses[self.kept]
+
+    def pressure_inputs(self, surface: str) -> Array:
+        if self.model.mesh is None:
+            raise InputError("a pressure needs a mesh. Give the model as a file.")
+        points, forces = pressure_forces(self.model.mesh, surface)
+        moves = finite_array(f"the displacement of '{surface}'", self._displacement.take(points))
+        return (np.einsum("pmx,px->m", moves, forces) / self.modes.modal_masses)[self.kept]
+
+    def displacement_at(self, node: int) -> Array:
+        """(kept modes, 3). For a shell's node in the deck, the mean of those that it was expanded to."""
+        shapes, mesh = self._displacement, self.model.mesh
+        ids = mesh.ids("point") if mesh else np.arange(len(shapes)) + 1
+        points = np.flatnonzero((ids == node) | ((mesh.point_data.get(DECK_NODE, ids) if mesh else ids) == node))
+        if len(points) == 0:
             raise InputError(f"node {node} is not in {self.name}. Use a node number of the result file.")
-        moves = finite_array(f"the displacement of node {node}", shapes.window(at, at + 1)[0])
-        return (moves @ direction / self.modes.modal_masses)[self.kept]
+        return finite_array(f"the displacement of node {node}", shapes.take(points)).mean(axis=0)[self.kept]
+
+    @property
+    def _displacement(self) -> Rows:
+        if self.modes.displacement is None:
+            raise InputError(f"this needs the modes' displacements, and {self.name} has none. Export them.")
+        return self.modes.displacement
 
 
 def load_structure(section: ModelSection, mesh: Mesh | None, sources: Sources) -> Structure:

@@ -7,12 +7,12 @@ from typing import Annotated, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from fepost.job.spec.inline import Critical, Damping, MeanStress, StaticVector
+from fepost.job.spec.load_values import FileOrAmplitudes, FileOrPsd, Rate, Scale, Shock
 from fepost.job.spec.section import Section
 from fepost.job.spec.values import (
     Cov,
     Direction,
     FileOrGrid,
-    FileOrPsd,
     FileOrPsdMatrix,
     FileOrValues,
     Grid,
@@ -30,6 +30,7 @@ from fepost.job.spec.values import (
     table_of,
 )
 from fepost.model.arrays import Array
+from fepost.model.errors import InputError
 from fepost.model.fatigue_tests import FatigueTests
 from fepost.model.systems import system_named
 from fepost.model.units import seconds
@@ -119,12 +120,38 @@ class LoadSection(Section):
     base: Direction = None
     node: int | None = None
     direction: Direction = None
+    pressure: str | None = None
     psd: FileOrPsd = None
     history: Histories = None
+    sine: FileOrAmplitudes = None
+    sweep: FileOrAmplitudes = None
+    sweep_rate: Rate = None
+    bandwidth: Positive | None = None
+    shock: Shock | None = None
+    rms: Positive | None = None
+    scale: Scale = None
     unit: LoadUnit
     channel: int | str | None = None
     sample_rate: Positive | None = None
     static: StaticVector | None = None
+
+    @model_validator(mode="after")
+    def _has_one_signal(self) -> Self:
+        if len(signals := self.given("psd", "history", "sine", "sweep", "shock")) > 1:
+            raise InputError(f"give one of {', '.join(signals)}. For both at once, make each an [[event.load]].")
+        if (strays := self.given("sweep_rate", "bandwidth")) and self.sweep is None:
+            raise InputError(f"{strays[0]} belongs to a sweep. Add one, or remove it.")
+        return self
+
+    @property
+    def factor(self) -> float:
+        """On the signal."""
+        return self.scale or 1.0
+
+
+class ProbeSection(Section):
+    node: int
+    name: Name | None = None
 
 
 class CorrelationSection(Section):
@@ -167,3 +194,14 @@ class Job(Section):
     analysis: AnalysisSection = AnalysisSection()
     uncertainty: UncertaintySection | None = None
     event: Annotated[list[EventSection], Field(min_length=1)]
+    probe: list[ProbeSection] = Field(default_factory=list)
+
+    @property
+    def names_deck_items(self) -> bool:
+        """Whether it names sets or nodes that only the deck may know."""
+        loads = [load for event in self.event for load in event.load or ()]
+        return bool(
+            self.probe
+            or any(x.given("pressure", "node") for x in loads)
+            or any(r.given("set", "nodes") for r in self.region)
+        )

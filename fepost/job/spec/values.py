@@ -15,8 +15,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, Val
 from fepost.model.arrays import Array, finite_array, number_array, real_array
 from fepost.model.errors import InputError, require_choice
 from fepost.model.fatigue_tests import RUN_OUT_WORDS, FatigueTests
-from fepost.model.signals import Psd
-from fepost.model.units import ACCELERATIONS, FORCES, load_unit
+from fepost.model.units import LOAD_UNITS, load_unit
 
 
 @dataclass(frozen=True)
@@ -93,11 +92,6 @@ def array_or_grid(value: object) -> Array | Grid:
     return number_array("the array", value) if isinstance(value, np.ndarray | list) else Grid(value)
 
 
-def _psd(value: object) -> Psd:
-    breakpoints = table_of(2)(value)
-    return Psd(breakpoints[:, 0], breakpoints[:, 1])
-
-
 def _psd_matrix(value: object) -> PsdMatrix:
     if not (isinstance(value, tuple | list) and len(value) == 2):
         raise InputError("give a file, or the pair (frequencies, matrices).")
@@ -120,7 +114,7 @@ def _direction(value: object, folder: Path) -> Array:
 
 def _load_unit(text: str) -> str:
     if not (unit := load_unit(text)):
-        raise InputError(f"unknown unit '{text}'. Choose from: {', '.join([*ACCELERATIONS, *FORCES])}.")
+        raise InputError(f"unknown unit '{text}'. Choose from: {', '.join(LOAD_UNITS)}.")
     return unit
 
 
@@ -162,7 +156,6 @@ Direction = Annotated[Array | None, converted(_direction)]
 Values = Annotated[Array | None, converted(lambda value, folder: real_array("the array", value))]
 FileOrValues = Annotated[Path | Array | None, file_or(lambda value: real_array("the array", value))]
 FileOrGrid = Annotated[Path | Grid | None, file_or(Grid)]
-FileOrPsd = Annotated[Path | Psd | None, file_or(_psd)]
 FileOrPsdMatrix = Annotated[Path | PsdMatrix | None, file_or(_psd_matrix)]
 Histories = Annotated[tuple[Path | Array, ...] | None, converted(_histories)]
 Cov = Annotated[Number, BeforeValidator(_from_per_cent), Field(ge=0), AfterValidator(_no_per_cent)]

@@ -2,14 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
-from scipy.special import gamma, gammainc, gammaincc
+from scipy.special import chndtr, gamma, gammainc, gammaincc, hyp1f1, i0e
 
 from fepost.model.arrays import Array, ratio
 from fepost.processing.damage.curve import LocalCurve
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(24)
+_RICE_ROWS = 2049
 
 
 @dataclass(frozen=True)
@@ -18,12 +20,14 @@ class Cycles:
 
     Rayleigh, exponential, Weibull and half-normal amplitudes are all of this kind, and power 0 is a
     fixed amplitude. The points are on the last axis; a leading axis holds terms that add up.
+    With an `offset`, the amplitude is Rice's: the envelope of a sine of that size on such Rayleigh noise.
     """
 
     rate: Array
     scale: Array
     power: Array | float = 0.5
     shape: float = 1.0
+    offset: Array | None = None
 
     @property
     def is_fixed(self) -> bool:
@@ -35,7 +39,7 @@ class Cycles:
             values[..., point : point + 1] if values.ndim and values.shape[-1] > 1 else values
             for values in (self.rate, self.scale, np.asarray(self.power))
         )
-        return Cycles(rate, scale, power, self.shape)
+        return Cycles(rate, scale, power, self.shape, None if self.offset is None else self.offset[..., [point]])
 
 
 def rayleigh(rate: Array, sigma: Array) -> Cycles:
@@ -50,7 +54,8 @@ def damage_rate(terms: Sequence[Cycles], curve: LocalCurve, factor: Array | floa
     """Damage per second at each point, with every amplitude times `factor`."""
     total = np.zeros(1)
     for term in terms:
-        part = term.rate * _mean_damage(replace(term, scale=term.scale * factor), curve)
+        offset = None if term.offset is None else term.offset * factor
+        part = term.rate * _mean_damage(replace(term, scale=term.scale * factor, offset=offset), curve)
         total = total + (part.sum(axis=0) if part.ndim == 2 else part)
     return np.maximum(total, 0)
 
@@ -60,7 +65,11 @@ def exceedance_rate(terms: Sequence[Cycles], amplitudes: Array) -> Array:
     total = np.zeros(len(amplitudes))
     for term in terms:
         relative = ratio(amplitudes, term.scale, np.inf)
-        above = relative <= 1 if term.is_fixed else gammaincc(term.shape, relative ** (1 / term.power))
+        if term.offset is not None:
+            scale = np.maximum(term.scale, 0.01 * term.offset + 1e-100)
+            above = 1 - chndtr(2 * np.minimum(amplitudes / scale, 1e3) ** 2, 2, 2 * (term.offset / scale) ** 2)
+        else:
+            above = relative <= 1 if term.is_fixed else gammaincc(term.shape, relative ** (1 / term.power))
         total += np.atleast_2d(term.rate * above).sum(axis=0)
     return total
 
@@ -76,6 +85,11 @@ def gauss_panels(ends: Sequence[Array | float]) -> tuple[Array, Array]:
 def _mean_damage(term: Cycles, curve: LocalCurve) -> Array:
     if term.is_fixed:
         return curve.damage(term.scale)
+    if term.offset is not None and curve.is_power_law:
+        reference, line = curve.knee_amplitude, curve.line
+        return rice_moment(term.offset / reference, term.scale / reference, line.slope) / line.knee[1]
+    if term.offset is not None:
+        return np.array([_rice_by_quadrature(*pair, curve) for pair in zip(term.offset, term.scale)])
     if curve.mean is not None:
         scales = np.atleast_2d(term.scale)
         return np.array([_by_quadrature(replace(term, scale=s), curve) for s in scales]).reshape(term.scale.shape)
@@ -101,3 +115,29 @@ def _by_quadrature(term: Cycles, curve: LocalCurve) -> Array:
     t, weights = gauss_panels([0.0, 3.0, 6.0, 11.0, *kinks, np.sqrt(kinks[0] ** 2 + 45)])
     density = 2 * t ** (2 * term.shape - 1) * np.exp(-t * t) / gamma(term.shape)
     return (weights * density * curve.damage(term.scale * t ** (2 * term.power))).sum(axis=0)
+
+
+def rice_moment(offset: Array, scale: Array, slope: float) -> Array:
+    """The mean of amplitude^slope."""
+    square = offset**2 + scale**2
+    place = ratio(scale**2, square) * (_RICE_ROWS - 1)
+    row, table = np.minimum(place.astype(int), _RICE_ROWS - 2), _rice_table(slope)
+    return square ** (slope / 2) * (table[row] + (place - row) * (table[row + 1] - table[row]))
+
+
+@cache
+def _rice_table(slope: float) -> Array:
+    """The moment for a mean square of 1, over the noise's share of that."""
+    share = np.linspace(0, 1, _RICE_ROWS)[1:]
+    return np.append(1, share ** (slope / 2) * gamma(1 + slope / 2) * hyp1f1(-slope / 2, 1, 1 - 1 / share))
+
+
+def _rice_by_quadrature(offset: Array, scale: Array, curve: LocalCurve) -> Array:
+    """Over the amplitude in units of the scale."""
+    scale = np.maximum(scale, 1e-4 * offset + 1e-100)
+    centre = offset / scale
+    low, high = np.maximum(centre - 4, 0), centre + 4 + np.sqrt(curve.line.slope / 2)
+    knee = np.clip(curve.knee_amplitude / scale, low, centre + 20)
+    t, weights = gauss_panels([low, knee, np.maximum(high, knee + 3)])
+    density = 2 * t * np.exp(-((t - centre) ** 2)) * i0e(2 * t * centre)
+    return (weights * density * curve.damage(scale * t)).sum(axis=0) * (scale > 1e-99)

@@ -65,6 +65,15 @@ class LocalStress:
         return self.statistics.spectra(self.form.factor, self.bands)
 
     @property
+    def random_spectra(self) -> Spectra | None:
+        """Of all but its tones."""
+        return self.spectra
+
+    def tone_amplitudes(self, point: int) -> list[tuple[Array, Array]]:
+        """Each tone's frequencies and amplitudes at this point."""
+        return []
+
+    @property
     def mean_parts(self) -> list[Array | float]:
         """The mean stress, as terms that add up: at most one of tensors, and one constant."""
         return [] if self.static is None else [self.static]

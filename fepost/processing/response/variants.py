@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 from scipy import fft
@@ -18,6 +19,14 @@ from fepost.processing.statistics.spectra import BASIC_ORDERS
 _POOL = 0.002  # The width of the pools of a record's lines, as a share of their frequency.
 
 
+class Drive(Protocol):
+    """What an event's loads do, as a spectrum."""
+
+    def lines(self, system: ModalSystem) -> tuple[Array, Array]: ...
+
+    def densities(self, system: ModalSystem) -> tuple[Array, Array]: ...
+
+
 @dataclass(frozen=True)
 class PsdLoads:
     psds: Sequence[Psd]
@@ -27,6 +36,11 @@ class PsdLoads:
         """Frequencies, and (lines, loads, loads) matrices L with L Lᴴ the loads' covariance in each line."""
         lines, widths, _ = integration_grid(system, self.psds, [c.breakpoints for c in self.correlations])
         return lines, load_factor(lines, self.psds, self.correlations) * np.sqrt(widths)[:, None, None]
+
+    def densities(self, system: ModalSystem) -> tuple[Array, Array]:
+        """The same for the loads' PSD matrix."""
+        lines = integration_grid(system, self.psds)[0]
+        return lines, load_factor(lines, self.psds, self.correlations)
 
 
 @dataclass(frozen=True)
@@ -40,7 +54,8 @@ class RecordLoads:
     def _pooled(self) -> tuple[Array, Array]:
         count = len(self.values)
         fade = np.minimum(np.minimum(np.arange(count), np.arange(count)[::-1]) / (0.05 * count), 1)
-        faded = (self.values - self.values.mean(axis=0)) * np.sin(np.pi / 2 * fade)[:, None] ** 2
+        window = np.sin(np.pi / 2 * fade) ** 2
+        faded = (self.values - self.values.mean(axis=0)) * window[:, None] / np.sqrt((window**2).mean())
         length = fft.next_fast_len(max(count, 1 << 16), real=True)
         amplitudes = fft.rfft(faded, length, axis=0)[1:] * np.sqrt(2 / (length * count))
         lines = fft.rfftfreq(length, 1 / self.sample_rate)[1:]
@@ -56,8 +71,12 @@ class RecordLoads:
         """As those of PSDs, from the record's periodogram."""
         return self._pooled
 
+    def densities(self, system: ModalSystem) -> tuple[Array, Array]:
+        lines, factors = self._pooled
+        return lines, factors / np.sqrt(np.gradient(lines))[:, None, None]
 
-def packed_moments(system: ModalSystem, loads: PsdLoads | RecordLoads) -> Array:
+
+def packed_moments(system: ModalSystem, loads: Drive) -> Array:
     """(BASIC_ORDERS, pairs): the real spectral moments of the modal coordinates."""
     lines, factors = loads.lines(system)
     amplitudes = (system.transfer(lines) @ factors).swapaxes(0, 1)

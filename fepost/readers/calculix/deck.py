@@ -1,15 +1,18 @@
-"""The mesh of a CalculiX or flat Abaqus deck, with its numbers and element sets."""
+"""The mesh of a CalculiX or flat Abaqus deck, with its numbers, sets and surfaces."""
 
+import contextlib
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from fepost.model.arrays import positions
+from fepost.model.arrays import Array, positions
+from fepost.model.elements import SURFACES
 from fepost.model.errors import InputError
+from fepost.model.faces import cell_nodes, faces_of
 from fepost.model.mesh import Mesh
 from fepost.model.model import Model
-from fepost.readers.calculix.cards import Deck, continuum, element_table
+from fepost.readers.calculix.cards import Card, Deck, continuum, element_table, members_of
 from fepost.readers.request import Request
 
 # VTK's types, by the number of nodes.
@@ -29,6 +32,32 @@ def read(path: Path, request: Request) -> Model:
     if len(np.unique(node_id)) < len(node_id):
         raise InputError("a node number is used twice, as in a deck with parts. Write a flat deck.")
     mesh = Mesh.of_elements(node_id, points, blocks)
-    cells = {name: positions(mesh.ids("cell"), ids) for name, ids in deck.element_sets.items()}
-    sets = {name: found[found >= 0] for name, found in cells.items() if (found >= 0).any()}
-    return Model(replace(mesh, sets=sets), lacks="is a deck and holds no results. Solve it, and give the result file.")
+    sets, node_sets = _indices(mesh, "cell", deck.element_sets), _indices(mesh, "point", deck.node_sets)
+    for card in deck.named("SURFACE"):
+        with contextlib.suppress(InputError), card.parsing():  # One that is of no use here may be of another kind.
+            node_sets[card.option("NAME")] = _surface_points(deck, mesh, card)
+    lacks = "is a deck and holds no results. Solve it, and give the result file."
+    return Model(replace(mesh, sets=sets, node_sets=node_sets), lacks=lacks)
+
+
+def _indices(mesh: Mesh, location: str, numbers: dict[str, Array]) -> dict[str, Array]:
+    found = {name: positions(mesh.ids(location), ids) for name, ids in numbers.items()}
+    return {name: indices[indices >= 0] for name, indices in found.items() if (indices >= 0).any()}
+
+
+def _surface_points(deck: Deck, mesh: Mesh, card: Card) -> Array:
+    """A shell has one surface, whichever side is named."""
+    if card.option("TYPE") == "NODE":
+        points = positions(mesh.ids("point"), np.concatenate([members_of(w, deck.node_sets) for w in card.words()]))
+        return points[points >= 0]
+    by_face: dict[str, list[Array]] = {}
+    for elements, face in card.rows():
+        by_face.setdefault(face.upper(), []).append(members_of(elements, deck.element_sets))
+    parts = []
+    for face, members in by_face.items():
+        cells = positions(mesh.ids("cell"), np.concatenate(members))
+        for kind, _, nodes in cell_nodes(mesh, cells[cells >= 0]):
+            if kind in SURFACES and face not in ("SPOS", "SNEG", "S1", "S2"):
+                raise InputError("an edge is no surface.")
+            parts.append((nodes if kind in SURFACES else nodes[:, faces_of(kind)[int(face[1:]) - 1]]).ravel())
+    return np.unique(np.concatenate(parts))

@@ -11,7 +11,7 @@ _TIME |= {"milliseconds": 1e-3, "min": 60.0, "minutes": 60.0, "h": 3600.0, "hour
 _FOREIGN = re.compile(
     r"\(?(mg|gal|[mµu]?v|[kmg]?pa|psi|ksi|kgf|dan|mn|nm|kip|(ft|cm|[mµu]?m|in)(/s\^?[2²]?)?)\)?(\^?[2²]/hz)?"
     r"|[µμu](m/m|ε|e|strain)|micro ?strain|mm/mm|m/m|a displacement|a velocity"
-    r"|.*(db|√|sqrt|rad/s).*",
+    r"|.*(db|√|sqrt|rad/s|/ ?khz).*",
     re.I,
 )
 _PEAK = re.compile(r"\(?(0[ -]?(to)?[ -]?)?(peak|pk)\)?(-(peak|pk))?|\b(0-p|p-p|pp)\b", re.I)
@@ -51,7 +51,7 @@ def refuse_amplitudes(label: tuple[str, ...]) -> None:
         if says_peak and load_unit(plain) and not re.search(r"hz|psd|asd|densit|s\^?[3³]", " ".join(label), re.I):
             raise InputError(
                 f"its header gives amplitudes ('{' '.join(label)}'), as for a sine test, and not a PSD. "
-                "Give a table in the unit squared per Hz."
+                "Give it as sweep =, or give a table in the unit squared per Hz."
             )
 
 
@@ -63,7 +63,9 @@ def seconds_per_unit(label: tuple[str, ...]) -> float:
     return next((_TIME[text.lower()] for text in _candidates(label) if text.lower() in _TIME), 1.0)
 
 
-def require_hertz(label: tuple[str, ...]) -> None:
-    for text in _candidates(label):
-        if text.lower() in ("khz", "mhz", "rad/s", "rad/sec", "rpm", "cpm"):
+def hertz_per_unit(label: tuple[str, ...]) -> float:
+    units = _candidates(label)
+    for text in units:
+        if text.lower() in ("mhz", "rad/s", "rad/sec", "rpm", "cpm"):
             raise InputError(f"its header gives frequency in {text}. Convert the table to Hz and power per Hz.")
+    return 1e3 if "khz" in map(str.lower, units) else 1.0

@@ -9,16 +9,19 @@ import numpy as np
 
 from fepost.model.arrays import Array
 from fepost.model.errors import InputError
+from fepost.model.printed_specs import with_steps
 from fepost.model.rows import ArrayRows
 from fepost.model.signals import Coordinates, Psd, Record
 from fepost.readers.files import reading
 from fepost.readers.tables.header_units import (
+    hertz_per_unit,
     refuse_amplitudes,
-    require_hertz,
     seconds_per_unit,
     signal_unit,
     states_time_unit,
 )
+from fepost.readers.tables.printed import printed_psd, text_rows
+from fepost.readers.tables.spreadsheet import sheet_rows
 from fepost.readers.tables.table import Channel, Table, choose_channel
 from fepost.readers.tables.time_axis import sample_rate_of
 
@@ -35,16 +38,21 @@ _FREQUENCY = r"(f|freq\.?|frequency|frequencies|frequenz|fréquence|hz)([ _/,].*
 _COUNTER = r"index|idx|no\.?|nr\.?|sample|row"
 
 
+def _format_of(path: Path) -> str:
+    return next((name for name, suffixes in _FORMATS.items() if path.suffix.lower() in suffixes.split()), "text")
+
+
 def read_table(path: Path, channel: Channel = None) -> Table:
-    suffix = path.suffix.lower()
-    module = next((name for name, suffixes in _FORMATS.items() if suffix in suffixes.split()), "text")
-    table: Table = import_module(f"fepost.readers.tables.{module}").read(path, channel)
+    table: Table = import_module(f"fepost.readers.tables.{_format_of(path)}").read(path, channel)
     return table
 
 
 def read_psd(path: Path, channel: Channel = None) -> Psd:
     """Frequency in the first column, or in the one that the header names."""
     with reading(path):
+        cells_of = {"text": text_rows, "spreadsheet": sheet_rows}.get(_format_of(path))
+        if cells_of and (printed := printed_psd(cells_of(path), channel)):
+            return printed
         table = read_table(path, channel)
         if table.kind == "history" or table.sample_rate:
             raise InputError("holds a time history. Give it as history =, not as psd =.")
@@ -52,7 +60,7 @@ def read_psd(path: Path, channel: Channel = None) -> Psd:
         axis = table.find(_FREQUENCY) or 0
         if table.find(_FREQUENCY) is None and table.find(_TIME) == 0:
             raise InputError("its first column is time. Give it as history =, not as psd =.")
-        require_hertz(table.labels[axis])
+        hertz = hertz_per_unit(table.labels[axis])
         values, index = _channel(_without_counter(table, axis), channel)
         label = values.labels[index]
         if values.find(_FREQUENCY) == index and label[:1] == table.labels[axis][:1]:
@@ -60,13 +68,26 @@ def read_psd(path: Path, channel: Channel = None) -> Psd:
         refuse_amplitudes(label)
         unit, inferred = signal_unit(label)
         return Psd(
-            table.column(axis),
+            with_steps(table.column(axis) * hertz),
             values.column(index),
             table.rows,
             heading="" if table.kind else " ".join(label),
             unit=unit,
             unit_inferred=inferred or table.unit_inferred,
         )
+
+
+def read_amplitudes(path: Path, channel: Channel, unit: str, is_psd: bool) -> Array:
+    """Rows of frequency and peak amplitude in `unit`, or of the PSD of a swept band."""
+    with reading(path):
+        table = read_table(path, channel)
+        axis = table.find(_FREQUENCY) or 0
+        values, index = _channel(_without_counter(table, axis), channel)
+        heading, own = " ".join(values.labels[index]), signal_unit(values.labels[index])[0]
+        others = r"\b(pp|p-p|pk-pk|rms|grms|displacement|velocity)\b|peak.to.peak" + ("" if is_psd else "|hz|psd|asd")
+        if own not in ("", unit) or re.search(others, heading, re.I):
+            raise InputError(f"its header is '{heading}'. Give {'the PSD' if is_psd else 'peak amplitudes'} in {unit}.")
+        return np.column_stack([table.column(axis) * hertz_per_unit(table.labels[axis]), values.column(index)])
 
 
 def read_record(path: Path, channel: Channel = None, sample_rate: float | None = None) -> Record:

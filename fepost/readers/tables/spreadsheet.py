@@ -6,12 +6,20 @@ from pathlib import Path
 
 from fepost.model.errors import InputError
 from fepost.model.limits import check_limit
+from fepost.model.printed_specs import band_of
 from fepost.readers.files import library_errors, optional
-from fepost.readers.tables.cells import COMMENT, first_data_row, is_data, table_of, tidy
+from fepost.readers.tables.cells import COMMENT, Row, first_data_row, is_data, table_of, tidy
 from fepost.readers.tables.table import Channel, Table
 
 
 def read(path: Path, channel: Channel) -> Table:
+    rows = sheet_rows(path)
+    first = first_data_row(row for _, row in rows)
+    data = [(number, row) for number, row in rows[first:] if not COMMENT.match(next(filter(None, row)))]
+    return table_of([row for _, row in rows[:first]], data)
+
+
+def sheet_rows(path: Path) -> list[Row]:
     """The one sheet with numbers. A formula gives the value that it had when the workbook was saved."""
     openpyxl = optional("openpyxl", "loads")
     with library_errors("an .xlsx workbook"), warnings.catch_warnings(action="ignore"), path.open("rb") as stream:
@@ -21,16 +29,13 @@ def read(path: Path, channel: Channel) -> Table:
             sheet.reset_dimensions()
             cells = (tidy([_text(value) for value in row]) for row in sheet.iter_rows(values_only=True))
             rows = [(number, row) for number, row in enumerate(cells, 1) if row]
-            if any(is_data(row) for _, row in rows):
+            if any(is_data(row) or band_of(row[0]) for _, row in rows):
                 sheets[sheet.title] = rows
     if not sheets:
         raise InputError("has no rows of numbers on any sheet. Keep names and units in the header.")
     if len(sheets) > 1:
         raise InputError(f"has numbers on the sheets {', '.join(sheets)}. Keep the table on one sheet.")
-    rows = next(iter(sheets.values()))
-    first = first_data_row(row for _, row in rows)
-    data = [(number, row) for number, row in rows[first:] if not COMMENT.match(next(filter(None, row)))]
-    return table_of([row for _, row in rows[:first]], data)
+    return next(iter(sheets.values()))
 
 
 def _text(value: object) -> str:

@@ -5,11 +5,15 @@ from fepost.job.setup.events.coordinates import CoordinatesEvent
 from fepost.job.setup.events.history import HistoryEvent
 from fepost.job.setup.events.nodal_psd import NodalPsdEvent
 from fepost.job.setup.events.psd import PsdEvent
+from fepost.job.setup.events.shock import ShockEvent
+from fepost.job.setup.events.tonal import TonalEvent
 from fepost.job.spec.schema import EventSection
 from fepost.model.errors import InputError
 
 # An event is of the first kind that claims it.
 KINDS: tuple[type[Event], ...] = (
+    TonalEvent,
+    ShockEvent,
     HistoryEvent,
     PsdEvent,
     CoordinatesEvent,

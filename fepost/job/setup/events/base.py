@@ -22,6 +22,7 @@ from fepost.processing.damage.amplitudes import Cycles
 from fepost.processing.damage.margins import expected_extreme
 from fepost.processing.estimators.local import Flag, LocalStress
 from fepost.processing.estimators.methods import Method
+from fepost.processing.response.variants import Drive
 from fepost.processing.scatter.models import Scatter
 from fepost.processing.scatter.sources import Variation
 
@@ -39,6 +40,8 @@ class Event(ABC):
     uses_modes: ClassVar[bool] = True
     has_history: ClassVar[bool] = False
     repeatable: ClassVar[bool] = False  # Whether `repeats` may stand for its duration.
+    follows_method: ClassVar[bool] = True  # Otherwise it knows its cycles itself.
+    always_counted: ClassVar[bool] = False  # Whatever method and correction the job names.
 
     name: str
     duration: float
@@ -46,6 +49,7 @@ class Event(ABC):
     mean: Scaled | float | None
     stated: tuple[float, float] | None = None
     loads: tuple[Load, ...] = ()
+    drive: Drive | None = None
     variants: Sequence[object] | None = None  # What `vary` gave for the job's uncertainty.
 
     @classmethod
@@ -73,6 +77,10 @@ class Event(ABC):
     @abstractmethod
     def stress(self, points: Points) -> LocalStress:
         """The equivalent stress at these points, which the questions below are asked of."""
+
+    @property
+    def kind(self) -> str:
+        return self.label
 
     @property
     def is_corrected(self) -> bool:
@@ -131,7 +139,7 @@ class Event(ABC):
 
     def for_workers(self) -> Self:
         """Without the loads' signals, which only the setup, the review and the checks read."""
-        return replace(self, loads=())
+        return replace(self, loads=(), drive=None)
 
     def peak(self, stress: LocalStress) -> Array:
         """The expected largest stress of the event, with the mean."""

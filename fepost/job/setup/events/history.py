@@ -17,6 +17,7 @@ from fepost.model.signals import Coordinates, Record
 from fepost.processing.counting.exact import count_exactly
 from fepost.processing.counting.signals import Recording
 from fepost.processing.estimators.local import LocalStress
+from fepost.processing.response.system import ModalSystem
 from fepost.processing.response.transient import continuing_response, transient_response
 from fepost.processing.response.variants import RecordLoads
 from fepost.processing.scatter.record import Parts
@@ -43,6 +44,13 @@ class HistoryEvent(RecordedEvent):
         by_load = each_load(load_records, sections)
         if len({len(records) for records in by_load}) > 1 or (section.repeats and len(by_load[0]) > 1):
             raise InputError("every load needs as many records, and with repeats just one. Correct the lists.")
+        return cls.of_records(section, name, setting, system, by_load)
+
+    @classmethod
+    def of_records(
+        cls, section: EventSection, name: str, setting: Setting, system: ModalSystem, by_load: list[list[Record]]
+    ) -> "HistoryEvent":
+        sections = section.load or []
         runs = [_stacked(records) for records in zip(*by_load)]
         joined = [replace(records[0], values=np.concatenate([own.values for own in records])) for records in by_load]
         loads = applied_loads(name, sections, joined, system, setting.sources, setting.layout)

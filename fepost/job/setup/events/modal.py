@@ -1,15 +1,14 @@
 """What the kinds share whose stress is the mode shapes times modal coordinates."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Self
+from dataclasses import dataclass
 
 import numpy as np
 
 from fepost.job.setup.events.base import Event
 from fepost.job.setup.points import Points, Scaled
 from fepost.model.arrays import Array
-from fepost.processing.response.variants import PsdLoads, RecordLoads, packed_moments
+from fepost.processing.response.variants import packed_moments
 from fepost.processing.scatter.sources import Variation
 from fepost.processing.statistics.modal_spectrum import ModalSpectrum
 from fepost.runtime.threads import parallel_map
@@ -17,11 +16,10 @@ from fepost.runtime.threads import parallel_map
 
 @dataclass(frozen=True, kw_only=True)
 class ModalEvent(Event):
-    """`vectors` are static stresses that follow the modes as further shapes. `drive` is what the loads do."""
+    """`vectors` are static stresses that follow the modes as further shapes."""
 
     spectrum: ModalSpectrum
     vectors: tuple[Scaled, ...] = ()
-    drive: PsdLoads | RecordLoads | None = None
 
     @property
     def bytes_per_site(self) -> int:
@@ -38,6 +36,3 @@ class ModalEvent(Event):
             return None
         systems = [self.loads[0].system.varied(own.frequency, own.damping) for own in variations]
         return list(parallel_map(lambda system: packed_moments(system, drive), systems))
-
-    def for_workers(self) -> Self:
-        return replace(super().for_workers(), drive=None)

@@ -1,6 +1,6 @@
 """An event of loads that are given as PSDs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from fepost.job.setup.correlations import matrix_loads, pair_correlations
 from fepost.job.setup.events.base import stated_shape
@@ -34,6 +34,7 @@ class PsdEvent(ModalEvent):
                 if correlations or any(load.given("psd", "history") for load in sections):
                     raise InputError("holds every PSD and correlation of the event. Remove the others.")
                 psds, correlations = matrix_loads(section.cross_psd, len(sections))
+            psds = [replace(psd, values=psd.values * load.factor**2) for psd, load in zip(psds, sections)]
         loads = applied_loads(name, sections, psds, system, setting.sources, setting.layout)
         return cls(
             name=name,

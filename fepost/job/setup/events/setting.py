@@ -1,6 +1,6 @@
 """What an event is built in: the job, its model and the places at which stress is known."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from fepost.job.setup.locations import Layout
@@ -11,6 +11,7 @@ from fepost.job.spec.inline import StaticStress
 from fepost.job.spec.schema import EventSection, Job
 from fepost.model.errors import InputError, located
 from fepost.model.fields import StressPsd
+from fepost.model.material import Material
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,7 @@ class Setting:
     orders: tuple[float, ...]
     modal: Structure | None
     own_stress: Mapping[str, StressPsd]
+    materials: Sequence[Material]
 
     @property
     def structure(self) -> Structure:

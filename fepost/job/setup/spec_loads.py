@@ -1,0 +1,43 @@
+"""From the keys of a sine, a sweep or a shock to its signal."""
+
+from pathlib import Path
+
+import numpy as np
+
+from fepost.job.spec.load_values import Amplitudes, amplitudes
+from fepost.job.spec.schema import LoadSection
+from fepost.model.arrays import Array
+from fepost.model.errors import InputError, located
+from fepost.model.printed_specs import with_steps
+from fepost.model.signals import Psd
+from fepost.model.spec_loads import Sweep, Tones
+from fepost.model.units import ACCELERATIONS
+from fepost.readers.tables.signals import read_amplitudes
+
+
+def load_tones(load: LoadSection) -> Tones | Sweep:
+    source = load.sine or load.sweep
+    if isinstance(source, Path):
+        rows = read_amplitudes(source, load.channel, load.unit, is_psd=load.bandwidth is not None)
+        with located(source):
+            source = amplitudes(rows)
+    if source is None:
+        raise InputError("give sine or sweep.")
+    if source.motions.any() and (load.base is None or load.bandwidth):
+        raise InputError("a displacement or a velocity is a level only for a base sine. Give numbers in its unit.")
+    values = np.where(source.motions, source.values / ACCELERATIONS.get(load.unit, 1), source.values)
+    values = values * load.factor ** (2 if load.bandwidth else 1)
+    return Tones(source.frequencies, values) if load.sine else _sweep(load, source, values)
+
+
+def _sweep(load: LoadSection, source: Amplitudes, values: Array) -> Sweep:
+    if load.sweep_rate is None:
+        raise InputError('a sweep needs its rate. Add sweep_rate = "1 oct/min" or "100 Hz/min".')
+    if not np.ptp(source.frequencies):
+        raise InputError("a sweep needs two different frequencies. For a dwell, use sine.")
+    descends = bool(source.frequencies[0] > source.frequencies[-1])
+    order = slice(None, None, -1 if descends else 1)
+    levels = Psd(with_steps(source.frequencies[order]), values[order], np.arange(1, len(values) + 1)[order])
+    if load.bandwidth and load.bandwidth >= 2 * levels.frequencies[0]:
+        raise InputError(f"a band of {load.bandwidth:g} Hz about {levels.frequencies[0]:g} Hz reaches 0. Narrow it.")
+    return Sweep(levels, load.sweep_rate.size, load.sweep_rate.is_logarithmic, descends, load.bandwidth)

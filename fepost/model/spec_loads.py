@@ -1,0 +1,85 @@
+"""The loads of a test spec beside its PSD: tones, sweeps and shocks."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fepost.model.arrays import Array
+from fepost.model.cached import cached_property
+from fepost.model.signals import Labelled, Psd, Record
+
+SHOCK_SHAPES = ("half-sine", "sawtooth", "trapezoid")
+_LINE = 1e-4  # The half width with which a tone stands in a PSD, as a share of its frequency.
+_RAMP = 0.1  # Of a trapezoid's length, at each end.
+
+
+@dataclass(frozen=True)
+class Tones(Labelled):
+    """Steady sines, by frequency and peak amplitude."""
+
+    frequencies: Array
+    amplitudes: Array
+
+    @property
+    def psd(self) -> Psd:
+        """A narrow line with each tone's variance."""
+        lines = np.unique(self.frequencies)
+        amplitudes = np.bincount(np.searchsorted(lines, self.frequencies), self.amplitudes)
+        widths = np.minimum(_LINE * lines, np.diff(lines).min(initial=np.inf) / 3)
+        corners = lines[:, None] + widths[:, None] * [-1, 0, 1]
+        return Psd(corners.ravel(), np.outer(amplitudes**2 / 2 / widths, [0, 1, 0]).ravel())
+
+
+@dataclass(frozen=True)
+class Sweep(Labelled):
+    """A sine that sweeps over the `levels`, its peak amplitudes, at `rate` octaves or hertz a second.
+
+    With a `bandwidth` in Hz it is a band of noise, and the levels are its PSD. A position runs from 0 to 1 in one pass.
+    """
+
+    levels: Psd
+    rate: float
+    is_logarithmic: bool
+    descends: bool = False
+    bandwidth: float | None = None
+
+    def _along(self, frequencies: Array) -> Array:
+        return np.log2(frequencies) if self.is_logarithmic else frequencies
+
+    @property
+    def _ends(self) -> Array:
+        return self._along(self.levels.frequencies[[-1, 0] if self.descends else [0, -1]])
+
+    @property
+    def duration(self) -> float:
+        """Of one pass."""
+        return float(np.ptp(self._ends) / self.rate)
+
+    def frequency_at(self, positions: Array) -> Array:
+        along = np.interp(positions, [0, 1], self._ends)
+        return np.clip(2**along if self.is_logarithmic else along, *self.levels.frequencies[[0, -1]])
+
+    def position_of(self, frequencies: Array) -> Array:
+        return np.clip((self._along(frequencies) - self._ends[0]) / np.diff(self._ends), 0, 1)
+
+    def speed_at(self, frequencies: Array) -> Array:
+        """In Hz a second."""
+        return self.rate * (np.log(2) * frequencies if self.is_logarithmic else np.ones_like(frequencies))
+
+    @cached_property
+    def psd(self) -> Psd:
+        """The mean over a pass."""
+        lines = self.levels.frequencies
+        variances = self.levels.values**2 / 2 if self.bandwidth is None else self.levels.values * self.bandwidth
+        return Psd(lines, variances / (self.speed_at(lines) * self.duration))
+
+
+def shock_record(shape: str, peak: float, length: float, samples: int) -> Record:
+    """A pulse of so many samples, between two zeros. A sawtooth has its peak at the end."""
+    times = (np.arange(samples) + 0.5) / samples
+    pulses = {
+        "half-sine": np.sin(np.pi * times),
+        "sawtooth": times,
+        "trapezoid": np.minimum(np.minimum(times, 1 - times) / _RAMP, 1),
+    }
+    return Record(np.pad(peak * pulses[shape], 1), samples / length, shape)

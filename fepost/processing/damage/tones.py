@@ -1,0 +1,95 @@
+"""Rainflow cycles of tones on Gaussian noise, without a count.
+
+The envelope of the sum has Rice's distribution about the tones' own envelope. What is left to find is how often
+rainflow closes a cycle of that size. `rainflow-fit` says so for a Gaussian stand-in, in which each tone is a line of
+noise. The line is made so weak that its envelope equals the tone's amplitude *in the cycles that do the damage*.
+"""
+
+import numpy as np
+
+from fepost.model.arrays import Array, ratio
+from fepost.processing.damage import fitted
+from fepost.processing.damage.amplitudes import Cycles, rice_moment
+from fepost.processing.damage.margins import expected_extreme
+from fepost.processing.statistics.spectra import Spectra
+
+ORDERS = (0.0, *fitted.ORDERS)
+_NODES, _PHASES = 16, 8  # Of the tones' envelope, and of each further tone against it.
+_POOLS = 24
+
+
+def tone_cycles(amplitudes: Array, frequencies: Array, noise: Array, shares: Array, slope: float) -> Cycles:
+    """For `amplitudes` (states, tones, points), `frequencies` (states, tones) and `noise` (states, ORDERS, points)."""
+    states, _, points = amplitudes.shape
+    lines = _stand_in(amplitudes, noise[:, 0], slope)
+    moments = noise + np.einsum("stp,sto->sop", lines, frequencies[:, :, None] ** np.array(ORDERS))
+    spectra = Spectra(ORDERS, moments.swapaxes(1, 2).reshape(-1, len(ORDERS)), np.zeros(1), np.zeros((0, 0)))
+    parts, sizes = fitted.network().terms(fitted.spreads(spectra))
+    rates = (spectra.crossing_rate * parts / sizes).reshape(-1, states, 1, points) * shares[:, None, None]
+    sizes = sizes.reshape(rates.shape)
+    envelopes = _envelope(amplitudes, slope)
+    spread = np.sqrt(2 * noise[:, :1])
+    if envelopes.shape[1] > 1:
+        spread = np.hypot(spread, 0.02 * envelopes)  # Fills the gaps between the nodes, for a sharp endurance limit.
+    # All sizes scale one distribution, so one size with their damage stands for them.
+    damages = (rates * sizes**slope).sum(axis=0)
+    size = ratio((rates * sizes ** (slope + 1)).sum(axis=0), damages, 1.0)
+    rate, scale, offset = np.broadcast_arrays(
+        damages / size**slope / envelopes.shape[1], size * spread, size * envelopes
+    )
+    return _pooled(rate.reshape(-1, points), scale.reshape(-1, points), offset.reshape(-1, points), slope)
+
+
+def _stand_in(amplitudes: Array, noise: Array, slope: float) -> Array:
+    """The variances v of the lines. Weighted by damage, a line's squared envelope has the mean 2v + k v² / total.
+
+    Rainflow's many small cycles weigh the tail less than that, so k is lowered by a rule fitted to counts.
+    """
+    tilt = 0.85 * max(slope - 2.5, 0)
+    lines = amplitudes**2 / (tilt + 2)
+    for _ in range(6):
+        total = noise[:, None] + lines.sum(axis=1, keepdims=True)
+        lines = amplitudes**2 / (1 + np.sqrt(1 + tilt * ratio(amplitudes**2, total)))
+    return lines
+
+
+def _envelope(amplitudes: Array, slope: float) -> Array:
+    """(states, nodes, points): equally likely sizes of the sum of tones whose phases drift against each other."""
+    envelope = amplitudes[:, :1]
+    for tone in range(1, amplitudes.shape[1]):
+        phases = _NODES if tone == 1 else _PHASES
+        cosines = np.cos(np.pi * (np.arange(phases) + 0.5) / phases)[:, None]
+        old, new = envelope[:, :, None], amplitudes[:, tone, None, None]
+        squares = np.maximum(old**2 + new**2 + 2 * old * new * cosines, 0).reshape(len(old), -1, old.shape[-1])
+        groups = np.sort(squares, axis=1).reshape(len(old), _NODES, -1, old.shape[-1])
+        top = groups[:, :, -1:]
+        envelope = np.sqrt(top[:, :, 0]) * (ratio(groups, top) ** (slope / 2)).mean(axis=2) ** (1 / slope)
+    return envelope
+
+
+def _pooled(rate: Array, scale: Array, offset: Array, slope: float) -> Cycles:
+    """Many (terms, points) as a few of like size, with the same damage on one slope. The largest stay finest."""
+    if len(rate) <= _POOLS:
+        return Cycles(rate, scale, offset=offset)
+    level = np.sqrt(offset**2 + (1 + slope / 2) * scale**2)
+    top = np.maximum(level.max(axis=0), 1e-300)
+    damage = rate * rice_moment(offset / top, scale / top, slope)
+    order = np.argsort(-level, axis=0)
+    above = np.cumsum(np.take_along_axis(damage, order, axis=0), axis=0)
+    pool = np.empty_like(order)
+    np.put_along_axis(pool, order, (np.sqrt(ratio(above, above[-1])) * (_POOLS - 1e-6)).astype(int), axis=0)
+    index = (pool * len(top) + np.arange(len(top))).ravel()
+
+    def sums(values: Array) -> Array:
+        return np.bincount(index, values.ravel(), _POOLS * len(top)).reshape(_POOLS, -1)
+
+    whole = sums(damage)
+    scale, offset = (np.sqrt(ratio(sums(damage * values**2), whole)) for values in (scale, offset))
+    return Cycles(ratio(whole, rice_moment(offset / top, scale / top, slope)), scale, offset=offset)
+
+
+def expected_peak(tones: Array, deviation: Array, cycles: Array) -> Array:
+    """Of tones whose amplitudes add up to `tones`, on noise. Beside a strong tone only the noise in phase counts."""
+    reach = expected_extreme(cycles)
+    in_phase = 1 + np.sqrt(2 * np.pi * ratio(tones, tones + reach * deviation)) * reach
+    return tones + deviation * expected_extreme(cycles / in_phase)

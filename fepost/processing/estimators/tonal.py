@@ -1,0 +1,121 @@
+"""The equivalent stress of an event with tones or swept bands."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fepost.model.arrays import Array, ratio
+from fepost.model.cached import cached_property
+from fepost.processing.damage.amplitudes import Cycles, damage_rate
+from fepost.processing.damage.tones import ORDERS, expected_peak, tone_cycles
+from fepost.processing.estimators.local import LocalStress
+from fepost.processing.response.tones import States
+from fepost.processing.statistics.modal_spectrum import ModalSpectrum
+from fepost.processing.statistics.modal_stress import ModalStress
+from fepost.processing.statistics.pairs import pair_weights
+from fepost.processing.statistics.spectra import Spectra
+
+
+@dataclass(frozen=True)
+class Resolved:
+    """The states at some points, whose criterion gives them the (points, rank, coordinates) `shapes`."""
+
+    states: States
+    shapes: Array
+
+    @cached_property
+    def _products(self) -> tuple[Array, Array, Array]:
+        """a·a, b·b and a·b of each tone's stress a + ib, as (states, tones, points)."""
+        responses = self.states.responses
+        flat = responses.reshape(-1, responses.shape[-1])
+        squares = np.zeros((3, len(flat), len(self.shapes)))
+        for row in self.shapes.transpose(1, 2, 0):
+            row = np.ascontiguousarray(row)
+            real, imaginary = np.ascontiguousarray(flat.real) @ row, np.ascontiguousarray(flat.imag) @ row
+            squares[2] += real * imaginary
+            squares[0] += np.square(real, out=real)
+            squares[1] += np.square(imaginary, out=imaginary)
+        first, second, mixed = squares.reshape(3, *responses.shape[:2], -1)
+        return first, second, mixed
+
+    @cached_property
+    def amplitudes(self) -> Array:
+        """(states, tones, points): √2 times each tone's RMS."""
+        return np.sqrt(self._products[0] + self._products[1])
+
+    @cached_property
+    def noise(self) -> Array:
+        """(states, ORDERS, points)."""
+        shape = len(self.states.shares), len(ORDERS), len(self.shapes)
+        moments = 0.0 if self.states.noise is None else np.maximum(self.states.noise @ pair_weights(self.shapes).T, 0)
+        return np.broadcast_to(moments, shape)
+
+    def cycles(self, slope: float) -> Cycles:
+        states = self.states
+        if states.is_one_tone:
+            return Cycles(states.shares[:, None] * states.frequencies, self.amplitudes[:, 0], power=0.0)
+        return tone_cycles(self.amplitudes, states.frequencies, self.noise, states.shares, slope)
+
+    def peak(self, duration: float) -> Array:
+        """A stress whose axes turn runs round an ellipse, and its true peak is the longer half axis."""
+        first, second, mixed = self._products
+        tones = np.sqrt((first + second + np.sqrt((first - second) ** 2 + 4 * mixed**2)) / 2).sum(axis=1)
+        if self.states.noise is None:
+            return tones.max(axis=0)
+        variance, shares = self.noise[:, 0], self.states.shares[:, None]
+        rate = np.sqrt(ratio(self.noise[:, ORDERS.index(2.0)], variance))
+        # A state's level lasts as long as all states are about as strong.
+        level = tones + 4 * np.sqrt(variance)
+        times = duration * (shares * ratio(level, level.max(axis=0)) ** 40).sum(axis=0)
+        return expected_peak(tones, np.sqrt(variance), rate * times).max(axis=0)
+
+    def kurtosis(self) -> Array:
+        variances = self.amplitudes**2 / 2
+        total, shares = variances.sum(axis=1) + self.noise[:, 0], self.states.shares
+        fourth = shares @ (3 * total**2 - 1.5 * np.einsum("stp,stp->sp", variances, variances))
+        return ratio(fourth, (shares @ total) ** 2, 3.0)
+
+
+@dataclass(kw_only=True)
+class TonalStress(LocalStress):
+    """`statistics` are the means over time, without a histogram. `random` is the mean spectrum of the noise alone."""
+
+    statistics: ModalStress
+    states: States
+    random: ModalSpectrum | None
+
+    @cached_property
+    def spectra(self) -> Spectra:
+        return self.statistics.spectra(self.form.factor, bands=False)
+
+    @cached_property
+    def random_spectra(self) -> Spectra | None:
+        if self.random is None:
+            return None
+        return replace(self.statistics, spectrum=self.random).spectra(self.form.factor, self.bands)
+
+    @cached_property
+    def resolved(self) -> Resolved:
+        return Resolved(self.states, self.form.factor @ self.statistics.shapes * (self.spectra.rms > 0)[:, None, None])
+
+    @cached_property
+    def cycles(self) -> list[Cycles]:
+        return [self.resolved.cycles(self.material.curve.slope)]
+
+    @property
+    def shape(self) -> tuple[Array, Array]:
+        return np.zeros(1), self.resolved.kurtosis()
+
+    def tone_amplitudes(self, point: int) -> list[tuple[Array, Array]]:
+        pairs = zip(self.states.frequencies.T, self.resolved.amplitudes[:, :, point].T)
+        return [(frequencies, amplitudes) for frequencies, amplitudes in pairs if amplitudes.any()]
+
+    def damage_in(self, states: States) -> Array:
+        """The damage rate with another response."""
+        return damage_rate([Resolved(states, self.resolved.shapes).cycles(self.material.curve.slope)], self.curve)
+
+    def busy_share(self) -> Array:
+        """About the share of the time in which the damage is done."""
+        variance = (self.resolved.amplitudes**2).sum(axis=1) / 2 + self.resolved.noise[:, 0]
+        rates = ratio(variance, variance.max(axis=0)) ** (self.material.curve.slope / 2)
+        return ratio((self.states.shares @ rates) ** 2, self.states.shares @ rates**2, 1.0)

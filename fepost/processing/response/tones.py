@@ -1,0 +1,192 @@
+"""The steady response to tones and swept bands. A sweep is a row of states, each held for a share of the time."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from fepost.model.arrays import Array
+from fepost.model.signals import Psd
+from fepost.model.spec_loads import Sweep, Tones
+from fepost.processing.response.correlation import Correlation
+from fepost.processing.response.random import integration_grid
+from fepost.processing.response.system import ModalSystem
+from fepost.processing.response.variants import PsdLoads
+from fepost.processing.statistics.pairs import pack
+
+_MOST_NODES = 24  # Of one Gauss panel.
+
+
+@dataclass(frozen=True)
+class States:
+    """`shares` of the time add up to 1; a state without one only looks for the peak.
+
+    `frequencies` is (states, tones), and `responses` holds the complex (states, tones, coordinates) amplitudes.
+    `noise` holds the packed moments of all that is random, as (states or 1, orders, pairs).
+    """
+
+    shares: Array
+    frequencies: Array
+    responses: Array
+    noise: Array | None
+
+    @property
+    def is_one_tone(self) -> bool:
+        return self.noise is None and self.frequencies.shape[1] == 1
+
+
+@dataclass(frozen=True)
+class SteadyLoads:
+    """An event's loads in their order. `step` is the mean distance of its states, in half widths of a resonance."""
+
+    signals: Sequence[Psd | Tones | Sweep]
+    correlations: Sequence[Correlation]
+    step: float
+
+    @property
+    def sweeps(self) -> list[Sweep]:
+        return [signal for signal in self.signals if isinstance(signal, Sweep)]
+
+    @property
+    def random(self) -> PsdLoads | None:
+        """The mean PSDs of the random loads, with zeros for the others."""
+        psds = [_mean_noise(signal) for signal in self.signals]
+        if (first := next(filter(None, psds), None)) is None:
+            return None
+        return PsdLoads([psd or _silent(first) for psd in psds], self.correlations)
+
+    def states(self, system: ModalSystem, orders: Iterable[float]) -> States:
+        positions, shares = _positions(self.sweeps, system, self.step)
+        frequencies, amplitudes = self._tones(positions)
+        transfer = system.transfer(frequencies.ravel()).reshape(*frequencies.shape, system.size, len(self.signals))
+        responses = np.einsum("stcl,stl->stc", transfer, amplitudes)
+        return States(shares, frequencies, responses, self._noise(system, positions, np.array(list(orders))))
+
+    def lines(self, system: ModalSystem) -> tuple[Array, Array]:
+        """Frequencies, and (lines, loads, loads) matrices L with L Lᴴ the loads' mean covariance in each line."""
+        positions, shares = _positions(self.sweeps, system, self.step)
+        frequencies, amplitudes = self._tones(positions)
+        factors = np.zeros((frequencies.size, len(self.signals), len(self.signals)), complex)
+        factors[:, :, 0] = (amplitudes * np.sqrt(shares / 2)[:, None, None]).reshape(factors.shape[:2])
+        if (random := self.random) is None:
+            return frequencies.ravel(), factors
+        random_lines, random_factors = random.lines(system)
+        return np.append(frequencies, random_lines), np.concatenate([factors, random_factors])
+
+    def densities(self, system: ModalSystem) -> tuple[Array, Array]:
+        """As those of PSDs. Tones have none."""
+        if random := self.random:
+            return random.densities(system)
+        band = np.concatenate([signal.psd.frequencies for signal in self.signals if not isinstance(signal, Psd)])
+        wider = 1 if self.sweeps else 2
+        silence = Psd(np.array([band.min() / wider, band.max() * wider]), np.zeros(2))
+        return PsdLoads([silence] * len(self.signals), ()).densities(system)
+
+    def _tones(self, positions: Array) -> tuple[Array, Array]:
+        """(states, tones) frequencies and (states, tones, loads) amplitudes. Loads at one frequency are in phase."""
+        found: dict[bytes, tuple[Array, Array]] = {}
+        for column, signal in enumerate(self.signals):
+            if isinstance(signal, Tones):
+                own = [(np.full(len(positions), f), a) for f, a in zip(signal.frequencies, signal.amplitudes)]
+            elif isinstance(signal, Sweep) and signal.bandwidth is None:
+                own = [(signal.frequency_at(positions), signal.levels.at(signal.frequency_at(positions)))]
+            else:
+                continue
+            for frequencies, amplitude in own:
+                empty = frequencies, np.zeros((len(positions), len(self.signals)))
+                found.setdefault(frequencies.astype(np.float32).tobytes(), empty)[1][:, column] += amplitude
+        if not found:
+            return np.ones((len(positions), 1)), np.zeros((len(positions), 1, len(self.signals)))
+        tones = found.values()
+        return np.stack([tone[0] for tone in tones], axis=1), np.stack([tone[1] for tone in tones], axis=1)
+
+    def _noise(self, system: ModalSystem, positions: Array, orders: Array) -> Array | None:
+        if self.random is None:
+            return None
+        steady = [psd if isinstance(own, Psd) else _silent(psd) for own, psd in zip(self.signals, self.random.psds)]
+        lines, factors = PsdLoads(steady, self.correlations).lines(system)
+        moments = pack(line_moments(lines, system.transfer(lines) @ factors, orders).real)[None]
+        for column, signal in enumerate(self.signals):
+            if isinstance(signal, Sweep) and signal.bandwidth:
+                centres = signal.frequency_at(positions)
+                bands = zip(centres, signal.levels.at(centres))
+                moments = moments + [_band(system, column, *band, signal.bandwidth, orders) for band in bands]
+        return moments
+
+
+def line_moments(lines: Array, amplitudes: Array, orders: Array) -> Array:
+    """The complex (orders, coordinates, coordinates) moments of (lines, coordinates, sources) amplitudes."""
+    by_coordinate = amplitudes.swapaxes(0, 1)
+    weighted = ((by_coordinate * lines[:, None] ** (order / 2)).reshape(len(by_coordinate), -1) for order in orders)
+    return np.array([part @ part.conj().T for part in weighted])
+
+
+def _band(system: ModalSystem, column: int, centre: float, level: float, width: float, orders: Array) -> Array:
+    lines, widths, _ = integration_grid(system, [Psd(centre + np.array([-0.5, 0.5]) * width, np.ones(2))])
+    amplitudes = system.transfer(lines)[:, :, [column]] * np.sqrt(level * widths)[:, None, None]
+    return pack(line_moments(lines, amplitudes, orders).real)
+
+
+def _silent(psd: Psd) -> Psd:
+    return Psd(psd.frequencies[[0, -1]], np.zeros(2))
+
+
+def _mean_noise(signal: Psd | Tones | Sweep) -> Psd | None:
+    """A swept band's mean PSD is that of its centre, smeared over its width."""
+    if isinstance(signal, Psd):
+        return signal
+    if not isinstance(signal, Sweep) or signal.bandwidth is None:
+        return None
+    half, (low, high) = signal.bandwidth / 2, signal.levels.frequencies[[0, -1]]
+    lines = np.union1d(np.linspace(low - half, high + half, 200), [low + half, high - half])
+    lines = lines[(lines >= low - half) & (np.diff(lines, prepend=-1) > 1e-9 * lines)]
+    within = signal.psd.variance_below(lines + half) - signal.psd.variance_below(lines - half)
+    return Psd(lines, np.maximum(within, 0) / signal.bandwidth)
+
+
+def _positions(sweeps: Sequence[Sweep], system: ModalSystem, step: float) -> tuple[Array, Array]:
+    """Gauss points within a pass and their weights, in a measure that stretches each resonance."""
+    if not sweeps:
+        return np.zeros(1), np.ones(1)
+    natural, widths = system.frequencies, system.frequencies * np.minimum(system.damping, 0.5)
+    edges = [(sweep, offset) for sweep in sweeps for offset in _offsets(sweep)]
+
+    def measure(positions: Array) -> tuple[Array, Array]:
+        """It, and its slope."""
+        total, slope = np.zeros((2, len(positions)))
+        for sweep, offset in edges:
+            frequencies = sweep.frequency_at(positions)
+            near = (natural > 0.7 * sweep.levels.frequencies[0]) & (natural < 1.4 * sweep.levels.frequencies[-1])
+            detuning = (frequencies[:, None] + offset - natural[near]) / widths[near]
+            # Each resonance counts only near itself, so that many modes do not multiply the states.
+            reach = np.hypot(1, detuning * widths[near] / (0.15 * natural[near]))
+            stretched = np.arcsinh(detuning / reach).sum(axis=1) + 4 * np.log(frequencies)
+            rising = (1 / (np.hypot(1, detuning / reach) * reach**3 * widths[near])).sum(axis=1) + 4 / frequencies
+            total += -stretched if sweep.descends else stretched
+            slope += rising * sweep.speed_at(frequencies) * sweep.duration
+        return total, slope
+
+    corners = np.unique(np.round(np.concatenate([s.position_of(s.levels.frequencies) for s in sweeps]), 7))
+    ends, targets, weights = measure(corners)[0], [], []
+    for start, stop in pairwise(ends):
+        count = int((stop - start) / step) + 3
+        panels = -(-count // _MOST_NODES)
+        nodes, own = np.polynomial.legendre.leggauss(-(-count // panels))
+        half = (stop - start) / panels / 2
+        targets.append((start + half * (2 * np.arange(panels)[:, None] + 1 + nodes)).ravel())
+        weights.append(np.tile(half * own, panels))
+    wanted = np.concatenate(targets)
+    positions = np.full(len(wanted), 0.5)
+    for halving in range(2, 42):
+        positions += np.where(measure(positions)[0] < wanted, 1, -1) / 2**halving
+    shares = np.concatenate(weights) / measure(positions)[1]
+    peaks = [sweep.position_of(np.append(natural, sweep.levels.frequencies)) for sweep in sweeps]
+    peak_positions = np.unique(np.concatenate(peaks))
+    every, all_shares = np.append(positions, peak_positions), np.pad(shares / shares.sum(), (0, len(peak_positions)))
+    return np.sort(every), all_shares[np.argsort(every)]
+
+
+def _offsets(sweep: Sweep) -> list[float]:
+    """From the centre to where the response changes quickly: the tone itself, or both edges of a band."""
+    return [0.0] if sweep.bandwidth is None else [-sweep.bandwidth / 2, sweep.bandwidth / 2]
