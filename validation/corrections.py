@@ -1,9 +1,15 @@
 """Every correction factor against rainflow, on both examples."""
 
+from dataclasses import replace
+
 import numpy as np
 
 import fepost
+from fepost.job.engine.walk import compute_maps
+from fepost.job.setup.prepare import prepare
+from fepost.job.spec.job_file import load_job
 from fepost.processing.estimators.corrections import CORRECTIONS
+from fepost.processing.estimators.methods import COUNT
 from fepost.readers.models import read_model
 from tests.support import EXAMPLES, analyse
 from validation.markdown import span, table
@@ -23,6 +29,7 @@ EXAMPLE_CASES = {
 }
 LOADS = ("Gaussian", "stationary", "modulated", "two-level", "impact")
 SLOPES = (3, 5, 8)
+FORMULAS = [name for name, correction in CORRECTIONS.items() if not correction.counts]
 
 
 def make_load(kind, band, rate, duration, burst):
@@ -49,11 +56,17 @@ def ratios(example, kind, slope, corrections):
     job["region"] = [{"name": "worst", "nodes": read_model(model["file"]).mesh.node_id[worst].tolist()}]
     job["event"] = [{"duration": duration, "load": histories}]
 
-    def run(**analysis):
-        return analyse(job | {"analysis": {"region": "worst", "variance": "none", **analysis}})
+    job["analysis"] = {"region": "worst", "variance": "none", "correction": "none"}
+    setup = prepare(load_job(job))
 
-    counted = run(method="rainflow")
-    found = {name: run(correction=name)["damage"][worst] / counted["damage"][worst] for name in corrections}
+    def run(**choices):
+        """The maps alone, from one response."""
+        return compute_maps(replace(setup.plan, **choices), setup.material_of, None, None).arrays
+
+    counted = run(method=COUNT)
+    found = {
+        name: run(correction=CORRECTIONS[name])["damage"][worst] / counted["damage"][worst] for name in corrections
+    }
     return found, counted["kurtosis"][worst]
 
 
@@ -66,19 +79,19 @@ uncorrelated inputs. *Stationary* is a Hermite load of kurtosis 7, *modulated* o
 *two-level* is three times as strong for a fifth of the time, and *impact* adds short pulses.
 
 The Gaussian rows show the error that no correction removes: that of the spectral method, and that of one history
-standing for a non-proportional stress."""
+standing for a non-proportional stress. `counted` is not listed, since it is the count."""
     deviations = []
     for example in EXAMPLE_CASES:
         rows, gaussian = [], {}
         for kind in LOADS:
             for slope in SLOPES:
-                found, kurtosis = ratios(example, kind, slope, CORRECTIONS)
+                found, kurtosis = ratios(example, kind, slope, FORMULAS)
                 gaussian.setdefault(slope, found["none"])
                 if kind in ("modulated", "two-level"):
                     deviations.append(np.abs(found["moment"] / gaussian[slope] - 1).max())
-                rows.append([kind, span(kurtosis), slope, *(span(found[name]) for name in CORRECTIONS)])
+                rows.append([kind, span(kurtosis), slope, *(span(found[name]) for name in FORMULAS)])
         yield f"### {example}"
-        yield table(["Load", "Stress kurtosis", "k", *CORRECTIONS], rows)
+        yield table(["Load", "Stress kurtosis", "k", *FORMULAS], rows)
     assert max(deviations) < 0.1
     yield f"""Under the modulated and two-level loads, `moment` is at every point within {max(deviations):.1%}
 of the ratio that the uncorrected method reaches under the Gaussian load.

@@ -39,7 +39,7 @@ def counted_rates(psd, rng, records):
     return sums * _SAMPLES_A_PERIOD / length / records
 
 
-def ratios(family, number, methods, records=6):
+def ratios(family, number, methods, records=4):
     """(methods, slopes): spectral over counted damage."""
     rng = np.random.default_rng([1, number])
     psd = family(rng)
@@ -56,7 +56,7 @@ def sections():
     yield f"""### On other spectra
 
 {len(cases)} spectra that `rainflow-fit` was not fitted on, in equal parts: bells, triangles, wind on a structure,
-ragged ones as if measured, and von Mises stresses of the bracket. Each is counted over a million periods of its
+ragged ones as if measured, and von Mises stresses of the bracket. Each is counted over 700,000 periods of its
 highest frequency. A cell gives the share within the tolerance, and the range of spectral over counted damage."""
     heads = [f"k = {slope}, within {100 * tolerance:.0f} %" for slope, tolerance in zip(SLOPES, TOLERANCES)]
     rows = [

@@ -8,12 +8,12 @@ import threading
 import warnings
 from collections.abc import Sequence
 
-from fepost.cli import convert, example, info, plugin, record, run, view
+from fepost.cli import convert, example, info, init, plugin, record, run, view
 from fepost.cli.streams import forgiving_streams
 from fepost.model.errors import InputError
 from fepost.model.version import VERSION
 
-_COMMANDS = (run, example, info, convert, record, view, plugin)
+_COMMANDS = (init, run, example, info, convert, record, view, plugin)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -100,7 +100,7 @@ def _add(corners: list[_Corner], new: _Corner) -> None:
 
 
 def _follow(known: _Corner, other: _Corner, slope: float | None) -> None:
-    if slope is None or known.level is None or min(known.frequency, other.frequency) <= 0:
+    if slope is None or known.level is None or not all(0 < c.frequency < 1e30 for c in (known, other)):
         return
     exponent = slope * math.log(other.frequency / known.frequency)
     implied = known.level * math.exp(min(exponent, 300))

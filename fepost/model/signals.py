@@ -10,6 +10,8 @@ from fepost.model.errors import InputError
 from fepost.model.limits import check_limit
 from fepost.model.rows import Rows
 
+FULL_SCALE = "of full scale"  # Ends the heading of a record whose file knows no units.
+
 
 @dataclass(frozen=True, kw_only=True)
 class Labelled:

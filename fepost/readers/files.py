@@ -4,6 +4,7 @@ import codecs
 import contextlib
 import importlib
 import io
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from types import ModuleType
@@ -49,11 +50,17 @@ def library_errors(kind: str) -> Iterator[None]:
         raise
     except (Exception, SystemExit) as error:
         cause = " ".join(str(error).split())[:160] or type(error).__name__
+        if isinstance(error, NotImplementedError) or re.search(r"(not |un)(yet )?(supported|implemented)", cause, re.I):
+            raise unsupported(kind, cause) from None
         raise damaged(kind, cause) from None
 
 
 def damaged(kind: str, cause: str) -> InputError:
     return InputError(f"is damaged, cut short or not {kind} ({cause}). Write or copy it again.")
+
+
+def unsupported(kind: str, cause: str) -> InputError:
+    return InputError(f"as {kind}, it has a feature that is not read ({cause}). Save it plainly, or in another format.")
 
 
 def optional(module: str, extra: str) -> ModuleType:
@@ -86,6 +93,10 @@ def read_text(path: Path, limit: str = "bytes of table") -> str:
         if encoding != "utf-8-sig":
             raise damaged("text", error.reason) from None
         text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+    if "\0" in text[:400]:
+        raise InputError(
+            "holds binary data in a format that fepost does not know by this extension. Export it as text."
+        )
     if "\0" in text:
         raise damaged("text", f"line {text.count(chr(10), 0, text.index(chr(0))) + 1} holds binary data")
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

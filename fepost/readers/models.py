@@ -8,9 +8,11 @@ from pathlib import Path
 from fepost.model.errors import InputError
 from fepost.model.mesh import Mesh
 from fepost.model.model import Model
+from fepost.readers.factors.files import with_factors_beside
 from fepost.readers.files import library_errors, reading
 from fepost.readers.given_mesh import with_sets_of
 from fepost.readers.request import Request
+from fepost.readers.unsupported import refuse_unsupported
 
 ENTRY_POINT_GROUP = "fepost.readers"
 
@@ -21,6 +23,7 @@ _FORMATS = {
     "hdf5": ".h5 .hdf5 .hdf",
     "ansys.rst": ".rst",
     "nastran.op2": ".op2",
+    "nastran.deck": ".bdf .dat .nas .blk .fem",
     "exodus": ".e .exo .ex2 .exoii .g",
     "npy": ".npy",
     "vtk": ".vtu .vtk .vtp .vts .vtr .vti .pvtu .vtm .vtkhdf .pvd",
@@ -54,9 +57,28 @@ def _read(path: Path, request: Request) -> Model:
 
             with library_errors(f"a file for the reader {entry.value}"):
                 return from_pyvista(entry.load()(path), request)
+    refuse_unsupported(path)
     module = next((name for name, suffixes in _FORMATS.items() if suffix in suffixes.split()), "other_meshes")
     model: Model = import_module(f"fepost.readers.{module}").read(path, request)
-    return model
+    return with_factors_beside(model, _companions(path))
+
+
+def _companions(path: Path) -> list[Path]:
+    """The files in which the result's solver keeps its participation factors."""
+    if path.suffix.lower() == ".rst":
+        return [
+            path.with_name(name)
+            for name in (f"{path.stem}.mode", f"{path.stem}0.mode", "solve.out", f"{path.stem}.out")
+        ]
+    is_nastran = path.suffix.lower() == ".op2" or (path.suffix.lower() == ".h5" and _is_msc(path))
+    return [path.with_suffix(".f06"), path.with_suffix(".F06")] if is_nastran else []
+
+
+def _is_msc(path: Path) -> bool:
+    from fepost.readers.datasets import open_hdf5
+
+    with open_hdf5(path) as file:
+        return "NASTRAN" in file
 
 
 def _with_mesh(model: Model, given: Mesh | None) -> Model:

@@ -40,8 +40,6 @@ def read(path: Path, request: Request) -> Model:
 
 
 def _mesh(source: Any) -> Mesh:
-    if np.any(source.point_data.get("nastran:ref", 0)):
-        raise InputError("has grids in local coordinate systems. Write the result with its geometry instead.")
     points = np.pad(source.points, ((0, 0), (0, 3 - source.points.shape[1])))
     node_id = np.asarray(getattr(source, "points_id", np.arange(len(points)) + 1))
     ends = np.cumsum([len(block.data) for block in source.cells], dtype=int)

@@ -126,3 +126,21 @@ def of_stored_text(text: str) -> Finding:
     doubts = {"OUTPUT=2D": flattened_shells(), "too uneven": participation_unverified(), "MODOPT": unit_scaled_modes()}
     known = next((finding for words, finding in doubts.items() if words in text), stored_warning(text))
     return replace(known, message=text)
+
+
+@remark("factors-found", NOTICE)
+def factors_from(name: str) -> str:
+    return f"The participation factors come from {name}, whose frequencies are the model's."
+
+
+@remark("unknown-scaling", DOUBT)
+def unknown_scaling(name: str) -> str:
+    return (
+        f"The modes of {name} are not mass-normalised, and the model has no displacements that would show its own "
+        "scaling. It is taken to be mass-normalised. Export the displacements too."
+    )
+
+
+@remark("generated-mesh", WARNING)
+def generated_mesh() -> str:
+    return "The deck generates grids and elements with GRIDG and CGEN, which are left out. Write them out as cards."

@@ -5,42 +5,22 @@ import ctypes
 import os
 import shutil
 import signal
-import tempfile
 import threading
-import time
 from collections.abc import Collection, Iterator
+from itertools import count
 from pathlib import Path
 
 from fepost.model.errors import InputError
-
-_STAGING = ".fepost-partial-"
-_ABANDONED = 86400  # Seconds after which a staging folder is taken to belong to a killed run.
-
-
-@contextlib.contextmanager
-def _staging(parent: Path, target: Path) -> Iterator[Path]:
-    try:
-        parent.mkdir(parents=True, exist_ok=True)
-        for old in parent.glob(f"{_STAGING}*"):
-            with contextlib.suppress(OSError):
-                if time.time() - old.stat().st_mtime > _ABANDONED:
-                    shutil.rmtree(old)
-        with tempfile.TemporaryDirectory(prefix=_STAGING, dir=parent, ignore_cleanup_errors=True) as folder:
-            yield Path(folder)
-    except OSError as error:
-        raise InputError(
-            f"{target}: cannot be written ({error.strerror or error}); what was there is unchanged. "
-            "Free some space, or choose another place."
-        ) from None
+from fepost.writers.staging import PREVIOUS, staging
 
 
 @contextlib.contextmanager
 def new_file(target: Path) -> Iterator[Path]:
     """A temporary path that becomes `target` if the block ends without an error."""
-    with _staging(target.parent, target) as staging:
-        yield staging / target.name
-        _sync(staging / target.name)
-        os.replace(staging / target.name, target)
+    with staging(target.parent, target) as folder:
+        yield folder / target.name
+        _sync(folder / target.name)
+        os.replace(folder / target.name, target)
 
 
 @contextlib.contextmanager
@@ -48,8 +28,8 @@ def new_folder(target: Path, owned: Collection[str]) -> Iterator[Path]:
     """A temporary folder whose files replace all `owned` files of `target` together. Others are kept."""
     target = target.resolve()
     beside = _can_swap(target)
-    with _staging(target.parent if beside else target, target) as staging:
-        fresh, previous = staging / "new", staging / "previous"
+    with staging(target.parent if beside else target, target) as folder:
+        fresh, previous = folder / "new", folder / PREVIOUS
         fresh.mkdir()
         yield fresh
         for file in fresh.iterdir():
@@ -58,7 +38,21 @@ def new_folder(target: Path, owned: Collection[str]) -> Iterator[Path]:
             if not target.exists():
                 fresh.rename(target)
             elif not (beside and _swap(fresh, target, owned)):
-                _replace_each(fresh, target, previous, owned)
+                try:
+                    _replace_each(fresh, target, previous, owned)
+                except PermissionError as error:
+                    raise _kept_aside(fresh, target, error) from None
+
+
+def _kept_aside(fresh: Path, target: Path, error: PermissionError) -> InputError:
+    """Windows does not let go of a file that a program has open. The run is not lost for that."""
+    home = target.parent if os.access(target.parent, os.W_OK) and Path.cwd() != target else target
+    aside = next(path for number in count(2) if not (path := home / f"{target.name}-{number}").exists())
+    fresh.rename(aside)
+    return InputError(
+        f"{error.filename or target}: is open in another program, or protected, so {target.name} is unchanged. "
+        f"The new results are whole in {aside}. Close the file before the next run."
+    )
 
 
 def _can_swap(target: Path) -> bool:

@@ -9,7 +9,7 @@ from fepost.job.checks.case import Case, Said, check
 from fepost.job.setup.loads import Load
 from fepost.model.arrays import Array
 from fepost.model.findings import DOUBT, WARNING
-from fepost.model.signals import Psd, Record
+from fepost.model.signals import FULL_SCALE, Psd, Record
 from fepost.model.units import ACCELERATIONS
 from fepost.processing.records.faults import clipped_samples, longest_dropout, spikes
 from fepost.processing.records.stationarity import FEWEST_CYCLES
@@ -192,5 +192,16 @@ def load_header(case: Case) -> Iterator[Said]:
             yield Said(
                 f"{load.label} is headed '{heading}', as amplitudes are. A PSD is in {load.section.unit} squared "
                 "per Hz. If it is one, say so in its header.",
+                load.label,
+            )
+
+
+@check("no-calibration", DOUBT)
+def no_calibration(case: Case) -> Iterator[Said]:
+    for load, record in _records(case):
+        if record.heading.endswith(FULL_SCALE) and load.section.scale is None:
+            yield Said(
+                f"{load.label} comes from a WAV file, which states no unit. Give as scale how many "
+                f"{load.section.unit} its full scale is, or scale = 1 if its values are calibrated.",
                 load.label,
             )

@@ -26,7 +26,7 @@ from fepost.model.material import Material
 from fepost.model.mesh import Mesh
 from fepost.model.probe import Probe
 from fepost.model.result import ARRAY_NAMES
-from fepost.processing.estimators.corrections import CORRECTIONS, COUNTED, NONE
+from fepost.processing.estimators.corrections import CORRECTIONS, COUNTED, DEFAULT_CORRECTION, NONE
 from fepost.processing.estimators.methods import METHODS
 from fepost.processing.scatter.models import Scatter
 from fepost.processing.scatter.sources import Uncertainty, log_deviation
@@ -90,7 +90,7 @@ def prepare(job: Job, duration: float | None = None) -> Setup:
         criterion=analysis.criterion,
         method=method,
         correction=COUNTED if is_counted else correction,
-        stated_correction=correction,
+        stated_correction=CORRECTIONS[DEFAULT_CORRECTION] if correction.counts else correction,
         scatter=_scatter(job),
         damage_distribution=analysis.damage_distribution,
         reliability=analysis.reliability,

@@ -21,8 +21,8 @@ from fepost.model.rows import ArrayRows, Rows
 from fepost.model.systems import SYSTEMS
 from fepost.processing.implied import Implied, implied_by
 from fepost.processing.response.system import rayleigh_damping, rigid_body_modes
+from fepost.readers.factors.files import with_named_factors
 from fepost.readers.request import Request
-from fepost.readers.tables.signals import read_participation
 
 
 @dataclass(frozen=True)
@@ -155,7 +155,12 @@ def load_structure(section: ModelSection, mesh: Mesh | None, sources: Sources) -
     if model.modes is None:
         raise InputError(f"{name}: {model.lacks}")
     time_unit = SYSTEMS[section.units].seconds if section.units else 1.0
-    modes = _completed(model.modes, section, frequencies, time_unit)
+    modes = _completed(model.modes, section, frequencies)
+    if isinstance(section.participation, Path):
+        modes, said = with_named_factors(modes, section.participation)
+        sources.remarks += said
+    if frequencies is None and modes.frequencies is not None:
+        modes = replace(modes, frequencies=modes.frequencies / time_unit)
     with located(name):
         modes = replace(modes, stress=at_location(modes.stress, section.location or modes.stress.location, model.mesh))
     chosen = _chosen_modes(modes, section.modes)
@@ -166,14 +171,12 @@ def load_structure(section: ModelSection, mesh: Mesh | None, sources: Sources) -
     return Structure(name, model, modes, kept, chosen[is_rigid], damping, time_unit)
 
 
-def _completed(modes: Modes, section: ModelSection, frequencies: Array | None, time_unit: float) -> Modes:
+def _completed(modes: Modes, section: ModelSection, frequencies: Array | None) -> Modes:
     """The job's values fill in, or replace, the file's."""
     if frequencies is not None:
         modes = replace(modes, frequencies=frequencies)
-    elif modes.frequencies is not None:
-        modes = replace(modes, frequencies=modes.frequencies / time_unit)
-    if (factors := section.participation) is not None:
-        modes = replace(modes, participation=read_participation(factors) if isinstance(factors, Path) else factors)
+    if isinstance(section.participation, np.ndarray):
+        modes = replace(modes, participation=section.participation)
     if section.displacement is not None:
         shapes = finite_array("displacement", section.displacement, (None, None, 3))
         modes = replace(modes, displacement=ArrayRows(shapes.swapaxes(0, 1)))

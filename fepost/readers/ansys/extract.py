@@ -4,7 +4,9 @@ The library's nodal stress has only the bottom face of shells, and is averaged a
 records are averaged here.
 """
 
+import os
 import re
+import shutil
 import sys
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -37,10 +39,29 @@ class _Group(NamedTuple):
 
 def main(path: str, out: str, kind: str, step: str) -> None:
     try:
-        np.savez(out, **_extract(Path(path), Request(kind == "static", int(step) or None)))
+        np.savez(
+            out, **_extract(_ascii_name(Path(path), Path(out).parent), Request(kind == "static", int(step) or None))
+        )
     except InputError as error:
         Path(out).with_suffix(".txt").write_text(str(error), "utf-8")
         sys.exit(2)
+
+
+def _ascii_name(path: Path, scratch: Path) -> Path:
+    """On Windows the library opens only ASCII paths. So work in the file's folder, and rename the file if need be."""
+    if path.name.isascii():
+        os.chdir(path.parent)
+        return Path(path.name)
+    prefix = re.sub(r"\d+$", "", path.stem)
+    for part in path.parent.iterdir():
+        number = part.stem.removeprefix(prefix)
+        if part.stem.startswith(prefix) and part.suffix == path.suffix and re.fullmatch(r"[0-9]*", number):
+            try:
+                os.link(part, scratch / f"file{number}.rst")
+            except OSError:
+                shutil.copyfile(part, scratch / f"file{number}.rst")
+    os.chdir(scratch)
+    return Path(f"file{path.stem.removeprefix(prefix)}.rst")
 
 
 def _extract(path: Path, request: Request) -> dict[str, Any]:
@@ -168,9 +189,10 @@ def _element_stress(part: Any, number: int) -> list[_Group]:
     angles = angles or [None] * len(records)
     sizes = [[0 if row is None else len(row) for row in column] for column in (nodes, records, angles)]
     kinds, width = np.column_stack([part.mesh.etype, *sizes]), 6 if part._resultheader["rstsprs"] else 11
-    groups = []
+    groups, is_layered = [], False
     for kind, corners, length, turns in np.unique(kinds[kinds[:, 1] > 0], axis=0):
         layers = length / (corners * width)
+        is_layered |= (kind in _SHELLS and layers > 3) or (kind in _SOLIDS and layers > 1)
         if not ((kind in _SOLIDS and layers == 1) or (kind in _SHELLS and layers in (2, 3))):
             continue
         members = np.flatnonzero((kinds == (kind, corners, length, turns)).all(axis=1))
@@ -180,6 +202,8 @@ def _element_stress(part: Any, number: int) -> list[_Group]:
             used = 3 * corners if turns >= 3 * corners else 3
             faces = to_global(faces, _axes(np.array([angles[m][:used] for m in members], float)))
         groups.append(_Group(np.array([nodes[m] for m in members]), part.mesh.material_type[members], faces))
+    if is_layered and not groups:
+        raise InputError("has stress by layers, and layered parts are not assessed. Give plain shells or solids.")
     return groups
 
 

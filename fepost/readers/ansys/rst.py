@@ -22,7 +22,7 @@ from fepost.runtime.child import run_function
 
 _KIND = "an Ansys .rst file that ansys-mapdl-reader can read"
 _ABSURD = 1e30
-_HINT = "Ansys prints them in its output under PARTICIPATION FACTOR CALCULATION, for each direction."
+_HINT = "Keep the .mode file or the solve.out of the modal run beside the .rst."
 
 
 def read(path: Path, request: Request) -> Model:
@@ -38,7 +38,11 @@ def read(path: Path, request: Request) -> Model:
         if child.returncode == 2 and out.with_suffix(".txt").exists():
             raise InputError(out.with_suffix(".txt").read_text("utf-8"))
         if child.returncode != 0:
-            raise damaged(_KIND, (child.stderr.strip().splitlines() or ["the reader crashed"])[-1][:160])
+            cause = (child.stderr.strip().splitlines() or ["the reader crashed"])[-1][:160]
+            raise InputError(
+                f"ansys-mapdl-reader fails on it ({cause}). If the file is whole, it has a feature that the library "
+                "lacks: write it uncompressed with /FCOMP,RST,0, or export the modes to the fepost HDF5 layout."
+            )
         with np.load(out, allow_pickle=False) as arrays:
             return _model(dict(arrays), request)
 

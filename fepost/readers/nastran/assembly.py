@@ -18,7 +18,7 @@ from fepost.readers.nastran.geometry import Geometry, shell_axes
 from fepost.readers.request import Request, describe_modes
 
 OWN_AXES = -1
-_HINT = "Nastran prints them to the .f06 with MEFFMASS(PRINT,PARTFAC)=YES."
+_HINT = "Solve with MEFFMASS(PRINT,PARTFAC)=YES, and keep the .f06 beside the result."
 _NO_TENSOR = "has no stress tensor: only solids and plain shells have one. Request STRESS=ALL for such elements."
 
 
@@ -64,7 +64,7 @@ def assemble(subcases: dict[int, dict[int, Case]], geometry: Geometry | None, re
     }
     cases = [case for _, case in sorted(subcases[request.choose_step(words)].items())]
     frequencies, masses = [case.frequency for case in cases], [case.mass or 1.0 for case in cases]
-    mesh = geometry.mesh() if geometry else request.mesh
+    mesh = geometry.mesh() if geometry and (geometry.elements or not cases[0].tables) else request.mesh
     if mesh is None or not cases[0].tables:
         lacks = _NO_TENSOR if not cases[0].tables else "has no mesh. Set PARAM,POST,-1, or name the deck in mesh =."
         return Model(mesh, lacks=lacks, outline=(frequencies, masses))
@@ -127,7 +127,8 @@ def _displacement(cases: Sequence[Case], mesh: Mesh, geometry: Geometry | None) 
         at = positions(mesh.ids("point"), case.displacement[0])
         moves[at[at >= 0], mode] = case.displacement[1][at >= 0]
     if geometry and not cases[0].in_basic_axes:
-        moves = moves @ geometry.axes(geometry.output_system, mesh.points)
+        at = positions(geometry.grid, mesh.ids("point"))
+        moves = moves @ geometry.axes(np.where(at >= 0, geometry.output_system[at], 0), mesh.points)
     return ArrayRows(moves)
 
 

@@ -1,7 +1,8 @@
 """Nastran .op2 files. pyyeti finds the data blocks, and their words are given meaning here."""
 
-import struct
+import contextlib
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,12 +11,17 @@ import numpy as np
 from fepost.model.arrays import Array
 from fepost.model.errors import InputError
 from fepost.model.model import Model
-from fepost.readers.files import damaged, library_errors, optional
+from fepost.readers.factors.printed import Factors, joined
+from fepost.readers.files import library_errors, optional
+from fepost.readers.nastran import deck
 from fepost.readers.nastran.assembly import OWN_AXES, Case, Table, assemble, frequency_of, shell_table
+from fepost.readers.nastran.bulk import read_cards
+from fepost.readers.nastran.geometry import Geometry
+from fepost.readers.nastran.op2_framing import KIND, plain_op2
 from fepost.readers.nastran.op2_geometry import floats, read_geometry
 from fepost.readers.request import Request
 
-_KIND = "a Nastran .op2 file"
+_VECTORS = ("OUG", "BOUG", "OPHIG", "BOPHIG")
 _SOLIDS, _CENTRE_SHELLS, _CORNER_SHELLS, _MIDSIDE = (39, 67, 68), (33, 74, 227, 228), (64, 70, 75, 82, 144), 64
 _STATIC, _MODAL = 1, 2
 _STRESS, _EIGENVECTOR = 5, 7
@@ -23,11 +29,9 @@ _IS_STRAIN, _IN_MATERIAL_AXES = 2, 16  # Bits of a table's stress code.
 
 
 def read(path: Path, request: Request) -> Model:
-    op2 = optional("pyyeti.nastran.op2", "nastran")
-    _check_framing(path)
-    with library_errors(_KIND), op2.OP2(str(path)) as file, np.errstate(all="ignore"):
+    with _opened(path) as file:
         subcases: dict[int, dict[int, Case]] = {}
-        for name, header, data in _results(file, ("OES", "OUG", "BOUG", "OPHIG", "BOPHIG")):
+        for name, header, data in _results(file, ("OES", *_VECTORS)):
             if header[0] // 10 == (_STATIC if request.static else _MODAL) and header[1] in (_STRESS, _EIGENVECTOR):
                 mode = 1 if request.static else int(header[4])
                 case = subcases.setdefault(int(header[3]), {}).setdefault(mode, Case())
@@ -43,24 +47,58 @@ def read(path: Path, request: Request) -> Model:
         cards = [
             record for block in file.dblist if block.name[:5] in ("GEOM1", "GEOM2") for record in _records(file, block)
         ]
-        return assemble(subcases, read_geometry(cards), request)
+        geometry = read_geometry(cards)
+        if not (geometry and geometry.elements) and request.mesh is None:
+            geometry = _deck_beside(path) or geometry
+        model = assemble(subcases, geometry, request)
+        modes = model.modes
+        steps = [step for step in _factors(file) if step.fits(np.asarray(modes.frequencies))] if modes else []
+        return replace(model, modes=joined(modes, steps, same_scaling=True)) if modes and steps else model
 
 
-def _check_framing(path: Path) -> None:
-    """Every Fortran record must be whole, and the file must end with the marks that close it."""
-    size, last = path.stat().st_size, [b"\1"]
-    with path.open("rb") as stream:
-        order = "<i" if stream.read(4) in (b"\4\0\0\0", b"\10\0\0\0") else ">i"
-        stream.seek(0)
-        while mark := stream.read(4):
-            length = struct.unpack(order, mark.ljust(4, b"\xff"))[0]
-            if not 0 <= length <= size - stream.tell() - 4:
-                raise damaged(_KIND, f"the record at byte {stream.tell() - len(mark)} is longer than the file")
-            last = [*last[-1:], stream.read(length) if length <= 8 else bytes([stream.seek(length, 1) > 0])]
-            if stream.read(4) != mark:
-                raise damaged(_KIND, f"the record before byte {stream.tell()} is not closed")
-    if any(b"".join(last)):
-        raise damaged(_KIND, "it lacks its end mark")
+def read_op2_factors(path: Path) -> list[Factors]:
+    with _opened(path) as file:
+        return _factors(file)
+
+
+@contextlib.contextmanager
+def _opened(path: Path) -> Iterator[Any]:
+    op2 = optional("pyyeti.nastran.op2", "nastran")
+    with plain_op2(path) as plain, library_errors(KIND), op2.OP2(str(plain)) as file, np.errstate(all="ignore"):
+        yield file
+
+
+def _factors(file: Any) -> list[Factors]:
+    """The matrices MPFACS, each with the eigenvalues of as many modes, in the order of the subcases."""
+    tables = [floats(data.reshape(-1, 7)).astype(float) for _, _, data in _results(file, ("LAMA",))]
+    if not tables:
+        headers = [header for _, header, _ in _results(file, _VECTORS) if header[0] // 10 == _MODAL]
+        eigenvalues = {int(header[4]): floats(header)[5] for header in headers}
+        tables = [np.outer([eigenvalues[mode] for mode in sorted(eigenvalues)], [0, 0, 1, 0, 0, 0, 0])]
+    total = next((float(matrix[0, 0]) for matrix in _matrices(file, "RBMASS") if matrix[0, 0] > 0), None)
+    matrices, steps = _matrices(file, "MPFACS"), []
+    for matrix, table in zip(matrices, tables) if len(matrices) == len(tables) else ():
+        if matrix.shape == (6, len(table)):
+            frequencies = np.array([frequency_of(eigenvalue) for eigenvalue in table[:, 2]])
+            steps.append(Factors(frequencies, matrix.T, table[:, 5] if (table[:, 5] > 0).all() else None, total))
+    return steps
+
+
+def _matrices(file: Any, name: str) -> list[Array]:
+    found = []
+    for block in file.dblist:
+        if block.name.startswith(name) and block.dbtype == 1:
+            file.set_position(block.start)
+            found.append(np.asarray(file.rdop2matrix(file.rdop2nt()[1])))
+    return found
+
+
+def _deck_beside(path: Path) -> Geometry | None:
+    """One that cannot be read counts as absent, since nobody asked for it."""
+    for suffix in deck.SUFFIXES:
+        with contextlib.suppress(InputError, OSError):
+            return deck.geometry_of(read_cards(path.with_suffix(suffix)))
+    return None
 
 
 def _records(file: Any, block: Any) -> Iterator[Array]:

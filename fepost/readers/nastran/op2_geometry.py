@@ -22,6 +22,11 @@ _ELEMENTS = {
     (5959, 59): ("CTRIA3", (13, 14)),
     (9200, 92): ("CTRIAR", (13, 14)),
     (4801, 48): ("CTRIA6", (13, 14, 15)),
+    # Simcenter's own.
+    (15901, 159): ("CQUAD8", (17, 16, 18)),
+    (15801, 158): ("CTRIA6", (14, 13, 15)),
+    (15401, 154): ("CQUADR", (14, 15)),
+    (15301, 153): ("CTRIAR", (13, 14)),
 }
 
 
@@ -47,7 +52,9 @@ def read_geometry(records: Sequence[Array]) -> Geometry | None:
         elif key in _GRID_SYSTEMS:
             geometry.systems |= {int(row[0]): (_GRID_SYSTEMS[key], None, row[3:]) for row in words.reshape(-1, 6)}
         elif key in _ELEMENTS:
-            geometry.elements[_ELEMENTS[key][0]] = _elements(words, *_ELEMENTS[key], geometry.grid)
+            card = _ELEMENTS[key][0]
+            rows = _elements(words, *_ELEMENTS[key], geometry.grid)[:, : 2 + CARDS[card][3]]
+            geometry.elements[card] = np.concatenate([geometry.elements.get(card, rows[:0]), rows])
     return geometry
 
 

@@ -22,6 +22,7 @@ def read(path: Path, channel: Channel) -> Table:
         channels, group = int(header["CHANNELS"]), int(header["PTS_PER_GROUP"])
         samples, step = int(header["FRAMES"]) * int(header["PTS_PER_FRAME"]), float(header["DELTA_T"])
         dtype = np.dtype(_ORDERS[header["FORMAT"]] + _TYPES[header.get("DATA_TYPE", "SHORT_INTEGER")])
+        samples = min(int(header.get("SAMPLES") or samples), samples)  # The last frame is padded.
         check_limit("channels", channels)
         check_limit("samples", samples)
         if min(channels, group, samples, step) <= 0 or header.get("FILE_TYPE", "TIME_HISTORY") != "TIME_HISTORY":

@@ -24,12 +24,18 @@ from fepost.readers.tables.printed import printed_psd, text_rows
 from fepost.readers.tables.spreadsheet import sheet_rows
 from fepost.readers.tables.table import Channel, Table, choose_channel
 from fepost.readers.tables.time_axis import sample_rate_of
+from fepost.readers.unsupported import refuse_unsupported
 
 # Each module has read(path, channel) -> Table. Any other extension is text.
 _FORMATS = {
     "spreadsheet": ".xlsx .xlsm",
     "stored_arrays": ".npy .h5 .hdf5 .hdf",
-    "uff": ".uff .unv .uf",
+    "uff": ".uff .unv .uf .ufb",
+    "tdms": ".tdms",
+    "lvm": ".lvm",
+    "mat": ".mat",
+    "wav": ".wav",
+    "mdf": ".mf4 .mdf",
     "rpc": ".rsp .rpc .tim .drv",
     "mcf": ".mcf",
 }
@@ -39,6 +45,7 @@ _COUNTER = r"index|idx|no\.?|nr\.?|sample|row"
 
 
 def _format_of(path: Path) -> str:
+    refuse_unsupported(path)
     return next((name for name, suffixes in _FORMATS.items() if path.suffix.lower() in suffixes.split()), "text")
 
 
@@ -71,7 +78,7 @@ def read_psd(path: Path, channel: Channel = None) -> Psd:
             with_steps(table.column(axis) * hertz),
             values.column(index),
             table.rows,
-            heading="" if table.kind else " ".join(label),
+            heading="" if table.kind == "psd" else " ".join(label),
             unit=unit,
             unit_inferred=inferred or table.unit_inferred,
         )

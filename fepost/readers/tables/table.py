@@ -18,7 +18,8 @@ class Table:
     """`labels` holds each column's header cells, top down, and `rows` each row's number in its file.
 
     A `sample_rate` means that the file has no time column. `split_decimals` marks text like 1,5 that
-    could also be one column with a decimal comma. `kind` is "psd" or "history" if the file says so.
+    could also be one column with a decimal comma. `kind` is "psd" or "history" if the file says so, and "chosen"
+    if it does not, but its reader has chosen the channel.
     """
 
     values: Array
@@ -37,14 +38,16 @@ class Table:
         check_limit("samples", len(self.values))
 
     @classmethod
-    def of_array(cls, values: Array, labels: Sequence[tuple[str, ...]] = (), rate: float | None = None) -> "Table":
+    def of_array(
+        cls, values: Array, labels: Sequence[tuple[str, ...]] = (), rate: float | None = None, kind: str = ""
+    ) -> "Table":
         if values.ndim not in (1, 2) or values.dtype.kind not in "fiu":
             raise InputError(f"holds {values.dtype} of shape {values.shape}. Give real (rows, columns).")
         check_limit("samples", len(values))
         columns = values[:, None] if values.ndim == 1 else values
         check_limit("channels", columns.shape[1])
         names = tuple(labels) or ((),) * columns.shape[1]
-        return cls(np.asarray(columns, float), names, np.arange(1, len(values) + 1), rate)
+        return cls(np.asarray(columns, float), names, np.arange(1, len(values) + 1), rate, kind=kind)
 
     @property
     def width(self) -> int:

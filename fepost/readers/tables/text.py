@@ -10,6 +10,7 @@ import numpy as np
 from fepost.model.errors import InputError
 from fepost.readers.files import read_text
 from fepost.readers.tables.cells import COMMENT, first_data_row, header_labels, is_number, table_of, tidy
+from fepost.readers.tables.date_stamps import TIME_LABEL, in_seconds, is_stamped
 from fepost.readers.tables.table import Channel, Table
 
 _INLINE_COMMENT = re.compile(r"(?<=\d)[\s,;]*\s(#(?!N/A|[A-Z/0]+[!?])|!|//).*")
@@ -18,6 +19,8 @@ _SAMPLE = 60
 
 def read(path: Path, channel: Channel) -> Table:
     lines = [(n, line) for n, line in enumerate(read_text(path).split("\n"), 1) if line.strip(' \t,;"')]
+    if stamped := is_stamped([line for _, line in lines[-3:]]):
+        lines = list(zip((n for n, _ in lines), in_seconds([line for _, line in lines])))
     plain = [(n, line) for n, line in lines if line[0].isdigit() or not COMMENT.match(line)]
     delimiter = _delimiter([_INLINE_COMMENT.sub("", line) for _, line in plain[-_SAMPLE:]])
     first = first_data_row(_cells(line, delimiter) for _, line in plain)
@@ -32,6 +35,8 @@ def read(path: Path, channel: Channel) -> Table:
     except ValueError:
         rows = [(n, _cells(line, delimiter)) for n, line in data]
         table = table_of(header, [row for row in rows if row[1]], comma_is_decimal=delimiter == ";")
+    if stamped:
+        return replace(table, labels=(TIME_LABEL, *table.labels[1:]))
     split = delimiter == "," and all(re.fullmatch(r"\s*[+-]?\d+,\d+([eE][+-]?\d+)?\s*", s) for _, s in data)
     return replace(table, split_decimals=split and not all(table.labels))
 

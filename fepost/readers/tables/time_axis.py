@@ -36,6 +36,15 @@ def sample_rate_of(times: Array, rows: Array) -> float:
     )
 
 
+def clock_rate_of(times: Array) -> float:
+    """From the stamps of a computer's clock, which come early or late by less than a step."""
+    index = np.arange(len(times))
+    step, start = np.polyfit(index, times, 1) if len(times) > 2 else (0.0, 0.0)
+    if step > 0 and np.abs(times - start - step * index).max() < step and np.diff(times).max() < 1.6 * step:
+        return float(1 / step)
+    return sample_rate_of(times, index + 1)
+
+
 def _resolution(times: Array) -> Array:
     """The last printed digit of each stamp, whether decimals or significant digits were fixed."""
     decade = 10 ** np.floor(np.log10(np.maximum(np.abs(times), 1e-30)))

@@ -34,6 +34,8 @@ def read(path: Path, channel: Channel) -> Table:
         unit_sets = [at for at in np.flatnonzero(file.get_set_types() == 164).tolist() if at < numbers[chosen]]
         file_units = file.read_sets(unit_sets[-1]) if unit_sets else None
         axis, values = np.asarray(function["x"]), np.asarray(function["data"])
+    if 0 < len(values) - function["num_pts"] < 8 and not values[function["num_pts"] :].any():
+        axis, values = axis[: function["num_pts"]], values[: function["num_pts"]]  # Zeros fill its last line.
     if not len(axis) == len(values) == function["num_pts"]:
         raise damaged(_KIND, f"it declares {function['num_pts']} values and holds {len(values)}")
     if function["func_type"] not in _KINDS or np.abs(values.imag).max(initial=0) > 1e-6 * np.abs(values).max(initial=0):

@@ -1,0 +1,169 @@
+"""`fepost init`: a job file that says what the model holds, and leaves to the user what only they know."""
+
+import json
+import os
+import re
+import textwrap
+from pathlib import Path
+
+import numpy as np
+
+from fepost.model.errors import InputError, located
+from fepost.model.fields import Modes
+from fepost.model.findings import NOTICE, finding_line, judged
+from fepost.model.model import Model
+from fepost.model.systems import SYSTEMS
+from fepost.processing.implied import Implied, implied_by
+from fepost.processing.response.system import rigid_body_modes
+from fepost.readers.models import read_mesh, read_model
+from fepost.readers.request import Request
+from fepost.writers.atomic import new_file
+
+# Modulus and density, in SI.
+_METALS = {"steel": (2.05e11, 7850), "aluminium": (7e10, 2700), "titanium": (1.1e11, 4450), "copper": (1.2e11, 8900)}
+_LISTED = 30
+_REST = """
+[material]
+# FILL IN the S-N line s^k N = A{unit}. Or give test_points.
+# slope = 5.0
+# strength = 60.0
+# cycles = 2e6
+# measure = "amplitude"           # "range" for a weld's FAT class
+# ultimate_strength = 310.0
+# critical_damage = "aluminium"   # or steel, welded-steel, welded-aluminium
+
+[analysis]
+method = "rainflow-fit"           # for PSDs
+correction = "counted"            # for measured histories
+# reliability = 0.99
+
+# [uncertainty]                   # coefficients of variation
+# damping = 0.3
+# frequency = 0.05
+
+[[event]]
+# FILL IN the spec. Copy the event for each further one.
+# duration = "8 h"
+
+[[event.load]]
+base = "{axis}"{why}
+unit = "g"
+# psd = [[20, "+3 dB/oct"], [80, 0.04], [350, 0.04], [2000, "-3 dB/oct"]]
+# In place of psd: history = "road.csv", or sine, sweep or shock.
+"""
+
+
+def write_first_job(path: Path, out: Path, step: int | None, mesh: Path | None) -> None:
+    if out.exists():
+        raise InputError(f"{out}: exists and would be overwritten. Choose another name with --out.")
+    model = read_model(path, Request(step=step, mesh=read_mesh(mesh) if mesh else None))
+    if (modes := model.modes) is None:
+        raise InputError(f"{path}: {model.lacks}")
+    if model.mesh and path.suffix.lower() == ".frd" and path.with_suffix(".inp").is_file() and not mesh:
+        sets = _set_lines(read_model(path.with_suffix(".inp")))
+    else:
+        sets = _set_lines(model)
+    with located(path):
+        units, evidence = _likely_units(model, modes)
+    said = [
+        line
+        for finding in judged(model.all_remarks)
+        if finding.level != NOTICE
+        for line in _comment(finding_line(vars(finding)))
+    ]
+    lines = [*_comment(f"A fepost job for {path.name}."), *_mode_lines(modes), *sets, *said, "", "[model]"]
+    lines.append(f"file = {_relative(path, out)}")
+    lines += [f"mesh = {_relative(mesh, out)}"] if mesh else []
+    lines += [f"step = {step}"] if step else []
+    lines += [*_comment(f"FILL IN the units, which fepost never guesses. {evidence}"), f'# units = "{units or ""}"']
+    lines += ["# FILL IN the damping. Bolted metal parts have about 2 to 5 %.", '# damping = "2 %"']
+    if modes.frequencies is None:
+        lines += ["# FILL IN the frequencies in Hz: the file has none.", "# frequencies = []"]
+    if modes.participation is None:
+        lines += _comment(f"FILL IN the participation factors for a base load. {model.participation_hint}")
+        lines.append('# participation = "factors.csv"')
+    masses = _effective_masses(modes)
+    rest = _REST.format(
+        unit=f", with stress in {SYSTEMS[units].stress}" if units else ", in the model's unit of stress",
+        axis="z" if masses is None else "xyz"[masses[masses.sum(axis=1).argmax()].argmax()],
+        why="" if masses is None else " " * 24 + "# the direction of the mode with most mass",
+    )
+    with new_file(out) as fresh:
+        fresh.write_text("\n".join(lines) + "\n" + rest, "utf-8")
+
+
+def _comment(text: str) -> list[str]:
+    """Names from a file may hold anything, and must not leave the comment."""
+    printable = "".join(letter if letter.isprintable() else " " for letter in text)
+    return [f"# {line}" for line in textwrap.wrap(re.sub(r"\s+", " ", printable), 116, break_on_hyphens=False)]
+
+
+def _relative(path: Path, job: Path) -> str:
+    try:
+        text = os.path.relpath(path.resolve(), job.resolve().parent)
+    except ValueError:  # On another drive.
+        text = str(path.resolve())
+    return json.dumps(text.replace(os.sep, "/"), ensure_ascii=False)
+
+
+def _effective_masses(modes: Modes) -> np.ndarray | None:
+    return None if modes.participation is None else modes.participation[:, :3] ** 2 * modes.modal_masses[:, None]
+
+
+def _mode_lines(modes: Modes) -> list[str]:
+    masses, total = _effective_masses(modes), modes.total_mass
+    if modes.frequencies is None:
+        return [f"# It has {modes.count} modes."]
+
+    def cells(row: np.ndarray) -> str:
+        return "".join(f"{100 * mass / total:10.1f} %" if total else f"{mass:12.4g}" for mass in row)
+
+    lines = ["#", "#  mode   frequency" + ("" if masses is None else "   effective mass along x, y and z")]
+    for at, frequency in enumerate(modes.frequencies[:_LISTED]):
+        lines.append(f"# {at + 1:5}{frequency:12.6g}" + ("" if masses is None else cells(masses[at])))
+    if modes.count > _LISTED:
+        lines.append(f"# and {modes.count - _LISTED} more, up to {modes.frequencies.max():.6g}")
+    if masses is not None:
+        lines.append(f"#   all{'':12}{cells(masses.sum(axis=0))}" + (f"   of {total:.4g}" if total else ""))
+    return [*lines, "#", f"# The modes serve loads up to a frequency of about {modes.frequencies.max() / 1.5:.4g}."]
+
+
+def _set_lines(model: Model) -> list[str]:
+    kinds = {"Element sets": model.mesh.sets, "Node sets": model.mesh.node_sets} if model.mesh else {}
+    return [line for kind, sets in kinds.items() if sets for line in _comment(f"{kind}: {', '.join([*sets][:200])}")]
+
+
+def _likely_units(model: Model, modes: Modes) -> tuple[str | None, str]:
+    """The system in which the modes' modulus and density are those of a metal, and the reason in words."""
+    implied = None
+    if model.mesh and modes.frequencies is not None:
+        kept = np.flatnonzero(~rigid_body_modes(modes.frequencies))
+        implied = implied_by(model.mesh, modes, kept, 2 * np.pi * modes.frequencies[kept]) if len(kept) else None
+    choices = f"Choose from {', '.join(SYSTEMS)}."
+    if implied is None:
+        return None, choices
+    misfits = {(name, metal): _misfit(implied, name, *_METALS[metal]) for name in SYSTEMS for metal in _METALS}
+    (units, metal), best = min(misfits.items(), key=lambda item: item[1])
+    rival = min(misfit for (name, _), misfit in misfits.items() if name != units)
+    if not best < 1 or rival < best + 0.5:
+        return None, f"The modes point to no one system. {choices}"
+    if not np.isfinite(implied.modulus):
+        return units, f"Modulus times density is that of a metal in {units}. Confirm that."
+    density = f" and a density of {implied.uniform_density:.3g}" if implied.uniform_density else ""
+    return (
+        units,
+        f"The modes imply a modulus of {implied.modulus:.3g}{density}, as {metal} has in {units}. Confirm that.",
+    )
+
+
+def _misfit(implied: Implied, units: str, modulus: float, density: float) -> float:
+    """As a natural logarithm. Point masses raise a density, so an uneven one is only an upper limit."""
+    system = SYSTEMS[units]
+    with np.errstate(all="ignore"):
+        heavier = np.log(np.min(implied.densities) * system.density / density)
+        if not np.isfinite(implied.modulus):
+            misfit = abs(np.log(implied.energy_moduli.max() * system.pascals / modulus) + heavier) / 2
+        else:
+            by_density = abs(heavier) if implied.uniform_density else np.nan_to_num(max(-heavier, heavier - 5, 0))
+            misfit = abs(np.log(implied.modulus * system.pascals / modulus)) + by_density / 2
+    return float(np.nan_to_num(misfit, nan=np.inf))
