@@ -14,7 +14,8 @@ def sections():
     yield """## How sure the answer is
 
 How often `damage_low` to `damage_high` holds the long-run damage, over 300 records of a mode at 110 Hz. Bursts last
-0.4 s and give a kurtosis of 7. The width is over the one that the true scatter needs."""
+0.4 s and give a kurtosis of 7. The width is over the one that the true scatter needs. Where nearly all
+records are doubted, the few that escape are the tamest, and cover less often."""
     rows = []
     for bursty, seconds in ((False, 10), (False, 40), (True, 30), (True, 120)):
         for slope, found in coverage(bursty, seconds).items():

@@ -27,6 +27,7 @@ class Chart:
     y_label: str
     lines: tuple[Line, ...]
     log: str = ""
+    from_zero: bool = False
     bars: bool = False  # Each line is then one value, drawn as a bar beside its label.
 
 

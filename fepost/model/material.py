@@ -2,11 +2,12 @@
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fepost.model.arrays import finite_array, positive_array
+from fepost.model.arrays import Array, finite_array, positive_array
 from fepost.model.errors import InputError, require_choice
 
 if TYPE_CHECKING:
@@ -26,6 +27,7 @@ class SNCurve:
     """s^slope N = constant, with s an amplitude, through `strength` at `cycles`.
 
     Past `knee_cycles` the slope is `slope_after_knee`; infinity makes the knee an endurance limit.
+    `further_knees` are pairs of cycles and the slope past them.
     """
 
     slope: float
@@ -33,6 +35,7 @@ class SNCurve:
     cycles: float = 1.0
     knee_cycles: float | None = None
     slope_after_knee: float | None = None
+    further_knees: tuple[tuple[float, float], ...] = ()
 
     def __post_init__(self) -> None:
         for name in ("slope", "strength", "cycles"):
@@ -45,6 +48,10 @@ class SNCurve:
             positive_array("knee_cycles", self.knee_cycles)
             if not (1 <= self.lower_slope <= 80 or self.lower_slope == math.inf):
                 raise InputError(f"slope_after_knee is {self.lower_slope:g}. Give 1 to 80, or inf.")
+        knees = [(self.knee_cycles or math.inf, self.lower_slope), *self.further_knees]
+        for (before, slope), (cycles, following) in pairwise(knees):
+            if not (before < cycles and slope < math.inf and (1 <= following <= 80 or following == math.inf)):
+                raise InputError(f"the knee at {cycles:g} cycles must follow another, with a slope of 1 to 80, or inf.")
 
     @classmethod
     def fit(cls, amplitudes: object, cycles: object) -> "SNCurve":
@@ -68,7 +75,7 @@ class SNCurve:
 
     @property
     def has_knee(self) -> bool:
-        return self.lower_slope != self.slope
+        return self.lower_slope != self.slope or bool(self.further_knees)
 
     @property
     def knee(self) -> tuple[float, float]:
@@ -77,6 +84,27 @@ class SNCurve:
             return self.strength, self.cycles
         slope = self.slope if self.cycles <= self.knee_cycles else self.lower_slope
         return self.strength * (self.cycles / self.knee_cycles) ** (1 / slope), self.knee_cycles
+
+    @property
+    def lower_segments(self) -> list[tuple[float, float, float]]:
+        """The amplitude and the cycles of each knee, and the slope below it."""
+        segments = [(*self.knee, self.lower_slope)] if self.has_knee else []
+        for cycles, following in self.further_knees:
+            amplitude, before, slope = segments[-1]
+            segments.append((amplitude * (before / cycles) ** (1 / slope), cycles, following))
+        return segments
+
+    @classmethod
+    def through(cls, amplitudes: Array, cycles: Array) -> "SNCurve":
+        """Straight on log-log axes between these points, and beyond the outer ones. A level end is a limit."""
+        order = np.argsort(positive_array("a life", cycles))
+        falls, steps = -np.diff(np.log(positive_array("a stress", amplitudes)[order])), np.diff(np.log(cycles[order]))
+        if not len(falls) or falls[0] <= 0 or (falls < 0).any() or (steps <= 0).any():
+            raise InputError("the curve must fall as the cycles rise. Write two or more points as [stress, cycles].")
+        slopes = [step / fall if fall else math.inf for step, fall in zip(steps.tolist(), falls.tolist())]
+        knees = [knee for knee, before in zip(zip(cycles[order][1:].tolist(), slopes[1:]), slopes) if knee[1] != before]
+        knee, after = knees[0] if knees else (None, None)
+        return cls(slopes[0], float(amplitudes[order[0]]), float(cycles[order[0]]), knee, after, tuple(knees[1:]))
 
 
 def as_curve(curve: SNCurve | float) -> SNCurve:
@@ -140,8 +168,8 @@ class Material:
 
     def amplitude_at(self, cycles: float) -> float:
         """The stress amplitude that lasts so long, without a mean stress."""
-        amplitude, knee = self.curve.knee
-        slope = self.curve.slope if cycles <= knee else self.curve.lower_slope
+        passed = [segment for segment in self.curve.lower_segments if cycles > segment[1]]
+        amplitude, knee, slope = passed[-1] if passed else (*self.curve.knee, self.curve.slope)
         return self.strength_factor * amplitude * (knee / cycles) ** (1 / slope)
 
     @property
@@ -152,4 +180,4 @@ class Material:
     @property
     def steepest_slope(self) -> float:
         """Of the branches that do damage."""
-        return max(self.curve.slope, self.curve.lower_slope if math.isfinite(self.curve.lower_slope) else 0)
+        return max([self.curve.slope, *(slope for _, _, slope in self.curve.lower_segments if math.isfinite(slope))])

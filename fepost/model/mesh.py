@@ -21,6 +21,7 @@ JUNCTION = "shell_junction"
 AXISYMMETRIC = "axisymmetric"
 EXPANDED_SHELL = "expanded_shell"
 DECK_NODE = "deck_node"  # A point array: the number in the deck of the node that a shell was expanded from.
+HELD_SET, LINKED_SET = "*BOUNDARY", "*RIGID"  # Node sets of a deck's supports, and of its rigid links.
 SECTORS = 180  # CalculiX solves an axisymmetric model as a sector of 2°.
 
 
@@ -103,6 +104,11 @@ class Mesh:
         """The solver's node or element ids; without them, positions counted from 1."""
         ids = self.node_id if location == "point" else self.element_id
         return np.arange(1, self.count(location) + 1) if ids is None else ids
+
+    @property
+    def is_shell(self) -> Array:
+        """For each cell, also one that the solver has expanded to a solid."""
+        return np.isin(self.types, (5, 9, 22, 23)) | self.cell_data.get(EXPANDED_SHELL, np.zeros(1)).astype(bool)
 
     def named_set(self, name: str, first: str = "cell") -> tuple[str, Array]:
         """The location and the indices of a set, in any letter case. Where both kinds have the name, `first` wins."""

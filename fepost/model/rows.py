@@ -84,6 +84,28 @@ class ComponentRows(Rows):
 
 
 @dataclass(frozen=True)
+class PatchedRows(Rows):
+    """Other rows, with `values` in place of those at the rising `index`. `original` is without any patch."""
+
+    source: Rows
+    original: Rows
+    index: Array
+    values: Array
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.source.shape
+
+    def window(self, start: int, stop: int) -> Array:
+        return self.take(np.arange(start, stop))
+
+    def take(self, index: Array) -> Array:
+        rows, patched = np.array(self.source.take(index)), np.isin(index, self.index)
+        rows[patched] = self.values[np.searchsorted(self.index, index[patched])]
+        return rows
+
+
+@dataclass(frozen=True)
 class ColumnRows(Rows):
     """Some columns of other rows."""
 

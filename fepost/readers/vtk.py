@@ -41,7 +41,8 @@ def from_pyvista(grid: Any, request: Request) -> Model:
 
 def read_grid(path: Path) -> Any:
     """One pyvista mesh. VTK only logs a damaged file and carries on, so its log is checked."""
-    with library_errors("a VTK file"), _quiet(), pv.VtkErrorCatcher(send_to_logging=False) as log:
+    log = pv.VtkErrorCatcher(send_to_logging=False)  # In pyvista 0.46, entering it returns nothing.
+    with library_errors("a VTK file"), _quiet(), log:
         grid = pv.read(path)
     if log.events:
         raise damaged("a VTK file", " ".join(log.events[0].alert.split())[:120])

@@ -24,6 +24,7 @@ def _columns(spot: Mapping[str, Any], location: str) -> dict[str, Any]:
             row |= {f"plane_normal_{axis}": part for axis, part in zip("xyz", value)}
         elif name not in (*row, "id", "position") and not isinstance(value, dict):
             row[name] = "inf" if value is None and name in _UNBOUNDED else value
+    row |= {"weld": as_text(spot["weld"])} if "weld" in spot else {}
     events = spot["events"]
     row["worst_event"] = as_text(max(events, key=lambda name: float("inf") if events[name] is None else events[name]))
     row |= {f"damage_{name}": damage for name, damage in events.items() if len(events) > 1}

@@ -7,7 +7,8 @@ from pathlib import Path
 from fepost.runtime.child import run_function
 from fepost.writers.scales import SCALES
 
-MAP_FILES = tuple(f"{name}.png" for name in SCALES)
+CLOSE_UPS = ("hot_spot_1.png", "hot_spot_2.png", "hot_spot_3.png")
+MAP_FILES = (*(f"{name}.png" for name in SCALES), *CLOSE_UPS)
 _DISK_ERROR = 28
 _NO_OPENGL = (
     "OpenGL is not available. Install Mesa (Debian, Ubuntu: apt install libosmesa6; "
@@ -50,11 +51,19 @@ def _draw(name: str) -> None:
     plotter = pv.Plotter(off_screen=True, window_size=[1200, 800])
     plotter.set_background("white")
     scene = Scene.of_folder(Path(name))
-    scene.face_worst(plotter)
-    for array in (array for array in SCALES if array in scene.data):
-        scene.show(plotter, array)
+
+    def save(file: str) -> None:
         plotter.render()
         try:
-            imsave(Path(name) / f"{array}.png", plotter.screenshot(), metadata={"Software": "fepost"})
+            imsave(Path(name) / file, plotter.screenshot(), metadata={"Software": "fepost"})
         except OSError:
             sys.exit(_DISK_ERROR)
+
+    scene.face_worst(plotter)
+    for array, scale in SCALES.items():
+        if array in scene.data and scale.shows_something(scene.data[array], scene.data["damage"]):
+            scene.show(plotter, array)
+            save(f"{array}.png")
+    for file, spot in zip(CLOSE_UPS, scene.summary["hotspots"]):
+        if scene.close_up(plotter, spot):
+            save(file)

@@ -72,6 +72,8 @@ def _plot(axes: Any, chart: Chart, labels: list[str]) -> None:
         low, high = axis.get_view_interval()
         axis.set_major_locator(LogLocator(subs=(1,) if high > 300 * low else (1, 2, 5), numticks=9))
         axis.set(major_formatter="{x:g}", minor_locator=NullLocator())
+    if chart.from_zero and top > 0:
+        axes.set_ylim(0, 1.1 * top)
     if 1 < len(handles) <= _LONGEST_LEGEND:
         axes.legend(*zip(*handles), fontsize=8)
     axes.grid(alpha=0.3)

@@ -10,6 +10,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from fepost.model.result import Result
 from fepost.model.units import readable_time
 from fepost.writers import wording
+from fepost.writers.maps import CLOSE_UPS
 from fepost.writers.scales import SCALES
 
 
@@ -32,6 +33,9 @@ def write_report(path: Path, result: Result, images: bool) -> None:
                 _Figure(f"{chart.title}: {chart.y_label}", _embedded(chart_image(chart)), chart_caption(chart))
                 for chart in members
             ]
+    for rank, file in enumerate(map(path.with_name, CLOSE_UPS), 1):
+        if file.exists():
+            charts.setdefault(f"spot {rank}", []).insert(0, _Figure(f"Hot spot {rank}", _embedded(file.read_bytes())))
     environment = Environment(loader=PackageLoader("fepost.writers"), autoescape=True, undefined=StrictUndefined)
     environment.filters.update(number=wording.number, percent=wording.percent, time=readable_time)
     page = environment.get_template("report.html").render(

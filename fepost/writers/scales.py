@@ -11,13 +11,24 @@ from fepost.model.arrays import Array
 
 @dataclass(frozen=True)
 class Scale:
-    """`decades` makes it logarithmic, over at most so many below (or above) the worst value."""
+    """`decades` makes it logarithmic, over at most so many below (or above) the worst value.
+
+    `blank` is the range within which a map would show nothing but noise.
+    """
 
     title: str
     unit: str = ""
     decades: float = 0
     low_is_bad: bool = False
     divisor: float = 1.0
+    blank: tuple[float, float] | None = None
+
+    def shows_something(self, values: Array, damage: Array) -> bool:
+        """At the places whose damage matters."""
+        if self.blank is None:
+            return True
+        values = values[damage >= 1e-3 * np.nanmax(damage)]
+        return bool(((values < self.blank[0]) | (values > self.blank[1])).any())
 
     def label(self, summary: Mapping[str, Any]) -> str:
         unit = summary["units"]["stress"] or "model's stress unit" if self.unit == "stress" else self.unit
@@ -60,11 +71,11 @@ SCALES = {
     "damage": Scale("Damage", decades=6),
     "life": Scale("Life", "h", 6, True, 3600),
     "stress_rms": Scale("RMS stress", "stress"),
-    "kurtosis": Scale("Kurtosis"),
-    "skewness": Scale("Skewness"),
-    "damage_cov": Scale("CoV of damage"),
+    "kurtosis": Scale("Kurtosis", blank=(2.9, 3.1)),
+    "skewness": Scale("Skewness", blank=(-0.05, 0.05)),
+    "damage_cov": Scale("CoV of damage", blank=(0, 0)),
     "record_cov": Scale("CoV of the record's damage"),
-    "failure_probability": Scale("Failure probability", decades=6),
+    "failure_probability": Scale("Failure probability", decades=6, blank=(0, 1e-12)),
     "life_at_reliability": Scale("Life at reliability", "h", 6, True, 3600),
     "stress_peak": Scale("Expected largest stress", "stress"),
     "safety_factor": Scale("Safety factor on stress", "", 1, True),

@@ -1,6 +1,7 @@
 """A result's surface in a pyvista plotter, for maps and for the viewer."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +9,7 @@ import numpy as np
 import pyvista as pv
 from vtkmodules.vtkCommonCore import vtkPoints
 from vtkmodules.vtkCommonDataModel import vtkStaticCellLocator
-from vtkmodules.vtkFiltersGeometry import vtkDataSetSurfaceFilter, vtkGeometryFilter
+from vtkmodules.vtkFiltersGeometry import vtkDataSetSurfaceFilter, vtkGeometryFilter, vtkUnstructuredGridGeometryFilter
 from vtkmodules.vtkRenderingAnnotation import vtkCaptionActor2D
 
 from fepost.model.arrays import Array
@@ -48,7 +49,13 @@ class Scene:
 
     def show(self, plotter: Any, name: str) -> None:
         """Colour the surface by one array, and label the worst point with its value."""
-        scale = scale_of(name)
+        scale, worst = scale_of(name), self.summary["worst"]
+        self._colour(plotter, name, scale.decades)
+        value = self.data[name][worst["index"]] / scale.divisor
+        self.mark(plotter, "worst", worst["index"], f"worst: {self.name(worst['index'])}, {value:.3g}")
+
+    def _colour(self, plotter: Any, name: str, decades: float) -> None:
+        scale = replace(scale_of(name), decades=decades)
         values, limits = scale.shown(self.data[name], self.data["stress_rms"] > 0)
         (self.surface.point_data if self.location == "point" else self.surface.cell_data)["shown"] = (
             np.log10(values[self.index]) if scale.decades else values[self.index]
@@ -94,9 +101,6 @@ class Scene:
         title = scale.label(self.summary) + (", log scale" if scale.decades else "")
         plotter.add_text(title, name="title", font_size=14, color=_INK, render=False)
         plotter.reset_camera_clipping_range()
-        worst = self.summary["worst"]
-        value = self.data[name][worst["index"]] / scale.divisor
-        self.mark(plotter, "worst", worst["index"], f"worst: {self.name(worst['index'])}, {value:.3g}")
 
     def name(self, index: int) -> str:
         kind = "node" if self.location == "point" else "element"
@@ -128,7 +132,10 @@ class Scene:
         """Look at the whole part, obliquely, from a side where nothing hides the worst point."""
         plotter.add_mesh(self._outline(), color=_INK, line_width=1.2, pickable=False, render=False)
         plotter.add_axes(color=_INK)
-        direction = self._view_direction(self.place(self.summary["worst"]["index"]))
+        self._look_at(plotter, self.place(self.summary["worst"]["index"]))
+
+    def _look_at(self, plotter: Any, target: Array) -> None:
+        direction = self._view_direction(target)
         up = np.eye(3)[2 if abs(direction[2]) < 0.85 else 1]
         plotter.enable_parallel_projection()
         plotter.view_vector(direction, up, render=False, bounds=self.surface.bounds)
@@ -143,6 +150,33 @@ class Scene:
         plotter.camera.focal_point = np.add(plotter.camera.focal_point, shift)
         plotter.camera.position = np.add(plotter.camera.position, shift)
         plotter.camera.parallel_scale = half
+        plotter.reset_camera_clipping_range()
+
+    def close_up(self, plotter: Any, spot: dict[str, Any]) -> bool:
+        """Damage on the elements round a hot spot, with their edges. Nothing else is drawn, so nothing hides it."""
+        index, target = spot["index"], self.place(spot["index"])
+        cell = index if self.location == "cell" else next(iter(self.grid.point_cell_ids(index)), None)
+        if cell is None or self.surface.GetNumberOfPolys() == 0:
+            return False
+        size = float(np.ptp(self.grid.get_cell(cell).points, axis=0).max())
+        radius = max(min(4 * size, 0.12 * self.surface.length), 0.04 * self.surface.length, size)
+        near = Scene(
+            self.grid.extract_points(np.linalg.norm(self.grid.points - target, axis=1) <= radius), self.summary
+        )
+        plotter.clear_actors()
+        near._colour(plotter, "damage", decades=3)
+        plotter.add_mesh(near._element_edges(), color=_INK, line_width=3, name="edges", render=False)
+        plotter.add_text(f"Damage at hot spot {spot['rank']}, log scale", name="title", font_size=14, color=_INK)
+        near._look_at(plotter, target)
+        self.mark(plotter, "worst", index, f"{self.name(index)}, {self.data['damage'][index]:.3g}")
+        return True
+
+    def _element_edges(self) -> Any:
+        """Of whole faces, where the surface has divided quadratic ones into triangles."""
+        faces = vtkUnstructuredGridGeometryFilter()
+        faces.SetInputData(self.grid)
+        faces.Update()
+        return pv.wrap(faces.GetOutput()).extract_all_edges(clear_data=True)
 
     def _outline(self) -> Any:
         edges = self.surface.extract_feature_edges(40, non_manifold_edges=False, manifold_edges=False)

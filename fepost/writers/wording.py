@@ -33,7 +33,9 @@ def place_of(spot: Mapping[str, Any], summary: Mapping[str, Any]) -> str:
         size = max(map(abs, spot["position"]))
         coordinates = ", ".join(number(x if abs(x) > 1e-9 * size else 0, 4) for x in spot["position"])
         text += f" at ({coordinates}) {summary['units']['length'] or ''}"
-    return text.rstrip()
+    if spot.get("weld"):
+        return f"{text.rstrip()}, on weld '{spot['weld']}'"
+    return text.rstrip() + (f", on a {spot['singular']}" if spot.get("singular") else "")
 
 
 def is_at_risk(summary: Mapping[str, Any]) -> bool:
@@ -102,6 +104,9 @@ def answer(summary: Mapping[str, Any]) -> dict[str, str]:
         f"RMS {number(leading['stress_rms'])} {unit}{during}, expected peak {number(worst['stress_peak'])} {unit}, "
         f"kurtosis {worst['kurtosis']:.2f}, {number(worst['zero_crossing_rate'], 4)} Hz"
     ).replace(" ,", ",")
+    for label, key in (("Welds", "welds"), ("Left out", "excluded")):
+        if places := [place for place in summary[key] if place["id"] is not None]:
+            lines[label] = "; ".join(f"{place['name']}: damage {number(place['damage'])}" for place in places)
     lines["Safety factor"] = f"{number(worst['safety_factor'])} on the dynamic stress"
     if "rainflow_ratio" in worst and _is_notable(worst["rainflow_damage"], worst["damage"]):
         lines["Rainflow check"] = _rainflow_check(summary)

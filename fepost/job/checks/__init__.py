@@ -5,6 +5,7 @@ import fepost.job.checks.material
 import fepost.job.checks.method
 import fepost.job.checks.model
 import fepost.job.checks.modes
+import fepost.job.checks.places
 import fepost.job.checks.result
 import fepost.job.checks.scatter
 import fepost.job.checks.signal

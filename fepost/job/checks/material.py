@@ -7,6 +7,7 @@ import numpy as np
 from fepost.job.checks.case import Case, Said, check
 from fepost.job.setup.materials import LINE_KEYS, region_section
 from fepost.job.setup.regions import material_index
+from fepost.job.setup.welds import weld_name
 from fepost.job.spec.schema import MaterialSection
 from fepost.model.findings import DOUBT, NOTICE, WARNING
 from fepost.model.material import Material, SNCurve
@@ -48,7 +49,8 @@ def fitted_curve(case: Case) -> Iterator[str]:
 @check("mean-without-rule", WARNING)
 def mean_without_rule(case: Case) -> Iterator[str]:
     has_mean = any(event.mean is not None for event in case.setup.plan.events)
-    if has_mean and any(material.mean_stress == "none" for _, material in case.setup.materials):
+    welds = [weld_name(case.setup.job, at) for at in range(len(case.setup.seams))]  # Their curves allow for it.
+    if has_mean and any(own.mean_stress == "none" for name, own in case.setup.materials if name not in welds):
         yield "static_stress does not enter damage, since no [material] mean_stress rule is set."
 
 

@@ -125,7 +125,8 @@ def shell_junction(case: Case) -> Iterator[Said]:
         return
     for spot in case.review.spots:
         cells = mesh.cells_at(case.setup.plan.location, spot.index)
-        if spot.damage >= 0.1 * case.worst.damage and mesh.cell_data[JUNCTION][cells].any():
+        is_welded = any(spot.index in seam.zone for seam in case.setup.seams)
+        if spot.damage >= 0.1 * case.worst.damage and mesh.cell_data[JUNCTION][cells].any() and not is_welded:
             yield Said(
                 f"Hot spot {spot.rank} lies in an element at a junction of shells. The solver averages the stress of "
                 "the junction's nodes down, so the stress at the joint can be 1.6 times higher than mapped. Refine the "

@@ -28,7 +28,7 @@ class Chunk:
     material: int
 
     def points(self, plan: Plan, bands: bool) -> Points:
-        return Points(self.sites, plan.shapes, plan.materials[self.material], plan.criterion, bands)
+        return Points(self.sites, plan.shapes, plan.materials[self.material], plan.criterion_of(self.material), bands)
 
 
 def chunk_results(

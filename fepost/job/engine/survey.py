@@ -46,7 +46,7 @@ def _survey(plan: Plan, chunk: Chunk) -> tuple[Array, Array]:
     stress = plan.events[0].stress(chunk.points(plan, bands=False))
     signals, spectra = stress.recorded().signals, stress.spectra
     # One slope serves, also below an endurance limit, where only the record's own peaks may do damage.
-    line = replace(stress.material.curve, knee_cycles=None, slope_after_knee=None)
+    line = replace(stress.material.curve, knee_cycles=None, slope_after_knee=None, further_knees=())
     rough = damage_rate([rayleigh(spectra.crossing_rate, spectra.rms)], replace(stress.curve, line=line, mean=None))
     mean = np.zeros(len(rough)) if signals.mean is None else signals.mean
     return signals.weights, np.array([signals.rms, signals.peak_rate, mean, np.where(stress.overloaded, 0, rough)])

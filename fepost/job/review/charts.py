@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from fepost.job.review.closer_look import HotSpot, Review
+from fepost.job.review.places import damage_along_seams
 from fepost.job.setup.loads import Load
 from fepost.job.setup.prepare import Setup
 from fepost.model.arrays import Array
@@ -24,6 +25,8 @@ def build_charts(setup: Setup, review: Review, unit: str) -> dict[str, list[Char
     charts["probes"] = [chart for probe in setup.probes for chart in _probe_charts(probe)]
     if any(event.has_history and not event.always_counted for event in setup.plan.events):
         charts["histograms"] = _histograms(review.maps.arrays)
+    seams = damage_along_seams(setup, review.maps)
+    charts["welds"] = [Chart(seam.label, "Distance along the toe", "Damage", (seam,), from_zero=True) for seam in seams]
     charts["curve"] = [_curves(setup.materials, unit)]
     if budget := review.certainty.budget:
         bars = tuple(Line(name, np.zeros(1), np.array([100 * share])) for name, share in budget.items())
@@ -102,6 +105,6 @@ def _histograms(arrays: Mapping[str, Array]) -> list[Chart]:
 def _curves(materials: Sequence[tuple[str, Material]], unit: str) -> Chart:
     lines = []
     for name, material in materials:
-        cycles = np.union1d([1e3, 1e10], [material.curve.knee[1]] if material.curve.has_knee else [])
+        cycles = np.union1d([1e3, 1e10], [knee for _, knee, _ in material.curve.lower_segments])
         lines.append(Line(name, cycles, np.array([material.amplitude_at(count) for count in cycles])))
     return Chart("S-N curve", "Cycles", f"Amplitude [{unit}]", tuple(lines), "xy")

@@ -6,6 +6,7 @@ from fepost.model.arrays import Array
 from fepost.model.mesh import Mesh
 
 _COUNT = 10
+_FAINTEST = 1e-3  # Of the worst damage. A place that cracks stays in the list, however far below that it is.
 _SEPARATION = 0.05  # Of the model's diagonal.
 
 
@@ -19,6 +20,7 @@ def find_hotspots(damage: Array, rms: Array, mesh: Mesh | None, location: str) -
     if len(candidates) == 0:
         return [int(level.argmax())]
     candidates = candidates[np.argsort(-level[candidates], kind="stable")]
+    candidates = candidates[level[candidates] >= _FAINTEST * min(level[candidates[0]], 1e3)]
     if mesh is None:
         return [int(at) for at in candidates[:_COUNT]]
     places = mesh.centres(location)[candidates]

@@ -13,6 +13,7 @@ from fepost.job.setup.events.base import Event
 from fepost.job.setup.loads import Load
 from fepost.job.setup.prepare import Setup
 from fepost.job.setup.structure import Structure
+from fepost.job.setup.welds import weld_name
 from fepost.model.arrays import ratio
 from fepost.model.fields import FACE_NAMES
 from fepost.model.findings import DOUBT, Finding, listings
@@ -54,6 +55,8 @@ def build_summary(setup: Setup, review: Review, findings: Collection[Finding]) -
         "scatter_left_out": _left_out(setup, review),
         "worst": rows[0],
         "hotspots": rows,
+        "welds": [vars(worst) for worst in review.welds],
+        "excluded": [vars(worst) for worst in review.excluded],
         "events": _events(setup, review),
         "probes": [{key: getattr(probe, key) for key in _PROBE_KEYS} for probe in setup.probes],
         "modes": _modes(setup.structure) if setup.structure else [],
@@ -69,6 +72,9 @@ def build_summary(setup: Setup, review: Review, findings: Collection[Finding]) -
 def _hot_spot(setup: Setup, review: Review, spot: HotSpot) -> Row:
     arrays, evidence, events = review.maps.arrays, spot.evidence, setup.plan.events
     row: Row = {"rank": spot.rank, "index": spot.index, "id": spot.number, "position": spot.position}
+    row["singular"] = spot.singular
+    if (weld := setup.material_of[spot.index] - len(setup.plan.materials) + setup.plan.welds) >= 0:
+        row["weld"] = weld_name(setup.job, weld)
     row |= {name: arrays[name][spot.index] for name in ARRAY_NAMES if name in arrays}
     if "shell_face" in arrays:
         row["shell_face"] = FACE_NAMES[arrays["shell_face"][spot.index]]

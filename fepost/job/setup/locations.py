@@ -10,6 +10,7 @@ from fepost.model.errors import InputError
 from fepost.model.fields import BOTTOM, TOP, Sites, StressField, StressPsd
 from fepost.model.mesh import Mesh
 from fepost.model.rows import MeanRows
+from fepost.processing.seams import Seam
 
 Field = TypeVar("Field", StressField, StressPsd)
 
@@ -22,6 +23,7 @@ class Layout:
     location: str
     locations: int
     sites: int
+    seams: tuple[Seam, ...] = ()
 
 
 def at_location(field: Field, location: str, mesh: Mesh | None) -> Field:

@@ -4,15 +4,17 @@ import math
 from dataclasses import replace
 from pathlib import Path
 
+from fepost.job.setup.sources import load_table
 from fepost.job.spec.schema import MaterialSection, RegionSection
+from fepost.model.arrays import Array
 from fepost.model.errors import InputError
 from fepost.model.fatigue_tests import FatigueTests, TestFit
 from fepost.model.material import Material, SNCurve
 from fepost.readers.tables.fatigue_tests import read_tests
 
 _POINT_KEYS = ("slope", "strength", "cycles")
-LINE_KEYS = (*_POINT_KEYS, "test_points")
-_CURVE_KEYS = (*LINE_KEYS, "measure", "knee_cycles", "slope_after_knee", "endurance_limit")
+LINE_KEYS = (*_POINT_KEYS, "test_points", "curve")
+_CURVE_KEYS = (*LINE_KEYS, "measure", "knee_cycles", "slope_after_knee", "endurance_limit", "cutoff_cycles")
 
 
 def build_material(section: MaterialSection, reliability: float | None) -> Material:
@@ -44,6 +46,24 @@ def _to_amplitude(section: MaterialSection) -> float:
 
 
 def _curve(section: MaterialSection, fit: TestFit | None) -> SNCurve:
+    curve = _line_with_knee(section, fit) if section.curve is None else _tabulated(section, section.curve)
+    if section.cutoff_cycles is None:
+        return curve
+    if not curve.has_knee:
+        return replace(curve, knee_cycles=section.cutoff_cycles, slope_after_knee=math.inf)
+    return replace(curve, further_knees=(*curve.further_knees, (section.cutoff_cycles, math.inf)))
+
+
+def _tabulated(section: MaterialSection, source: Path | Array) -> SNCurve:
+    if others := section.given(*_POINT_KEYS, "test_points", "knee_cycles", "slope_after_knee", "endurance_limit"):
+        raise InputError(f"curve holds the whole S-N curve. Remove {', '.join(others)}.")
+    if section.measure is None:
+        raise InputError("say what the curve's stresses are: measure = 'amplitude' or 'range'.")
+    table = load_table(source, "curve", 2)
+    return SNCurve.through(table[:, 0] * _to_amplitude(section), table[:, 1])
+
+
+def _line_with_knee(section: MaterialSection, fit: TestFit | None) -> SNCurve:
     to_amplitude = _to_amplitude(section)
     if fit:
         line = fit.line

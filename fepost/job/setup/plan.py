@@ -6,6 +6,7 @@ from fepost.job.setup.events.base import Event
 from fepost.job.setup.points import Shapes
 from fepost.model.fields import Sites
 from fepost.model.material import Material
+from fepost.processing.criteria.forms import PLANE_CRITERIA
 from fepost.processing.estimators.corrections import NONE, Correction
 from fepost.processing.estimators.methods import Method
 from fepost.processing.scatter.models import Scatter
@@ -16,7 +17,8 @@ from fepost.processing.scatter.sources import Uncertainty
 class Plan:
     """`correction` is in force for histories, and `stated_correction` for a stated kurtosis.
 
-    Under a method that counts, there is none. `shapes` is None without modes.
+    Under a method that counts, there is none. `shapes` is None without modes. The last materials are those of the
+    `welds`.
     """
 
     events: tuple[Event, ...]
@@ -31,6 +33,7 @@ class Plan:
     damage_distribution: str
     reliability: float | None
     uncertainty: Uncertainty | None
+    welds: int
 
     @property
     def sites(self) -> Sites | None:
@@ -45,6 +48,12 @@ class Plan:
         """Whether any source of scatter is known, so that there is a chance of failure to give."""
         of_material = any(own.critical_damage.log_deviation or own.life_log_deviation for own in self.materials)
         return bool(self.scatter or self.uncertainty or of_material or any(event.is_sample for event in self.events))
+
+    def criterion_of(self, material: int) -> str:
+        """A weld's stress is a plain tension, which must keep its own size whatever the job's criterion."""
+        if material < len(self.materials) - self.welds:
+            return self.criterion
+        return "max-normal" if self.criterion in PLANE_CRITERIA else "von-mises"
 
     def correction_of(self, event: Event) -> Correction:
         if not event.follows_method:

@@ -1,5 +1,6 @@
 """From a job to its plan: read every input, check it, and do all the work that is not per point."""
 
+import contextlib
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -14,9 +15,10 @@ from fepost.job.setup.loads import Load
 from fepost.job.setup.locations import Layout, at_location
 from fepost.job.setup.plan import Plan
 from fepost.job.setup.probes import probe_responses
-from fepost.job.setup.regions import build_materials, material_index
+from fepost.job.setup.regions import Exclusion, build_materials, material_index, without_excluded
 from fepost.job.setup.sources import Sources
 from fepost.job.setup.structure import Structure, load_structure
+from fepost.job.setup.welds import seams_of, weld_name
 from fepost.job.spec.schema import EventSection, Job
 from fepost.model.arrays import Array
 from fepost.model.errors import InputError, located
@@ -30,7 +32,10 @@ from fepost.processing.estimators.corrections import CORRECTIONS, COUNTED, DEFAU
 from fepost.processing.estimators.methods import METHODS
 from fepost.processing.scatter.models import Scatter
 from fepost.processing.scatter.sources import Uncertainty, log_deviation
+from fepost.processing.seams import Seam, with_hot_spot_stress
 from fepost.processing.statistics.spectra import with_basic_orders
+
+_QUICK_DECK = 5 << 20  # Bytes that are read in about a second.
 
 NamedEvent = tuple[str, type[Event], EventSection]
 
@@ -50,6 +55,8 @@ class Setup:
     structure: Structure | None
     remarks: tuple[Finding, ...]
     probes: tuple[Probe, ...]
+    seams: tuple[Seam, ...]
+    excluded: tuple[Exclusion, ...]
 
     @property
     def loads(self) -> list[Load]:
@@ -59,7 +66,8 @@ class Setup:
     def materials(self) -> list[tuple[str, Material]]:
         """Those that some site has, with their names."""
         regions = [region.name or f"region {number}" for number, region in enumerate(self.job.region, 1)]
-        names, used = ["material", *regions], np.flatnonzero(np.bincount(self.material_of + 1)[1:])
+        welds = [weld_name(self.job, at) for at in range(len(self.job.weld))]
+        names, used = ["material", *regions, *welds], np.flatnonzero(np.bincount(self.material_of + 1)[1:])
         return [(names[index], self.plan.materials[index]) for index in used]
 
 
@@ -69,6 +77,9 @@ def prepare(job: Job, duration: float | None = None) -> Setup:
     setting = _setting(job, named, materials)
     layout, structure, analysis = setting.layout, setting.modal, job.analysis
     material_of = material_index(job, layout.mesh, layout.location, layout.locations)
+    for number, seam in enumerate(layout.seams, 1 + len(job.region)):
+        material_of[seam.zone[material_of[seam.zone] >= 0]] = number
+    material_of, excluded = without_excluded(job, layout.mesh, layout.location, material_of)
     events = []
     for name, kind, section in named:
         with located(f"event '{name}'"):
@@ -95,6 +106,7 @@ def prepare(job: Job, duration: float | None = None) -> Setup:
         damage_distribution=analysis.damage_distribution,
         reliability=analysis.reliability,
         uncertainty=uncertainty,
+        welds=len(job.weld),
     )
     if plan.sites:
         material_of = material_of[plan.sites.owner]
@@ -102,9 +114,8 @@ def prepare(job: Job, duration: float | None = None) -> Setup:
     uses_own_factors = job.model.participation is None and any(load.is_base for e in events for load in e.loads)
     if structure and uses_own_factors:
         remarks += structure.model.participation_remarks
-    setup = Setup(
-        job, plan, material_of, layout.mesh, structure, tuple(remarks), tuple(probe_responses(job, structure, events))
-    )
+    probes = tuple(probe_responses(job, structure, events))
+    setup = Setup(job, plan, material_of, layout.mesh, structure, tuple(remarks), probes, layout.seams, tuple(excluded))
     with located("analysis"):
         for _, material in setup.materials:
             require_compatible(plan, material)
@@ -128,7 +139,7 @@ def _setting(job: Job, named: Sequence[NamedEvent], materials: Sequence[Material
     """Read the modes and any stress that events bring themselves, and bring all to the same places."""
     sources, structure = Sources(), None
     with located("model"):
-        mesh = sources.mesh(job.model.mesh or _own_deck(job))
+        mesh = sources.mesh(job.model.mesh) or _own_deck(job, sources)
         if any(kind.uses_modes for _, kind, _ in named):
             structure = load_structure(job.model, mesh, sources)
             mesh = structure.model.mesh
@@ -145,15 +156,21 @@ def _setting(job: Job, named: Sequence[NamedEvent], materials: Sequence[Material
     layout = Layout(mesh, location, fields[0].locations, len(fields[0].rows))
     if any(len(other.rows) != layout.sites for other in fields):
         raise InputError("the events give stress at different places or shell faces. Use one mesh for all.")
+    if (seams := seams_of(job, layout, bool(own))) and structure:
+        modes = replace(structure.modes, stress=with_hot_spot_stress(structure.modes.stress, seams))
+        layout, structure = replace(layout, seams=tuple(seams)), replace(structure, modes=modes)
     return Setting(job, sources, layout, _orders(materials), structure, own, materials)
 
 
-def _own_deck(job: Job) -> Path | None:
-    """The deck beside a CalculiX result, if the job needs it."""
+def _own_deck(job: Job, sources: Sources) -> Mesh | None:
+    """That beside a CalculiX result. Unless the job names its items, it only marks supports and rigid links."""
     file = job.model.file
-    if not (job.names_deck_items and isinstance(file, Path) and file.suffix.lower() == ".frd"):
+    if not (isinstance(file, Path) and file.suffix.lower() == ".frd" and (deck := file.with_suffix(".inp")).is_file()):
         return None
-    return file.with_suffix(".inp") if file.with_suffix(".inp").is_file() else None
+    if job.names_deck_items or deck.stat().st_size < _QUICK_DECK:
+        with contextlib.suppress(InputError):
+            return sources.mesh(deck)
+    return None
 
 
 def _orders(materials: Sequence[Material]) -> tuple[float, ...]:

@@ -3,16 +3,16 @@
 import numpy as np
 
 from fepost.model.arrays import Array
-from fepost.model.elements import SOLIDS, SURFACES
+from fepost.model.elements import SOLIDS
 from fepost.model.errors import InputError
 from fepost.model.faces import cell_nodes, faces_of, free_faces, inward_areas, nodal_areas
-from fepost.model.mesh import EXPANDED_SHELL, Mesh
+from fepost.model.mesh import Mesh
 
 
 def pressure_forces(mesh: Mesh, name: str) -> tuple[Array, Array]:
     """Points, and the (points, 3) force on each. Pressure pushes into a solid, and along a shell's normal."""
     location, members = mesh.named_set(name)
-    is_shell = np.isin(mesh.types, SURFACES) | mesh.cell_data.get(EXPANDED_SHELL, np.zeros(1)).astype(bool)
+    is_shell = mesh.is_shell
     if location == "cell" and not is_shell[members].all():
         raise InputError(
             f"set '{name}' holds solids, whose loaded side it does not tell. Name a surface, or the set of its nodes."

@@ -1,25 +1,29 @@
 """Which material each point or cell has, and which of them are analysed."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from fepost.job.setup.materials import build_material, region_material
-from fepost.job.spec.schema import Job, RegionSection
+from fepost.job.setup.welds import weld_materials
+from fepost.job.spec.schema import Job, Selection
 from fepost.model.arrays import Array, positions
 from fepost.model.errors import InputError, located, require_choice
 from fepost.model.material import Material
 from fepost.model.mesh import Mesh
+from fepost.model.skin import within_reach
 
 LEFT_OUT = -1
 
 
 def build_materials(job: Job) -> list[Material]:
-    """The job's material, then that of each region."""
+    """The job's material, then that of each region, and of each weld."""
     with located("material"):
         materials = [build_material(job.material, job.analysis.reliability)]
     for number, region in enumerate(job.region, 1):
         with located(f"region {number}"):
             materials.append(region_material(job.material, region, job.analysis.reliability))
-    return materials
+    return materials + weld_materials(job)
 
 
 def material_index(job: Job, mesh: Mesh | None, location: str, count: int, whole: bool = False) -> Array:
@@ -33,6 +37,7 @@ def material_index(job: Job, mesh: Mesh | None, location: str, count: int, whole
     if mesh is None:
         raise InputError("regions and surface_only need a mesh. Give the model as a file or a pyvista mesh.")
     wanted = _surface(mesh, location) if job.analysis.surface_only and not whole else np.ones(count, bool)
+    chosen = np.full(count, not job.analysis.regions)
     for number, region in enumerate(job.region, 1):
         with located(f"region {number}"):
             members = _members(region, mesh, location)
@@ -40,19 +45,50 @@ def material_index(job: Job, mesh: Mesh | None, location: str, count: int, whole
                 raise InputError(f"holds no {location}s. Check its selection.")
         if region.given("material", "strength_factor"):
             index[members] = number
-        if job.analysis.region and region.name == job.analysis.region:
-            wanted &= members
+        if region.name in job.analysis.regions:
+            chosen |= members
     if whole:
         return index
-    if job.analysis.region:
+    for name in job.analysis.regions:
         with located("analysis.region"):
-            require_choice("region", job.analysis.region, [r.name for r in job.region if r.name])
+            require_choice("region", name, [r.name for r in job.region if r.name])
+    wanted &= chosen
     if not wanted.any():
         raise InputError("analysis: the chosen region or surface is empty. Choose another.")
     return np.where(wanted, index, LEFT_OUT)
 
 
-def _members(region: RegionSection, mesh: Mesh, location: str) -> Array:
+@dataclass(frozen=True)
+class Exclusion:
+    """`material_of` holds the material that each of its locations would have had, and LEFT_OUT at all others."""
+
+    name: str
+    material_of: Array
+
+
+def without_excluded(job: Job, mesh: Mesh | None, location: str, index: Array) -> tuple[Array, list[Exclusion]]:
+    """A cell is excluded if any of its nodes is."""
+    remaining, exclusions = index.copy(), []
+    for number, section in enumerate(job.exclude, 1):
+        with located(f"exclude {number}"):
+            if mesh is None:
+                raise InputError("needs a mesh. Give the model as a file or a pyvista mesh.")
+            at, members = _selection(section, mesh)
+            if not members.any():
+                raise InputError("holds nothing. Check its selection.")
+            if section.within or at != location:
+                points = members if at == "point" else mesh.incidence().T @ members > 0
+                points = within_reach(mesh.points, mesh.points[points], section.within) if section.within else points
+                members = points if location == "point" else mesh.incidence() @ points > 0
+            remaining[members] = LEFT_OUT
+            if (remaining < 0).all():
+                raise InputError("leaves nothing to analyse. Check that within is in the model's unit.")
+        name = section.name or section.set or f"exclude {number}"
+        exclusions.append(Exclusion(name, np.where(members, index, LEFT_OUT)))
+    return remaining, exclusions
+
+
+def _members(region: Selection, mesh: Mesh, location: str) -> Array:
     """A node belongs to a region of cells if any of its cells does; a cell to one of nodes if all do."""
     at, chosen = _selection(region, mesh)
     if at != location:
@@ -61,8 +97,8 @@ def _members(region: RegionSection, mesh: Mesh, location: str) -> Array:
     return chosen
 
 
-def _selection(region: RegionSection, mesh: Mesh) -> tuple[str, Array]:
-    key = region.one_of("set", "elements", "nodes", "array")
+def _selection(region: Selection, mesh: Mesh) -> tuple[str, Array]:
+    key = region.one_of("set", "elements", "nodes", "array", "box")
     if region.values is not None and key != "array":
         raise InputError("values belong to an array. Name it with array =.")
     if region.array is not None:
@@ -70,6 +106,10 @@ def _selection(region: RegionSection, mesh: Mesh) -> tuple[str, Array]:
         at = "cell" if region.array in mesh.cell_data else "point"
         data = (mesh.cell_data if at == "cell" else mesh.point_data)[region.array]
         return at, data != 0 if region.values is None else np.isin(data, region.values)
+    if region.box is not None:
+        slack = 1e-6 * np.abs(region.box).max()
+        inside = (mesh.points >= region.box.min(axis=0) - slack) & (mesh.points <= region.box.max(axis=0) + slack)
+        return "point", np.asarray(inside.all(axis=1))
     if region.set is not None:
         at, found = mesh.named_set(region.set)
     elif region.nodes is not None:

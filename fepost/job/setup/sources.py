@@ -14,6 +14,7 @@ from fepost.model.fields import StressField
 from fepost.model.findings import Finding
 from fepost.model.mesh import Mesh
 from fepost.model.model import Model
+from fepost.processing.seams import with_hot_spot_stress
 from fepost.readers.models import read_mesh, read_model
 from fepost.readers.request import Request
 from fepost.readers.tables.signals import read_columns
@@ -45,7 +46,7 @@ class Sources:
         static = at_location(self._static_field(case, layout), layout.location, layout.mesh)
         if len(static.rows) != layout.sites:
             raise InputError("the static stress is not at the same places as the model's. Export both alike.")
-        return static
+        return with_hot_spot_stress(static, list(layout.seams))
 
     def _static_field(self, case: StaticCase, layout: Layout) -> StressField:
         if isinstance(case.file, np.ndarray):

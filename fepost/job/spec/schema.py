@@ -24,12 +24,13 @@ from fepost.job.spec.values import (
     Values,
     Words,
     array_or_grid,
+    converted,
     fatigue_tests,
     file_or,
     one_of,
     table_of,
 )
-from fepost.model.arrays import Array
+from fepost.model.arrays import Array, finite_array
 from fepost.model.errors import InputError
 from fepost.model.fatigue_tests import FatigueTests
 from fepost.model.systems import system_named
@@ -63,6 +64,8 @@ class MaterialSection(Section):
     strength: Positive | None = None
     cycles: Positive | None = None
     test_points: Annotated[Path | FatigueTests | None, file_or(fatigue_tests)] = None
+    curve: Annotated[Path | Array | None, file_or(table_of(2))] = None
+    cutoff_cycles: Positive | None = None
     measure: Annotated[str, one_of("measure", ("amplitude", "range"))] | None = None
     knee_cycles: Positive | None = None
     slope_after_knee: Annotated[float, Field(allow_inf_nan=True)] | None = None
@@ -77,15 +80,34 @@ class MaterialSection(Section):
     critical_damage: Critical = Field(default=1.0, validate_default=True)
 
 
-class RegionSection(Section):
+class Selection(Section):
     name: str | None = None
     set: str | None = None
     elements: list[int] | None = None
     nodes: list[int] | None = None
     array: str | None = None
     values: list[Number] | None = None
+    box: Annotated[Array | None, converted(lambda value, folder: finite_array("its two corners", value, (2, 3)))] = None
+
+
+class RegionSection(Selection):
     material: MaterialSection | None = None
     strength_factor: Positive | None = None
+
+
+class ExcludeSection(Selection):
+    within: Annotated[Number, Field(ge=0)] = 0.0
+
+
+class WeldSection(Section):
+    name: Name | None = None
+    toe: str | Annotated[list[int], Field(min_length=1)]
+    away: Direction = None
+    plate: str | None = None
+    thickness: Positive
+    fat: Annotated[Number, Field(ge=5, le=400)] | None = None
+    thickness_exponent: Annotated[Number, Field(ge=0, le=1)] = 0.3
+    material: MaterialSection | None = None
 
 
 class AnalysisSection(Section):
@@ -96,9 +118,13 @@ class AnalysisSection(Section):
     empirical_fit: Annotated[str, one_of("empirical_fit", EMPIRICAL_FITS)] = "all"
     damage_distribution: Annotated[str, one_of("damage_distribution", DISTRIBUTIONS)] = "lognormal"
     reliability: Annotated[Number, Field(gt=0, lt=1)] | None = None
-    region: str | None = None
+    region: str | list[str] | None = None
     surface_only: bool = False
     accept: Words | None = None
+
+    @property
+    def regions(self) -> list[str]:
+        return [self.region] if isinstance(self.region, str) and self.region else list(self.region or ())
 
     @property
     def counts_by_default(self) -> bool:
@@ -191,6 +217,8 @@ class Job(Section):
     model: ModelSection = ModelSection()
     material: MaterialSection
     region: list[RegionSection] = Field(default_factory=list)
+    weld: list[WeldSection] = Field(default_factory=list)
+    exclude: list[ExcludeSection] = Field(default_factory=list)
     analysis: AnalysisSection = AnalysisSection()
     uncertainty: UncertaintySection | None = None
     event: Annotated[list[EventSection], Field(min_length=1)]
@@ -202,6 +230,8 @@ class Job(Section):
         loads = [load for event in self.event for load in event.load or ()]
         return bool(
             self.probe
+            or self.weld
+            or self.exclude
             or any(x.given("pressure", "node") for x in loads)
             or any(r.given("set", "nodes") for r in self.region)
         )

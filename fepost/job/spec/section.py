@@ -1,13 +1,12 @@
 """What all tables of a job share: unknown keys are refused, and a fault becomes one plain line."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Self
 
 from pydantic import (
     BaseModel,
     ConfigDict,
-    ModelWrapValidatorHandler,
     PlainValidator,
     PrivateAttr,
     ValidationError,
@@ -44,7 +43,7 @@ class Section(BaseModel):
 
     @model_validator(mode="wrap")
     @classmethod
-    def _known_keys(cls, data: object, validate: ModelWrapValidatorHandler[Self]) -> Self:
+    def _known_keys(cls, data: object, validate: Callable[[object], Self]) -> Self:
         if not isinstance(data, Mapping):
             return validate(data)
         for key in data:

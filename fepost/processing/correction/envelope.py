@@ -26,8 +26,8 @@ class CycleDamage:
         line = curve.line
         steepest = line.lower_slope if line.slope < line.lower_slope < np.inf else line.slope
         ends: list[Array | float] = [0.0, 2.5, 5.0, 8.5, (6 * steepest) ** 0.5 + 7]
-        if line.has_knee:
-            knee = np.minimum(ratio(curve.knee_amplitude, rms, np.inf), 1e9)
+        for amplitude in [curve.knee_amplitude, *curve.further_knees] if line.has_knee else ():
+            knee = np.minimum(ratio(amplitude, rms, np.inf), 1e9)
             knee = hermite.gaussian_amplitude(knee, _FARTHEST) if hermite else np.minimum(knee, _FARTHEST)
             ends += [knee, np.sqrt(knee**2 + 80)]
         x, weights = gauss_panels(ends)

@@ -31,7 +31,7 @@ def moment_factor(history: History, weights: Array, rms: Array, curve: LocalCurv
 def _with_knee(history: History, weights: Array, rms: Array, curve: LocalCurve) -> Callable[[Array], Array]:
     """|s|^k becomes the function h whose mean over a sine of amplitude a is the damage d(a).
 
-    By Abel inversion h = H′, with H(s) = ∫₀ˢ d(a) a / √(s² − a²) da.
+    By Abel inversion h = H′, with H(s) = ∫₀ˢ d(a) a / √(s² − a²) da. The factor follows the first knee alone.
     """
     histogram = Histogram(rms, curve)
     for block in history.blocks():

@@ -96,13 +96,19 @@ def _mean_damage(term: Cycles, curve: LocalCurve) -> Array:
     line, relative = curve.line, term.scale / curve.knee_amplitude
     upper = term.shape + line.slope * term.power
     mean = relative**line.slope * gamma(upper)
-    if line.has_knee:
-        knee = _gamma_variate(curve.knee_amplitude, term)
-        mean = mean * gammaincc(upper, knee)
-        if np.isfinite(line.lower_slope):
-            lower = term.shape + line.lower_slope * term.power
-            mean += np.minimum(relative, 1e3) ** line.lower_slope * gammainc(lower, knee) * gamma(lower)
-    return mean / (gamma(term.shape) * line.knee[1])
+    knees = [curve.knee_amplitude, *curve.further_knees]
+    limits = [*(_gamma_variate(knee, term) for knee in knees if line.has_knee), np.zeros(1)]
+    mean = (mean * gammaincc(upper, limits[0]) if line.has_knee else mean) / line.knee[1]
+    for (_, cycles, slope), knee, top, bottom in zip(line.lower_segments, knees, limits, limits[1:]):
+        if np.isfinite(slope):
+            lower = term.shape + slope * term.power
+            # Far in the tail, only the upper functions keep their digits.
+            within = gammainc(lower, top)
+            if bottom.any():
+                tail = gammaincc(lower, bottom) - gammaincc(lower, top)
+                within = np.where(bottom > lower, tail, within - gammainc(lower, bottom))
+            mean += np.minimum(term.scale / knee, 1e3) ** slope * within * gamma(lower) / cycles
+    return mean / gamma(term.shape)
 
 
 def _gamma_variate(amplitude: Array, term: Cycles) -> Array:
@@ -138,6 +144,7 @@ def _rice_by_quadrature(offset: Array, scale: Array, curve: LocalCurve) -> Array
     centre = offset / scale
     low, high = np.maximum(centre - 4, 0), centre + 4 + np.sqrt(curve.line.slope / 2)
     knee = np.clip(curve.knee_amplitude / scale, low, centre + 20)
-    t, weights = gauss_panels([low, knee, np.maximum(high, knee + 3)])
+    further = [np.clip(other / scale, low, centre + 20) for other in curve.further_knees]
+    t, weights = gauss_panels([low, knee, *further, np.maximum(high, knee + 3)])
     density = 2 * t * np.exp(-((t - centre) ** 2)) * i0e(2 * t * centre)
     return (weights * density * curve.damage(scale * t)).sum(axis=0) * (scale > 1e-99)

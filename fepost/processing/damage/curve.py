@@ -50,7 +50,11 @@ class LocalCurve:
         relative = self.equivalent(amplitude) / knee
         if not self.line.has_knee:
             return relative**self.line.slope / cycles
-        return relative ** np.where(relative >= 1, self.line.slope, self.line.lower_slope) / cycles
+        damage = relative ** np.where(relative >= 1, self.line.slope, self.line.lower_slope) / cycles
+        for lower, life, slope in self.line.lower_segments[1:]:
+            below = relative * (knee / lower)
+            damage = np.where(below < 1, np.minimum(below, 1) ** slope / life, damage)
+        return damage
 
     @property
     def knee_amplitude(self) -> Array:
@@ -58,10 +62,14 @@ class LocalCurve:
         return self.amplitude_for(self.line.knee[0])
 
     @property
+    def further_knees(self) -> list[Array]:
+        return [self.amplitude_for(amplitude) for amplitude, _, _ in self.line.lower_segments[1:]]
+
+    @property
     def kinks(self) -> list[Array]:
         """The amplitudes at which `damage` is not smooth."""
         bends = [] if self.mean is None else [np.abs(self.mean), np.abs(self.mean) / 3]
-        return [self.knee_amplitude, *bends]
+        return [self.knee_amplitude, *self.further_knees, *bends]
 
     def _fkm_lines(self, mean: Array) -> list[tuple[float, Array]]:
         """Gain and offset in the FKM regions R ≤ 0, 0 < R < 0.5, R ≥ 0.5 and R > 1."""

@@ -10,7 +10,7 @@ from fepost.model.arrays import Array, positions
 from fepost.model.elements import SURFACES
 from fepost.model.errors import InputError
 from fepost.model.faces import cell_nodes, faces_of
-from fepost.model.mesh import Mesh
+from fepost.model.mesh import HELD_SET, LINKED_SET, Mesh
 from fepost.model.model import Model
 from fepost.readers.calculix.cards import Card, Deck, continuum, element_table, members_of
 from fepost.readers.request import Request
@@ -36,8 +36,27 @@ def read(path: Path, request: Request) -> Model:
     for card in deck.named("SURFACE"):
         with contextlib.suppress(InputError), card.parsing():  # One that is of no use here may be of another kind.
             node_sets[card.option("NAME")] = _surface_points(deck, mesh, card)
+    node_sets |= _constrained(deck, mesh, node_sets)
     lacks = "is a deck and holds no results. Solve it, and give the result file."
     return Model(replace(mesh, sets=sets, node_sets=node_sets), lacks=lacks)
+
+
+def _constrained(deck: Deck, mesh: Mesh, named: dict[str, Array]) -> dict[str, Array]:
+    """The points of its supports and of its rigid links. A plane of symmetry, held in one direction, is neither."""
+    held: list[Array] = [np.empty((0, 2), np.int64)]
+    linked: list[Array] = [np.empty(0, np.int64)]
+    for card in deck.named("BOUNDARY", "RIGIDBODY", "COUPLING"):
+        with contextlib.suppress(InputError), card.parsing():
+            if card.keyword != "BOUNDARY":
+                linked.append(named[card.option("SURFACE") or card.options["NSET"].upper()])
+                continue
+            for nodes, first, *rest in card.rows():
+                numbers = members_of(nodes, deck.node_sets)
+                axes = range(int(first), min(int((rest or [first])[0] or first), 3) + 1)[:3]
+                held += [np.column_stack([numbers, np.full(len(numbers), axis)]) for axis in axes]
+    numbers, directions = np.unique(np.unique(np.concatenate(held), axis=0)[:, 0], return_counts=True)
+    found = _indices(mesh, "point", {HELD_SET: numbers[directions == 3]})
+    return found | ({LINKED_SET: np.unique(np.concatenate(linked))} if len(linked) > 1 else {})
 
 
 def _indices(mesh: Mesh, location: str, numbers: dict[str, Array]) -> dict[str, Array]:

@@ -8,6 +8,7 @@ from pathlib import Path
 from fepost.model.errors import InputError
 from fepost.readers.files import read_text, reading
 
+_MISSING = "$"  # Starts the line that stands for a missing file. No other line keeps this sign.
 _REAL = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+))(?:[ED]([+-]?\d+)|([+-]\d+))?", re.ASCII)
 _INCLUDE = re.compile(r"^[ \t]*INCLUDE\s+(?:'([^']*)'|\"([^\"]*)\"|(\S+))", re.I | re.M)
 
@@ -49,6 +50,8 @@ def read_cards(path: Path) -> list[Card]:
     for place, line in lines[starts[0] + 1 if starts else 0 :]:
         if re.match(r"\s*BEGIN\b", line, re.I):
             raise InputError(f"{place}: has superelements or modules, which are not read. Write a flat deck.")
+        if line.startswith(_MISSING):
+            raise InputError(f"{place}: the included file {line[1:]} is not found. Keep it beside the deck.")
         first, fields, label = _split(line)
         if first.startswith("ENDDATA"):
             break
@@ -98,5 +101,8 @@ def _lines(path: Path, parents: tuple[Path, ...]) -> Iterator[tuple[str, str]]:
             included = next(filter(Path.is_file, places), places[0])
             if included.resolve() in parents:
                 raise InputError(f"INCLUDE leads back to {included.name}. Remove the loop.")
-            with reading(included):
-                yield from _lines(included, (*parents, included.resolve()))
+            if not included.is_file():  # That matters only within the bulk data.
+                yield f"line {text.count(chr(10), 0, start) + 1}{suffix}", _MISSING + name
+            elif included.stat().st_size:
+                with reading(included):
+                    yield from _lines(included, (*parents, included.resolve()))

@@ -1,0 +1,65 @@
+"""The worst of each weld, and of each place that the job leaves out."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fepost.job.engine.walk import Maps, compute_maps
+from fepost.job.setup.prepare import Setup
+from fepost.job.setup.regions import LEFT_OUT
+from fepost.job.setup.welds import weld_name
+from fepost.model.arrays import Array
+from fepost.model.chart import Line
+from fepost.model.errors import InputError
+
+
+@dataclass(frozen=True)
+class Worst:
+    """Of so many `points` or cells. `index` is None if none of them has a result."""
+
+    name: str
+    points: int
+    index: int | None = None
+    id: int | None = None
+    damage: float | None = None
+    stress_rms: float | None = None
+    stress_peak: float | None = None
+
+
+def _worst(setup: Setup, name: str, members: Array, arrays: dict[str, Array]) -> Worst:
+    known = members[~np.isnan(arrays["damage"][members])] if arrays else members[:0]
+    if not len(known) or setup.mesh is None:
+        return Worst(name, len(members))
+    index = int(known[np.lexsort((arrays["stress_rms"][known], arrays["damage"][known]))[-1]])
+    values = (float(arrays[key][index]) for key in ("damage", "stress_rms", "stress_peak"))
+    return Worst(name, len(members), index, int(setup.mesh.ids(setup.plan.location)[index]), *values)
+
+
+def worst_of_welds(setup: Setup, maps: Maps) -> list[Worst]:
+    return [_worst(setup, weld_name(setup.job, at), seam.toe, maps.arrays) for at, seam in enumerate(setup.seams)]
+
+
+def damage_along_seams(setup: Setup, maps: Maps) -> list[Line]:
+    """The worse face of a shell counts."""
+    lines = []
+    for at, seam in enumerate(setup.seams):
+        positions, own = np.unique(seam.position, return_inverse=True)
+        damage = np.full(len(positions), np.nan)
+        np.fmax.at(damage, own, maps.arrays["damage"][seam.toe])
+        lines.append(Line(weld_name(setup.job, at), positions, damage))
+    return lines
+
+
+def worst_of_excluded(setup: Setup) -> list[Worst]:
+    """They are computed apart, so that nothing else sees them."""
+    if not setup.excluded:
+        return []
+    material_of = np.full(len(setup.excluded[0].material_of), LEFT_OUT)
+    for exclusion in setup.excluded:
+        material_of = np.maximum(material_of, exclusion.material_of)
+    sites = setup.plan.sites
+    try:
+        arrays = compute_maps(setup.plan, material_of[sites.owner] if sites else material_of, None, None).arrays
+    except (InputError, KeyError):  # None of them has stress, or none would have been analysed.
+        arrays = {}
+    return [_worst(setup, own.name, np.flatnonzero(own.material_of >= 0), arrays) for own in setup.excluded]

@@ -1,0 +1,107 @@
+"""A part of a mesh's outer surface, as triangles between its nodes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fepost.model.arrays import Array, ratio
+from fepost.model.cached import cached_property
+from fepost.model.elements import SOLIDS
+from fepost.model.faces import cell_nodes, faces_of, free_faces
+from fepost.model.mesh import Mesh
+
+# By a face's number of nodes.
+_TRIANGLES = {3: "012", 4: "012 023", 6: "035 314 542 345", 8: "047 415 526 637 456 467"}
+_CANDIDATES = 200  # Beside long, thin elements, the right triangle's centre is far from the nearest.
+
+
+@dataclass(frozen=True)
+class Skin:
+    """Each triangle's (3) points, the four `corners` of its face (one twice if it has three), and its cell."""
+
+    mesh: Mesh
+    triangles: Array
+    corners: Array
+    cells: Array
+    is_quadratic: Array
+
+    @classmethod
+    def around(cls, mesh: Mesh, near: Array) -> "Skin":
+        """Of the cells that hold any of the points marked `near`. Of a shell it is the two sides, without the rims."""
+        incidence, is_shell = mesh.incidence(), mesh.is_shell
+        touched = incidence @ near > 0
+        faces = free_faces(mesh, incidence.T @ touched > 0)
+        blocks = [(points[~is_shell[cells]], cells[~is_shell[cells]]) for points, cells in faces]
+        for kind, cells, nodes in cell_nodes(mesh, np.flatnonzero(touched & is_shell)):
+            blocks += [(nodes[:, face], cells) for face in faces_of(kind)[:2]] if kind in SOLIDS else [(nodes, cells)]
+        parts = [(np.empty((0, 3), int), np.empty((0, 4), int), np.empty(0, int), np.empty(0, bool))]
+        for points, cells in blocks:
+            width = points.shape[1]
+            corners = points[:, [0, 1, 2, 3 if width % 4 == 0 else 2]]
+            for word in _TRIANGLES[width].split():
+                parts.append((points[:, [int(at) for at in word]], corners, cells, np.full(len(cells), width > 4)))
+        return cls(mesh, *map(np.concatenate, zip(*parts)))
+
+    def only(self, chosen: Array) -> "Skin":
+        parts = self.triangles, self.corners, self.cells, self.is_quadratic
+        return Skin(self.mesh, *(part[chosen] for part in parts))
+
+    @cached_property
+    def centres(self) -> Array:
+        return self.mesh.points[self.triangles].mean(axis=1)
+
+    @cached_property
+    def normals(self) -> Array:
+        """Of unit length, and outwards on solids."""
+        a, b, c = self.mesh.points[self.triangles].swapaxes(0, 1)
+        normals = np.cross(b - a, c - a)
+        outwards = (
+            (self.mesh.points[self.corners].mean(axis=1) - self.mesh.centres("cell")[self.cells]) * normals
+        ).sum(axis=1)
+        signs = np.where((outwards < 0) & np.isin(self.mesh.types[self.cells], SOLIDS), -1, 1)
+        return ratio(normals * signs[:, None], np.linalg.norm(normals, axis=1, keepdims=True))
+
+    def nearest(self, places: Array, plane: Array) -> tuple[Array, Array, Array]:
+        """The nearest triangle that lies about in each place's `plane` of two directions, its weights and distance."""
+        from scipy.spatial import KDTree
+
+        count = min(_CANDIDATES, len(self.triangles))
+        candidates = KDTree(self.centres).query(places, range(1, count + 1))[1]
+        corners = self.mesh.points[self.triangles[candidates]]
+        edges = corners[:, :, 1:] - corners[:, :, :1]
+        shares = (np.linalg.pinv(edges.swapaxes(2, 3)) @ (places[:, None] - corners[:, :, 0])[..., None])[..., 0]
+        weights = np.maximum(np.concatenate([1 - shares.sum(axis=2, keepdims=True), shares], axis=2), 0)
+        weights /= weights.sum(axis=2, keepdims=True)
+        distances = np.linalg.norm(np.einsum("pcn,pcnx->pcx", weights, corners) - places[:, None], axis=2)
+        distances[np.abs(self.normals[candidates] @ plane.swapaxes(1, 2)).max(axis=2) > 0.6] = np.inf
+        best = np.arange(len(places)), distances.argmin(axis=1)
+        return candidates[best], weights[best], distances[best]
+
+    def sharp_valleys(self, least_angle: float) -> Array:
+        """The points of solids at which the surface folds inwards by at least so many degrees."""
+        solid = np.flatnonzero(~self.mesh.is_shell[self.cells])
+        points, owners = self.triangles[solid].ravel(), np.repeat(solid, 3)
+        points, owners = np.sort(points), owners[np.argsort(points)]
+        found = [np.empty(0, int)]
+        for shift in range(1, min(np.bincount(points).max(initial=0), 16)):
+            same = np.flatnonzero(points[shift:] == points[:-shift])
+            first, second = owners[same], owners[same + shift]
+            is_sharp = (self.normals[first] * self.normals[second]).sum(axis=1) < np.cos(np.radians(least_angle))
+            apart = self.centres[second] - self.centres[first]
+            rise = np.minimum((apart * self.normals[first]).sum(axis=1), -(apart * self.normals[second]).sum(axis=1))
+            found.append(points[same][is_sharp & (rise > 0.05 * np.linalg.norm(apart, axis=1))])
+        return np.unique(np.concatenate(found))
+
+
+def within_reach(places: Array, sources: Array, distance: float) -> Array:
+    """Which of the places lie within this distance of any source."""
+    from scipy.spatial import KDTree
+
+    near = np.zeros(len(places), bool)
+    if len(sources):
+        reach = distance * (1 + 1e-6) + 1e-12 * np.abs(sources).max()
+        boxed = np.flatnonzero(
+            ((places >= sources.min(axis=0) - reach) & (places <= sources.max(axis=0) + reach)).all(axis=1)
+        )
+        near[boxed] = KDTree(sources).query(places[boxed], distance_upper_bound=reach + 1e-300)[0] <= reach
+    return near

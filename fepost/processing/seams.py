@@ -1,0 +1,155 @@
+"""The structural hot-spot stress of a weld: the surface stress across the toe, extrapolated to it.
+
+It is linear in the stress, so it is taken from each mode and each static vector.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fepost.model.arrays import Array, ratio
+from fepost.model.errors import InputError
+from fepost.model.fields import StressField
+from fepost.model.mesh import DECK_NODE, Mesh
+from fepost.model.rows import PatchedRows
+from fepost.model.skin import Skin, within_reach
+from fepost.model.tensors import COLUMNS, ROWS
+
+# The distances of the two read-out points, in thicknesses, and their factors.
+_FINE, _COARSE = ((0.4, 1.0), (1.67, -0.67)), ((0.5, 1.5), (1.5, -0.5))
+_LONGEST_FINE = 0.44  # Element length over thickness.
+_OFF_THE_PLATE = 0.2  # In thicknesses.
+_ZONE = 0.65  # In thicknesses: so far from the toe, the weld's stress replaces the nodal one.
+
+
+@dataclass(frozen=True)
+class Seam:
+    """For each point of the `toe`: six `sources`, which are points with `weights`, and the direction `across` there.
+
+    `position` is its distance along the seam, and `coarseness` the length of its element over the longest that the
+    rule allows. `lost` holds the toe's points whose read-out misses the plate. Each point of the `zone` takes the
+    stress of the toe's point at the index `nearest`.
+    """
+
+    toe: Array
+    sources: Array
+    weights: Array
+    across: Array
+    position: Array
+    coarseness: Array
+    lost: Array
+    zone: Array
+    nearest: Array
+
+    @classmethod
+    def of(cls, mesh: Mesh, toe: Array, thickness: float, away: Array | None, plate: Array | None) -> "Seam":
+        """The direction along the plate is `away`, or follows from the `plate`, which marks its points."""
+        from scipy.spatial import KDTree
+
+        skin = Skin.around(mesh, within_reach(mesh.points, mesh.points[toe], 2.5 * thickness))
+        skin = skin if plate is None else skin.only(np.asarray(plate[skin.triangles].all(axis=1)))
+        if not len(skin.triangles):
+            raise InputError("its toe lies on no surface of the plate. Check toe and plate.")
+        starts, origin = mesh.points[toe], mesh.point_data.get(DECK_NODE, mesh.ids("point"))[toe]
+        tangents = _tangents(starts, origin)
+        directions = _towards_the_plate(skin, toe, tangents) if away is None else np.tile(away, (len(toe), 1))
+        plane = np.stack([directions, tangents], axis=1)
+        first = skin.nearest(starts + 0.2 * thickness * directions, plane)[0]
+        lengths = np.ptp(np.einsum("pnx,px->pn", mesh.points[skin.corners[first]], directions), axis=1) / thickness
+        distances, factors = np.array(_FINE if np.median(lengths) <= _LONGEST_FINE else _COARSE)
+        found = [skin.nearest(starts + distance * thickness * directions, plane) for distance in distances]
+        triangles, weights, misses = (np.stack(part, axis=1) for part in zip(*found))
+        kept = (misses <= _OFF_THE_PLATE * thickness).all(axis=1) & directions.any(axis=1)
+        if not kept.any():
+            raise InputError(
+                f"no point {distances[1]:g} thicknesses from its toe lies on the plate. Check that away points from "
+                "the toe along the plate, and that thickness is in the model's unit."
+            )
+        normals = skin.normals[triangles]
+        across = directions[:, None] - normals * (normals * directions[:, None]).sum(axis=2, keepdims=True)
+        across = ratio(across, np.linalg.norm(across, axis=2, keepdims=True))
+        zone = np.union1d(np.flatnonzero(within_reach(mesh.points, starts[kept], _ZONE * thickness)), toe[kept])
+        return cls(
+            toe=toe[kept],
+            sources=skin.triangles[triangles[kept]].reshape(-1, 6),
+            weights=(weights * factors[:, None])[kept].reshape(-1, 6),
+            across=np.repeat(across[kept], 3, axis=1),
+            position=_along_the_seam(starts[kept], origin[kept]),
+            coarseness=(lengths / np.where(skin.is_quadratic[first], 1.0, 0.5))[kept],
+            lost=toe[~np.isin(origin, origin[kept])],
+            zone=zone,
+            nearest=KDTree(starts[kept]).query(mesh.points[zone])[1],
+        )
+
+
+def with_hot_spot_stress(field: StressField, seams: list[Seam]) -> StressField:
+    """In each seam's zone, the stress becomes a plain tension across the toe. A shell's faces stay apart."""
+    for seam in seams:
+        count = len(field.rows)
+        owner, face = (field.sites.owner, field.sites.face) if field.sites else (np.arange(count), np.zeros(count, int))
+        sites = np.flatnonzero(np.isin(owner, seam.zone))
+        toe = seam.nearest[np.searchsorted(seam.zone, owner[sites])]
+        original = field.rows.original if isinstance(field.rows, PatchedRows) else field.standard_rows
+        site_of = np.tile(np.arange(field.locations), (3, 1))
+        site_of[face[::-1], owner[::-1]] = np.arange(count)[::-1]
+        needed, index = np.unique(site_of[face[sites, None], seam.sources[toe]], return_inverse=True)
+        tensors = original.take(needed)[index.reshape(-1, 6)]
+        products = seam.across[toe][..., ROWS] * seam.across[toe][..., COLUMNS]
+        stress = np.einsum("ps,psc,psmc->pm", seam.weights[toe], products * [1, 1, 1, 2, 2, 2], tensors)
+        if np.isnan(stress).any():
+            raise InputError("a weld's read-out point has no stress. Export the stress of the plate beside it.")
+        rows = PatchedRows(field.standard_rows, original, sites, stress[:, :, None] * products[:, :1])
+        field = replace(field, rows=rows, order=None)
+    return field
+
+
+def _tangents(places: Array, origin: Array) -> Array:
+    """Along the seam; zero if that is one node."""
+    from scipy.spatial import KDTree
+
+    line, own = _centre_line(places, origin)
+    if len(line) < 2:
+        return np.zeros_like(places)
+    neighbours = line[KDTree(line).query(line, min(3, len(line)))[1]]
+    return np.linalg.svd(neighbours - neighbours.mean(axis=1, keepdims=True))[2][own, 0]
+
+
+def _towards_the_plate(skin: Skin, toe: Array, tangents: Array) -> Array:
+    """Square to the seam and along the plate; zero at points that the plate does not touch."""
+    mesh = skin.mesh
+    if not tangents.any():
+        raise InputError("its toe is one node, which shows no direction. Give away.")
+    triangle, corner = np.nonzero(np.isin(skin.triangles, toe))
+    at = np.searchsorted(toe, skin.triangles[triangle, corner])
+    sideways = np.cross(skin.normals[triangle], tangents[at])
+    offsets = (sideways * (skin.centres[triangle] - mesh.points[toe[at]])).sum(axis=1)
+    votes = sideways * (np.sign(offsets) * (np.linalg.norm(sideways, axis=1) > 0.8))[:, None]
+    sums = np.column_stack([np.bincount(at, part, len(toe)) for part in votes.T])
+    sizes, counts = np.linalg.norm(sums, axis=1), np.bincount(at, np.linalg.norm(votes, axis=1), len(toe))
+    if (sizes < 0.9 * counts).sum() > 0.2 * (counts > 0).sum():
+        raise InputError("its plate lies on both sides of the toe. Give a set of the plate beyond the toe alone.")
+    return ratio(sums, sizes[:, None]) * (sizes >= 0.9 * counts)[:, None]
+
+
+def _centre_line(places: Array, origin: Array) -> tuple[Array, Array]:
+    """One place for each of the deck's nodes, and each point's index among them."""
+    _, own, counts = np.unique(origin, return_inverse=True, return_counts=True)
+    return np.column_stack([np.bincount(own, part) for part in places.T]) / counts[:, None], own
+
+
+def _along_the_seam(places: Array, origin: Array) -> Array:
+    """The distance from one end, along the shortest chain that joins the nodes."""
+    from scipy.sparse import csgraph, csr_array
+    from scipy.spatial import KDTree
+
+    line, own = _centre_line(places, origin)
+    gaps, others = KDTree(line).query(line, range(1, min(len(line), 8) + 1))
+    starts = np.repeat(np.arange(len(line)), gaps.shape[1])
+    chain = csgraph.minimum_spanning_tree(csr_array((gaps.ravel(), (starts, others.ravel())), (len(line),) * 2))
+    position = np.full(len(line), np.inf)
+    while len(left := np.flatnonzero(np.isinf(position))):  # A seam may be in pieces.
+        reach = csgraph.dijkstra(chain, directed=False, indices=left[0])
+        end = np.where(np.isfinite(reach), reach, -1).argmax()
+        before = position[np.isfinite(position)].max(initial=0)
+        position = np.minimum(position, before + csgraph.dijkstra(chain, directed=False, indices=end))
+    return position[own]
