@@ -55,6 +55,7 @@ def test_each_channel_has_its_own_overall_level(tmp_path):
         ("20,0.01\n20-80,-3 dB/oct\n80-350,0.04", "the slope leads to"),
         ("20-80,+3 dB/oct\n80-350,-3 dB/oct", "no level"),
         ("20 Hz,0.01 g2/Hz\n80 Hz,4 (m/s2)^2/Hz", "one unit"),
+        ("f,ASD,slope\n20,,\n80,0.04,3\n350,0.04,0", "row 2"),
         ("20 Hz,2 g\n80 Hz,4 g", "no level and no slope"),
         ("f [kHz],PSD [g^2/kHz]\n0.02,10\n2,10", "kHz"),
     ],

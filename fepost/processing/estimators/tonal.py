@@ -14,6 +14,7 @@ from fepost.processing.statistics.modal_spectrum import ModalSpectrum
 from fepost.processing.statistics.modal_stress import ModalStress
 from fepost.processing.statistics.pairs import pair_weights
 from fepost.processing.statistics.spectra import Spectra
+from fepost.runtime.kernels import kernel
 
 
 @dataclass(frozen=True)
@@ -24,24 +25,19 @@ class Resolved:
     shapes: Array
 
     @cached_property
-    def _products(self) -> tuple[Array, Array, Array]:
-        """a·a, b·b and a·b of each tone's stress a + ib, as (states, tones, points)."""
-        responses = self.states.responses
-        flat = responses.reshape(-1, responses.shape[-1])
-        squares = np.zeros((3, len(flat), len(self.shapes)))
-        for row in self.shapes.transpose(1, 2, 0):
-            row = np.ascontiguousarray(row)
-            real, imaginary = np.ascontiguousarray(flat.real) @ row, np.ascontiguousarray(flat.imag) @ row
-            squares[2] += real * imaginary
-            squares[0] += np.square(real, out=real)
-            squares[1] += np.square(imaginary, out=imaginary)
-        first, second, mixed = squares.reshape(3, *responses.shape[:2], -1)
-        return first, second, mixed
+    def _sizes(self) -> Array:
+        """(2, states, tones, points): each tone's amplitude, and its true peak."""
+        responses, (points, rank, coordinates) = self.states.responses, self.shapes.shape
+        flat = responses.reshape(-1, coordinates)
+        parts = self.shapes.reshape(-1, coordinates) @ np.concatenate([flat.real, flat.imag]).T
+        sizes = np.empty((2, points, len(flat)))
+        _ellipses(parts.reshape(points, rank, 2, -1), sizes)
+        return sizes.reshape(2, points, *responses.shape[:2]).transpose(0, 2, 3, 1)
 
-    @cached_property
+    @property
     def amplitudes(self) -> Array:
         """(states, tones, points): √2 times each tone's RMS."""
-        return np.sqrt(self._products[0] + self._products[1])
+        return self._sizes[0]
 
     @cached_property
     def noise(self) -> Array:
@@ -57,9 +53,7 @@ class Resolved:
         return tone_cycles(self.amplitudes, states.frequencies, self.noise, states.shares, slope)
 
     def peak(self, duration: float) -> Array:
-        """A stress whose axes turn runs round an ellipse, and its true peak is the longer half axis."""
-        first, second, mixed = self._products
-        tones = np.sqrt((first + second + np.sqrt((first - second) ** 2 + 4 * mixed**2)) / 2).sum(axis=1)
+        tones = self._sizes[1].sum(axis=1)
         if self.states.noise is None:
             return tones.max(axis=0)
         variance, shares = self.noise[:, 0], self.states.shares[:, None]
@@ -70,10 +64,29 @@ class Resolved:
         return expected_peak(tones, np.sqrt(variance), rate * times).max(axis=0)
 
     def kurtosis(self) -> Array:
-        variances = self.amplitudes**2 / 2
-        total, shares = variances.sum(axis=1) + self.noise[:, 0], self.states.shares
-        fourth = shares @ (3 * total**2 - 1.5 * np.einsum("stp,stp->sp", variances, variances))
-        return ratio(fourth, (shares @ total) ** 2, 3.0)
+        squares, shares = self.amplitudes**2, self.states.shares
+        if self.states.is_one_tone:
+            return ratio(1.5 * (shares @ squares[:, 0] ** 2), (shares @ squares[:, 0]) ** 2, 3.0)
+        total = squares.sum(axis=1) / 2 + self.noise[:, 0]
+        return ratio(shares @ (3 * total**2 - 3 / 8 * (squares**2).sum(axis=1)), (shares @ total) ** 2, 3.0)
+
+
+@kernel
+def _ellipses(parts: Array, sizes: Array) -> None:
+    """A stress a cos + b sin is an ellipse. Its amplitude is √(a·a + b·b), and its peak the longer half axis."""
+    points, rank, _, tones = parts.shape
+    whole, difference, mixed = np.empty(tones), np.empty(tones), np.empty(tones)
+    for point in range(points):
+        whole[:], difference[:], mixed[:] = 0.0, 0.0, 0.0
+        for row in range(rank):
+            for tone in range(tones):
+                a, b = parts[point, row, 0, tone], parts[point, row, 1, tone]
+                whole[tone] += a * a + b * b
+                difference[tone] += a * a - b * b
+                mixed[tone] += 2 * a * b
+        for tone in range(tones):
+            sizes[0, point, tone] = np.sqrt(whole[tone])
+            sizes[1, point, tone] = np.sqrt((whole[tone] + np.sqrt(difference[tone] ** 2 + mixed[tone] ** 2)) / 2)
 
 
 @dataclass(kw_only=True)

@@ -52,7 +52,10 @@ def first_data_row(rows: Iterable[list[str]]) -> int:
         header.append(cells)
     else:
         raise InputError("holds no rows of numbers. Give numbers only, with names and units in the header.")
-    if not header or len(header[-1]) != len(cells) or not all(map(is_number, header[-1][1:])):
+    if not header or len(header[-1]) != len(cells):
+        return len(header)
+    above_numbers = [above for above, cell in zip(header[-1][1:], cells[1:]) if not cell[:1].isalpha()]
+    if not all(map(is_number, above_numbers or header[-1][1:])):
         return len(header)
     first, named = header[-1][0], any(len(above) == len(cells) for above in header[:-1])
     if len(cells) == 1:

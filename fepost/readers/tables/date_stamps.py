@@ -13,7 +13,7 @@ TIME_LABEL = ("time [s]",)
 
 
 def is_stamped(lines: Sequence[str]) -> bool:
-    return len(lines) > 2 and all(map(_STAMP.match, lines[-2:]))
+    return sum(map(bool, map(_STAMP.match, lines))) >= 2
 
 
 def in_seconds(lines: Sequence[str]) -> list[str]:

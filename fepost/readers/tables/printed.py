@@ -43,6 +43,8 @@ def printed_psd(rows: Sequence[Row], channel: Channel) -> Psd | None:
     starts = [at for at, (_, cells) in enumerate(rows) if band_of(cells[0]) and len(cells) > 1]
     if not starts:
         return None
+    if starts[0] and band_of(rows[starts[0] - 1][1][0]):  # A first row that lacks its level is no title.
+        starts.insert(0, starts[0] - 1)
     footer = [cells for _, cells in rows[starts[0] :] if _FOOTER.search(next(filter(None, cells)))]
     data = [row for row in rows[starts[0] :] if row[1] not in footer and re.search(r"\d", "".join(row[1]))]
     width = max(len(cells) for _, cells in data)
@@ -51,7 +53,10 @@ def printed_psd(rows: Sequence[Row], channel: Channel) -> Psd | None:
     has_words = any(_is_worded(cell, at) for _, cells in data for at, cell in enumerate(cells))
     if not (footer or slopes or has_words):
         return None
-    columns = [column for column in range(1, width) if column not in slopes]
+    numeric = {at for _, cells in data for at, cell in enumerate(cells) if quantity_of(cell)}
+    columns = [column for column in range(1, width) if column not in slopes and column in numeric]
+    if not columns:
+        raise InputError("has no column of levels. Give frequency first, and the PSD second.")
     index = choose_channel([labels[column] for column in columns], channel)
     column = columns[index]
     refuse_amplitudes(labels[column])

@@ -19,7 +19,7 @@ _SAMPLE = 60
 
 def read(path: Path, channel: Channel) -> Table:
     lines = [(n, line) for n, line in enumerate(read_text(path).split("\n"), 1) if line.strip(' \t,;"')]
-    if stamped := is_stamped([line for _, line in lines[-3:]]):
+    if stamped := is_stamped([line for _, line in lines[-5:]]):
         lines = list(zip((n for n, _ in lines), in_seconds([line for _, line in lines])))
     plain = [(n, line) for n, line in lines if line[0].isdigit() or not COMMENT.match(line)]
     delimiter = _delimiter([_INLINE_COMMENT.sub("", line) for _, line in plain[-_SAMPLE:]])

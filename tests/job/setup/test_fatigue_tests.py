@@ -74,3 +74,9 @@ def test_the_ways_to_mark_a_run_out(tmp_path, heading, failure, run_out):
 def test_the_sample_with_a_fatigue_limit(samples):
     material = run(samples / "materials/tests_with_run_outs.csv").summary["materials"][0]
     assert material["curve"]["slope"] == pytest.approx(8.63, abs=0.01)
+
+
+def test_a_spoilt_first_row_is_no_header(tmp_path):
+    (tmp_path / "tests.csv").write_text("stress,cycles,note\nabout 300,1e4,Failure\n200,1e5,Failure\n100,1e6,RunOut")
+    with pytest.raises(InputError, match="row 2"):
+        read_tests(tmp_path / "tests.csv")

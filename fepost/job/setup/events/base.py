@@ -15,7 +15,7 @@ from fepost.job.spec.schema import EventSection, Job
 from fepost.model.arrays import Array, ratio
 from fepost.model.fields import StressPsd
 from fepost.model.mesh import Mesh
-from fepost.processing.correction.hermite import require_possible
+from fepost.processing.correction.hermite import Hermite, require_possible
 from fepost.processing.counting.shared import SharedCount
 from fepost.processing.counting.signals import Recording
 from fepost.processing.damage.amplitudes import Cycles
@@ -106,7 +106,10 @@ class Event(ABC):
 
     def cov(self, stress: LocalStress, scatter: Scatter) -> Array:
         """The coefficient of variation of the event's damage."""
-        cov, outside = scatter.cov(stress.spectra, self.duration, stress.curve, stress.hermite)
+        return self._cov_with(stress, scatter, stress.hermite)
+
+    def _cov_with(self, stress: LocalStress, scatter: Scatter, hermite: Hermite | None) -> Array:
+        cov, outside = scatter.cov(stress.spectra, self.duration, stress.curve, hermite)
         stress.flag(Flag.VARIANCE_RANGE, outside)
         return cov
 

@@ -34,6 +34,7 @@ from fepost.runtime.threads import spans
 _PIECE = 1 << 18  # Samples of the modal coordinates that are held at a time.
 _STRETCHES = 8  # Of each part of a record that is not counted.
 _BURSTY = 3.5  # The kurtosis of a modal coordinate from which the variance models no longer hold.
+_GAUSSIAN = 0.1  # A kurtosis so near 3 moves the CoV by a few per cent, so a large model saves its transform.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,6 +43,7 @@ class RecordedEvent(ModalEvent):
 
     With `has_offset`, the mean of the modal coordinates is a real mean stress. `is_random` says whether a longer
     record would bring anything new. `local_covariances` shows the scatter of a random record that is not counted.
+    `kurtosis` is that of the leading modal coordinates.
     """
 
     label = "history"
@@ -53,7 +55,7 @@ class RecordedEvent(ModalEvent):
     is_transient: bool
     has_offset: bool
     is_random: bool
-    is_bursty: bool
+    kurtosis: float
     local_covariances: Array | None
     shared: SharedCount | None = None
 
@@ -96,7 +98,7 @@ class RecordedEvent(ModalEvent):
             is_transient=is_transient,
             has_offset=is_transient or not loads or not all(load.is_base for load in loads),
             is_random=random,
-            is_bursty=random and _leading_kurtosis(history) > _BURSTY,
+            kurtosis=_leading_kurtosis(history) if random else 3.0,
             local_covariances=history.local_covariances(stretches) if is_estimated else None,
         )
 
@@ -165,8 +167,10 @@ class RecordedEvent(ModalEvent):
         """A load that repeats itself does the same damage every time. Bursts scatter as the record's parts do."""
         if not self.is_random:
             return np.zeros(len(stress.spectra.rms))
-        if self.is_bursty and not scatter.is_named and (of_record := self.record_cov(stress)) is not None:
+        if self.kurtosis > _BURSTY and not scatter.is_named and (of_record := self.record_cov(stress)) is not None:
             return of_record * np.sqrt(self.length / self.duration)
+        if self.shared and not scatter.is_named and abs(self.kurtosis - 3) < _GAUSSIAN:
+            return self._cov_with(stress, scatter, None)
         return super().cov(stress, scatter)
 
     def peak(self, stress: LocalStress) -> Array:
