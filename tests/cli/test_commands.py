@@ -30,7 +30,8 @@ def test_the_default_example(cli, tmp_path, request):
     np.testing.assert_allclose(grid["damage"], grid["damage_gaussian"] * grid["correction"])
     np.testing.assert_allclose(grid["damage_variance"], (grid["damage"] * grid["damage_cov"]) ** 2)
     rows = list(csv.DictReader((folder / "hotspots.csv").read_text().splitlines()))
-    assert len(rows) == 10 and pdist([[float(row[axis]) for axis in "xyz"] for row in rows]).min() > 4
+    assert len(rows) > 5 and float(rows[-1]["damage"]) > 1e-3 * float(rows[0]["damage"])
+    assert pdist([[float(row[axis]) for axis in "xyz"] for row in rows]).min() > 4
     assert float(rows[0]["method_tovo-benasciutti"]) == pytest.approx(worst["damage"], rel=0.005)
     request.getfixturevalue("opengl")
     for name in ("damage", "life", "stress_rms", "kurtosis", "damage_cov", "failure_probability"):

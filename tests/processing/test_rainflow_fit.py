@@ -17,8 +17,9 @@ def fitted(frequencies, psd, curve):
 
 @pytest.mark.parametrize("family", [*families.UNSEEN, unseen.fe_stresses])
 def test_spectra_that_it_was_not_fitted_on(family):
+    records = 16 if family is unseen.fe_stresses else 3  # Its sharp, low resonance gives few independent cycles.
     for number in (100, 101):
-        assert (np.abs(unseen.ratios(family, number, ["rainflow-fit"], records=3) - 1) < unseen.TOLERANCES).all()
+        assert (np.abs(unseen.ratios(family, number, ["rainflow-fit"], records) - 1) < unseen.TOLERANCES).all()
 
 
 @pytest.mark.parametrize("slope", [3, 5, 8])

@@ -68,7 +68,7 @@ def test_modal_files_read_convert_and_run(samples, cli, tmp_path, name, modes, f
         ("calculix/pygccx_static_then_modal.frd", "mesh ="),
         ("vtk/sierra_block_1-eig.exo", "no stress"),
         ("vtk/L_shape.vtk", "frequencies"),
-        ("ansys/hex186_v150.rst", "PARTICIPATION FACTOR CALCULATION"),
+        ("ansys/hex186_v150.rst", "Keep the .mode file"),
         (MIXED, "MEFFMASS"),
         ("calculix/adapy_solid.frd", "adapy_solid.dat"),
     ],
