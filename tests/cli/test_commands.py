@@ -32,7 +32,7 @@ def test_the_default_example(cli, tmp_path, request):
     rows = list(csv.DictReader((folder / "hotspots.csv").read_text().splitlines()))
     assert len(rows) > 5 and float(rows[-1]["damage"]) > 1e-3 * float(rows[0]["damage"])
     assert pdist([[float(row[axis]) for axis in "xyz"] for row in rows]).min() > 4
-    assert float(rows[0]["method_tovo-benasciutti"]) == pytest.approx(worst["damage"], rel=0.005)
+    assert float(rows[0]["method_rainflow-fit"]) == pytest.approx(worst["damage"], rel=0.005)
     request.getfixturevalue("opengl")
     for name in ("damage", "life", "stress_rms", "kurtosis", "damage_cov", "failure_probability"):
         part = imread(folder / f"{name}.png")[:, :950, :3]

@@ -136,3 +136,8 @@ def test_real_files(samples):
         "Wagon Master Position"
     ]
     assert np.array_equal(read_record(samples / "loads/qats.tdms", expected.name).values, expected[:])
+
+
+def test_a_bar_in_a_name_is_no_unit(tmp_path):
+    (tmp_path / "a.csv").write_text("time,Torsion bar,p [bar]\n0,1,1\n1,2,2\n2,3,3")
+    assert [read_record(tmp_path / "a.csv", channel).unit for channel in (1, 2)] == ["", "bar"]

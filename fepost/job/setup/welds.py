@@ -1,5 +1,7 @@
 """From the [[weld]] keys to each weld's seam and its material."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from fepost.job.setup.locations import Layout
@@ -47,7 +49,7 @@ def weld_section(job: Job, weld: WeldSection) -> MaterialSection:
 
 
 def seams_of(job: Job, layout: Layout, has_own_stress: bool) -> list[Seam]:
-    seams = []
+    seams: list[Seam] = []
     for at, weld in enumerate(job.weld):
         with located(weld_name(job, at)):
             if layout.mesh is None or layout.location != "point":
@@ -59,7 +61,18 @@ def seams_of(job: Job, layout: Layout, has_own_stress: bool) -> list[Seam]:
             weld.one_of("away", "plate")
             plate = None if weld.plate is None else _set_points(layout.mesh, weld.plate)
             seams.append(Seam.of(layout.mesh, _toe(layout.mesh, weld.toe), weld.thickness, weld.away, plate))
-    return seams
+            if any(np.isin(seams[-1].toe, other.toe).any() for other in seams[:-1]):
+                raise InputError(
+                    "shares nodes of its toe with an earlier weld, and a node has one result. "
+                    "Put each toe where its weld ends, or assess the two in separate jobs."
+                )
+    return [_sparing(seam, [other.toe for other in seams if other is not seam]) for seam in seams]
+
+
+def _sparing(seam: Seam, other_toes: list[Array]) -> Seam:
+    """A weld's zone must not cover the toe of another."""
+    own = ~np.isin(seam.zone, np.concatenate([seam.toe[:0], *other_toes]))
+    return replace(seam, zone=seam.zone[own], nearest=seam.nearest[own])
 
 
 def _toe(mesh: Mesh, toe: str | list[int]) -> Array:

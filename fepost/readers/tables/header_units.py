@@ -25,6 +25,7 @@ def _candidates(label: tuple[str, ...]) -> list[str]:
         if bracket:
             found.append((bracket[1] or bracket[2] or "").strip())
         endings = [cell[mark.end() :] for mark in re.finditer(r"^|[\s_,:]+", cell)]
+        endings = [text for text in endings if text.lower() != "bar" or text == cell]  # A torsion bar is no pressure.
         found += [text for text in endings if len(text) > 1 or text in ("g", "G", "N") or (row and text == cell)]
     return found
 

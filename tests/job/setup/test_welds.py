@@ -179,3 +179,11 @@ def test_three_segments_against_quadrature(rms):
     curve = fepost.SNCurve(3, 45, 2e6, 5e6, 5, ((1e8, math.inf),))
     sines = np.array([0.9 * limit, 1.1 * limit, 2 * knee])
     assert LocalCurve(curve).damage(sines) == pytest.approx([0, 1.1**5 / 1e8, 8 / 5e6])
+
+
+def test_a_weld_does_not_hide_its_neighbour():
+    alone = analyse(example(weld=[WELD])).summary["welds"][0]
+    wide = {"toe": "FAR_TOE", "away": "x", "thickness": 24.0, "fat": 160}  # Its zone reaches over the near toe.
+    assert analyse(example(weld=[WELD, wide])).summary["welds"][0] == pytest.approx(alone)
+    with pytest.raises(InputError, match="shares nodes"):
+        analyse(example(weld=[WELD, WELD]))
