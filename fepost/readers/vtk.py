@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pyvista as pv
 from vtkmodules.util.numpy_support import vtk_to_numpy
-from vtkmodules.vtkCommonCore import vtkLogger
+from vtkmodules.vtkCommonCore import vtkLogger, vtkOutputWindow, vtkStringOutputWindow
 
 from fepost.model.arrays import Array
 from fepost.model.errors import InputError
@@ -41,15 +41,25 @@ def from_pyvista(grid: Any, request: Request) -> Model:
 
 def read_grid(path: Path) -> Any:
     """One pyvista mesh. VTK only logs a damaged file and carries on, so its log is checked."""
-    log = pv.VtkErrorCatcher(send_to_logging=False)  # In pyvista 0.46, entering it returns nothing.
-    with library_errors("a VTK file"), _quiet(), log:
+    with library_errors("a VTK file"), _quiet(), _logged() as log:
         grid = pv.read(path)
-    if log.events:
-        raise damaged("a VTK file", " ".join(log.events[0].alert.split())[:120])
+    if said := (log.GetOutput() or "").strip():
+        raise damaged("a VTK file", " ".join(said.partition("\n")[2].split())[:120])
     if isinstance(grid, pv.MultiBlock):
         fields, grid = _fields(grid), grid.combine()
         grid.field_data.update(fields)
     return grid
+
+
+@contextmanager
+def _logged() -> Iterator[Any]:
+    """VTK's errors and warnings. pyvista's own catcher misses the warnings in 0.46, and a file cut short gives one."""
+    before, log = vtkOutputWindow.GetInstance(), vtkStringOutputWindow()
+    vtkOutputWindow.SetInstance(log)
+    try:
+        yield log
+    finally:
+        vtkOutputWindow.SetInstance(before)
 
 
 @contextmanager
