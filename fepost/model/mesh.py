@@ -110,6 +110,11 @@ class Mesh:
         """For each cell, also one that the solver has expanded to a solid."""
         return np.isin(self.types, (5, 9, 22, 23)) | self.cell_data.get(EXPANDED_SHELL, np.zeros(1)).astype(bool)
 
+    @property
+    def deck_nodes(self) -> Array:
+        """Each point's number in the deck, which is its own unless it comes of an expanded shell."""
+        return self.point_data.get(DECK_NODE, self.ids("point"))
+
     def named_set(self, name: str, first: str = "cell") -> tuple[str, Array]:
         """The location and the indices of a set, in any letter case. Where both kinds have the name, `first` wins."""
         kinds = [("cell", self.sets), ("point", self.node_sets)][:: -1 if first == "cell" else 1]
@@ -121,7 +126,7 @@ class Mesh:
 
     def points_of(self, numbers: Array) -> Array:
         """The indices of these nodes. A shell's node in the deck stands for those that it was expanded to."""
-        origin = self.point_data.get(DECK_NODE, self.ids("point"))
+        origin = self.deck_nodes
         for unknown in np.setdiff1d(numbers, np.append(self.ids("point"), origin))[:1]:
             raise InputError(f"node {unknown} is not in the mesh. Use the solver's numbers.")
         return np.flatnonzero(np.isin(self.ids("point"), numbers) | np.isin(origin, numbers))

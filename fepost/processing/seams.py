@@ -10,7 +10,7 @@ import numpy as np
 from fepost.model.arrays import Array, ratio
 from fepost.model.errors import InputError
 from fepost.model.fields import StressField
-from fepost.model.mesh import DECK_NODE, Mesh
+from fepost.model.mesh import Mesh
 from fepost.model.rows import PatchedRows
 from fepost.model.skin import Skin, within_reach
 from fepost.model.tensors import COLUMNS, ROWS
@@ -50,7 +50,7 @@ class Seam:
         skin = skin if plate is None else skin.only(np.asarray(plate[skin.triangles].all(axis=1)))
         if not len(skin.triangles):
             raise InputError("its toe lies on no surface of the plate. Check toe and plate.")
-        starts, origin = mesh.points[toe], mesh.point_data.get(DECK_NODE, mesh.ids("point"))[toe]
+        starts, origin = mesh.points[toe], mesh.deck_nodes[toe]
         tangents = _tangents(starts, origin)
         directions = _towards_the_plate(skin, toe, tangents) if away is None else np.tile(away, (len(toe), 1))
         plane = np.stack([directions, tangents], axis=1)

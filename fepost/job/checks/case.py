@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fepost.job.review.closer_look import HotSpot, Review
+from fepost.job.review.timeline import of_event
 from fepost.job.setup.loads import Load, static_vectors
 from fepost.job.setup.prepare import Setup
 from fepost.model.arrays import Array
@@ -71,8 +72,8 @@ class Case:
     @cached_property
     def largest_rms(self) -> float:
         """The largest RMS stress of any event, anywhere."""
-        names = [f"stress_rms_{event.name}" for event in self.setup.plan.events]
-        return max(float(np.nanmax(self.arrays[name])) for name in (names if len(names) > 1 else ["stress_rms"]))
+        plan, maps = self.setup.plan, self.review.maps
+        return max(float(np.nanmax(of_event(plan, maps, "stress_rms", event.name))) for event in plan.events)
 
     @cached_property
     def modal_rms(self) -> Array:

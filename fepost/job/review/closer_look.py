@@ -78,5 +78,5 @@ def _singular_kinds(setup: Setup, indices: Array) -> list[str | None]:
         return [None] * len(indices)
     reach = 2 * max(element_size(mesh, location, index) for index in indices)
     found = Singularities.near(setup, mesh, indices, reach)
-    is_welded = setup.material_of[indices] >= len(plan.materials) - plan.welds
+    is_welded = setup.material_of[indices] >= plan.first_weld
     return [None if welded else found.kind_at(location, index) for index, welded in zip(indices, is_welded)]

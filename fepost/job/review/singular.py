@@ -6,7 +6,7 @@ import numpy as np
 
 from fepost.job.setup.prepare import Setup
 from fepost.model.arrays import Array
-from fepost.model.mesh import DECK_NODE, HELD_SET, LINKED_SET, Mesh
+from fepost.model.mesh import HELD_SET, LINKED_SET, Mesh
 from fepost.model.skin import Skin, within_reach
 
 _SHARP = 38.0  # Degrees. A fillet of three flat faces folds by 30, and a fillet weld's toe by 45.
@@ -24,7 +24,7 @@ class Singularities:
     def near(cls, setup: Setup, mesh: Mesh, places: Array, reach: float) -> "Singularities":
         """`places` are indices of points or cells."""
         near = within_reach(mesh.points, mesh.centres(setup.plan.location)[places[:_MOST_PLACES]], reach)
-        index, origin = np.flatnonzero(near), mesh.point_data.get(DECK_NODE, mesh.ids("point"))
+        index, origin = np.flatnonzero(near), mesh.deck_nodes
         loaded = [load.section.node for load in setup.loads if load.section.node is not None]
         held = mesh.node_sets.get(HELD_SET, index[:0])
         shapes = setup.structure and setup.structure.modes.displacement

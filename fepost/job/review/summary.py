@@ -73,7 +73,7 @@ def _hot_spot(setup: Setup, review: Review, spot: HotSpot) -> Row:
     arrays, evidence, events = review.maps.arrays, spot.evidence, setup.plan.events
     row: Row = {"rank": spot.rank, "index": spot.index, "id": spot.number, "position": spot.position}
     row["singular"] = spot.singular
-    if (weld := setup.material_of[spot.index] - len(setup.plan.materials) + setup.plan.welds) >= 0:
+    if (weld := setup.material_of[spot.index] - setup.plan.first_weld) >= 0:
         row["weld"] = weld_name(setup.job, weld)
     row |= {name: arrays[name][spot.index] for name in ARRAY_NAMES if name in arrays}
     if "shell_face" in arrays:

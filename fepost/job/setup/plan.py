@@ -49,9 +49,14 @@ class Plan:
         of_material = any(own.critical_damage.log_deviation or own.life_log_deviation for own in self.materials)
         return bool(self.scatter or self.uncertainty or of_material or any(event.is_sample for event in self.events))
 
+    @property
+    def first_weld(self) -> int:
+        """The index of the first weld's material."""
+        return len(self.materials) - self.welds
+
     def criterion_of(self, material: int) -> str:
         """A weld's stress is a plain tension, which must keep its own size whatever the job's criterion."""
-        if material < len(self.materials) - self.welds:
+        if material < self.first_weld:
             return self.criterion
         return "max-normal" if self.criterion in PLANE_CRITERIA else "von-mises"
 

@@ -15,7 +15,7 @@ from fepost.model.arrays import Array, finite_array
 from fepost.model.cached import cached_property
 from fepost.model.errors import InputError, located
 from fepost.model.fields import Modes, StressField
-from fepost.model.mesh import DECK_NODE, Mesh
+from fepost.model.mesh import Mesh
 from fepost.model.model import Model
 from fepost.model.rows import ArrayRows, Rows
 from fepost.model.systems import SYSTEMS
@@ -130,7 +130,7 @@ class Structure:
         """(kept modes, 3). For a shell's node in the deck, the mean of those that it was expanded to."""
         shapes, mesh = self._displacement, self.model.mesh
         ids = mesh.ids("point") if mesh else np.arange(len(shapes)) + 1
-        points = np.flatnonzero((ids == node) | ((mesh.point_data.get(DECK_NODE, ids) if mesh else ids) == node))
+        points = np.flatnonzero((ids == node) | ((mesh.deck_nodes if mesh else ids) == node))
         if len(points) == 0:
             raise InputError(f"node {node} is not in {self.name}. Use a node number of the result file.")
         return finite_array(f"the displacement of node {node}", shapes.take(points)).mean(axis=0)[self.kept]

@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from fepost.model.arrays import Array
+from fepost.model.cached import cached_property
 from fepost.model.signals import Psd
 from fepost.model.spec_loads import Sweep, Tones
 from fepost.processing.response.correlation import Correlation
@@ -48,7 +49,7 @@ class SteadyLoads:
     def sweeps(self) -> list[Sweep]:
         return [signal for signal in self.signals if isinstance(signal, Sweep)]
 
-    @property
+    @cached_property
     def random(self) -> PsdLoads | None:
         """The mean PSDs of the random loads, with zeros for the others."""
         psds = [_mean_noise(signal) for signal in self.signals]
