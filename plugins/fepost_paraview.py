@@ -83,11 +83,12 @@ def run_child(command: list[str], algorithm: Any) -> None:
     said, done = [], 0.0
     try:
         for line in _waiting(lines):
-            if percent := re.search(r"(\d+)%\|", line):
-                done = int(percent[1]) / 100
+            if bar := re.match(r"([\w ]+): +(\d+)%\|", line):
+                done = int(bar[2]) / 100 if bar[1] == "Damage" else done
+                algorithm.SetProgressText(f"fepost: {bar[1]}, {bar[2]} %")
             elif line:
                 said.append(line)
-            algorithm.SetProgressText("fepost: " + (line if line and not percent else "computing damage"))
+                algorithm.SetProgressText("fepost: " + line)
             algorithm.UpdateProgress(0.02 + 0.95 * done)
             if algorithm.GetAbortExecute():
                 raise RunError("Cancelled. Press Recompute to run again.")

@@ -5,11 +5,13 @@ import gc
 from pathlib import Path
 from typing import Any
 
-from fepost.cli.terminal import compile_notice, progress_bar, say
+from fepost.cli.first_run import first_run
+from fepost.cli.terminal import progress_bars, say
 from fepost.model.findings import finding_line
 from fepost.model.units import readable_time, seconds
 
 _OVERRIDES = ("criterion", "method", "correction", "slope")
+_NEW_OBJECTS = 50_000  # Between two collections. Loading kernels and drawing make many more.
 _STRICT_CODES = {"pass": 0, "doubt": 3, "fail": 4}
 
 
@@ -28,26 +30,30 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def execute(options: argparse.Namespace) -> int:
     gc.disable()  # The imports make many objects and no garbage: collecting costs a tenth of a small run.
-    from fepost.job.run import compute_and_write, results_folder
-    from fepost.job.spec.job_file import Overrides
+    from fepost.writers.maps import renderer_for
 
-    gc.freeze()
-    gc.enable()
+    with renderer_for(not options.no_images, options.threads) as renderer:
+        from fepost.job.run import compute_and_write, results_folder
+        from fepost.job.spec.job_file import Overrides
 
-    duration = None if options.duration is None else seconds(options.duration)
-    overrides = Overrides(**{name: getattr(options, name) for name in _OVERRIDES}, duration=duration)
-    folder = results_folder(options.job, options.out)
-    with compile_notice(), progress_bar() as progress:
-        result = compute_and_write(
-            options.job,
-            folder,
-            not options.no_images,
-            overrides=overrides,
-            threads=options.threads,
-            scheduler=options.scheduler,
-            progress=progress,
-            say=say,
-        )
+        gc.freeze()
+        gc.set_threshold(_NEW_OBJECTS)
+        gc.enable()
+
+        duration = None if options.duration is None else seconds(options.duration)
+        overrides = Overrides(**{name: getattr(options, name) for name in _OVERRIDES}, duration=duration)
+        folder = results_folder(options.job, options.out)
+        with first_run(options.threads), progress_bars() as progress:
+            result = compute_and_write(
+                options.job,
+                folder,
+                renderer,
+                overrides=overrides,
+                threads=options.threads,
+                scheduler=options.scheduler,
+                progress=progress,
+                say=say,
+            )
     _print_summary(result.summary, folder)
     return _STRICT_CODES[result.summary["verdict"]] if options.strict else 0
 

@@ -1,9 +1,14 @@
 """Progress on stderr."""
 
 import sys
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
+
+from fepost.runtime.progress import Advance, watched_by
+
+_PATIENCE = 1.0  # Seconds.
 
 
 def say(text: str) -> None:
@@ -13,28 +18,8 @@ def say(text: str) -> None:
 
 
 @contextmanager
-def compile_notice() -> Iterator[None]:
-    """Say so, once, if a kernel is not in the cache."""
-    from numba.core import event
-
-    class Notice(event.Listener):
-        said = False
-
-        def on_start(self, started: Any) -> None:
-            if not self.said:
-                self.said = True
-                say("First run of these methods: compiling their kernels. Later runs use the cache.")
-
-        def on_end(self, ended: Any) -> None:
-            pass
-
-    with event.install_listener("numba:compile", Notice()):
-        yield
-
-
-@contextmanager
-def progress_bar() -> Iterator[Callable[[int, int], None]]:
-    """A bar that appears at its first update."""
+def progress_bars() -> Iterator[Callable[[int, int], None]]:
+    """Gives the bar of the points, which appears at its first update. Any other task gets one if it takes long."""
     from tqdm import tqdm
 
     bars: list[Any] = []
@@ -47,7 +32,22 @@ def progress_bar() -> Iterator[Callable[[int, int], None]]:
             bars[0].close()
 
     try:
-        yield update
+        with watched_by(_task_bar):
+            yield update
     finally:
         for bar in bars:
             bar.close()
+
+
+@contextmanager
+def _task_bar(label: str, steps: int) -> Iterator[Advance]:
+    from tqdm import tqdm
+
+    layout, lock = "{l_bar}{bar}| [{elapsed}<{remaining}]", threading.Lock()
+    with tqdm(total=steps, desc=label, bar_format=layout, delay=_PATIENCE, leave=False, file=sys.stderr) as bar:
+
+        def advance(done: int) -> None:
+            with lock:
+                bar.update(done)
+
+        yield advance

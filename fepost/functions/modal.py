@@ -9,7 +9,7 @@ from fepost.model.signals import Coordinates
 from fepost.model.tensors import COMPONENTS, component_slots, six_components
 from fepost.processing.criteria.forms import criterion_form, rank_of, sign_reference
 from fepost.processing.statistics.central import equivalent_history, higher_moments, skewness_and_kurtosis
-from fepost.processing.statistics.history import History, tensor_is_cheaper
+from fepost.processing.statistics.history import History
 from fepost.runtime.threads import parallel_map, spans, thread_count
 
 
@@ -56,7 +56,7 @@ def _history(coordinates: object, points: int, modes: int, rank: int) -> History
     record = Coordinates(ArrayRows(real_array("coordinates", coordinates)))
     if record.modes != modes:
         raise InputError(f"there are {record.modes} modal coordinates for {modes} mode shapes. Give one for each.")
-    return History.of(record, tensor_is_cheaper(points, modes, record.samples, rank))
+    return History.of(record).for_points(points, rank)
 
 
 def _chunks(points: int, modes: int) -> list[slice]:

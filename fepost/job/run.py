@@ -18,6 +18,7 @@ from fepost.job.spec.job_file import JobSource, Overrides, load_job
 from fepost.model.errors import FepostWarning, InputError, located
 from fepost.model.result import Result
 from fepost.runtime.threads import thread_limit
+from fepost.writers.maps import Renderer, renderer_for
 from fepost.writers.results import check_folder, write_results
 
 
@@ -40,7 +41,9 @@ def run(
     scheduler: object = None,
 ) -> Result:
     """`analyse`, and write the result files to `out`, by default results/ beside the job file."""
-    return _issued(compute_and_write(job, results_folder(job, out), images, threads=threads, scheduler=scheduler))
+    with renderer_for(images, threads) as renderer:
+        folder = results_folder(job, out)
+        return _issued(compute_and_write(job, folder, renderer, threads=threads, scheduler=scheduler))
 
 
 def results_folder(job: JobSource, out: str | os.PathLike[str] | None) -> Path:
@@ -52,7 +55,7 @@ def results_folder(job: JobSource, out: str | os.PathLike[str] | None) -> Path:
 def compute_and_write(
     job: JobSource,
     folder: Path,
-    images: bool,
+    renderer: Renderer | None,
     *,
     overrides: Overrides | None = None,
     threads: int | None = None,
@@ -61,10 +64,11 @@ def compute_and_write(
     say: Callable[[str], None] = lambda text: None,
 ) -> Result:
     check_folder(folder)
+    images = renderer is not None
     result = compute(job, overrides=overrides, threads=threads, scheduler=scheduler, progress=progress, charts=images)
     say("Writing results and maps" if images else "Writing results")
     with thread_limit(threads):
-        write_results(result, folder, images)
+        write_results(result, folder, renderer)
     return result
 
 

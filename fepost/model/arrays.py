@@ -80,3 +80,9 @@ def ratio(top: Array | float, bottom: Array, otherwise: float = 0.0) -> Array:
     out = np.full(np.broadcast_shapes(np.shape(top), np.shape(bottom)), otherwise)
     with np.errstate(invalid="ignore", over="ignore"):
         return np.divide(top, bottom, out=out, where=bottom != 0)
+
+
+def mean_and_deviation(values: Array) -> tuple[float, float]:
+    """Of a long record, without a copy of it."""
+    mean, parts = values.mean(), np.split(values, range(1 << 16, len(values), 1 << 16))
+    return float(mean), float(np.sqrt(sum(np.square(part - mean).sum() for part in parts) / len(values)))

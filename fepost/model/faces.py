@@ -11,7 +11,9 @@ from fepost.model.mesh import Mesh
 # The corners of each face in turn, by VTK type. They come in the order of CalculiX's faces S1, S2 and so on.
 _BRICK, _WEDGE, _TETRA = "0123 4765 0451 1562 2673 3740", "012 354 0341 1452 2530", "012 031 132 230"
 _CORNERS = {12: _BRICK, 25: _BRICK, 13: _WEDGE, 26: _WEDGE, 10: _TETRA, 24: _TETRA}
-_TYPE_OF_FACE = {3: 5, 4: 9, 6: 22, 8: 23}
+# VTK's types, by the number of nodes.
+TYPE_OF_SOLID = {4: 10, 6: 13, 8: 12, 10: 24, 15: 26, 20: 25}
+TYPE_OF_FACE = {3: 5, 4: 9, 6: 22, 8: 23}
 
 
 def faces_of(kind: int) -> list[list[int]]:
@@ -35,7 +37,7 @@ def cell_nodes(mesh: Mesh, cells: Array) -> Iterator[tuple[int, Array, Array]]:
 def free_faces(mesh: Mesh, within: Array) -> list[tuple[Array, Array]]:
     """The solids' outer faces whose points are all `within`, as blocks of (faces, nodes) points and their cells."""
     blocks: dict[int, list[tuple[Array, Array]]] = {}
-    for kind, cells, nodes in cell_nodes(mesh, np.flatnonzero(mesh.incidence() @ within >= 3)):
+    for kind, cells, nodes in cell_nodes(mesh, np.flatnonzero(np.bincount(mesh.cells_with(within)[0]) >= 3)):
         for face in faces_of(kind) if kind in SOLIDS else ():
             chosen = within[nodes[:, face]].all(axis=1)
             blocks.setdefault(len(face), []).append((nodes[chosen][:, face], cells[chosen]))
@@ -49,7 +51,7 @@ def free_faces(mesh: Mesh, within: Array) -> list[tuple[Array, Array]]:
 
 def nodal_areas(mesh: Mesh, faces: Array) -> Array:
     """(faces, nodes, 3): the forces of a unit pressure along each face's normal, by the right-hand rule."""
-    element = reference(_TYPE_OF_FACE[faces.shape[1]])
+    element = reference(TYPE_OF_FACE[faces.shape[1]])
     tangents = np.einsum("fnx,nag->afgx", mesh.points[faces], element.slopes)
     return np.einsum("ng,fgx->fnx", element.values * element.weights, np.cross(*tangents))
 
@@ -57,5 +59,5 @@ def nodal_areas(mesh: Mesh, faces: Array) -> Array:
 def inward_areas(mesh: Mesh, faces: Array, cells: Array) -> Array:
     """`nodal_areas` of the faces of solids, pushing into them."""
     areas = nodal_areas(mesh, faces)
-    inwards = mesh.centres("cell")[cells] - mesh.points[faces].mean(axis=1)
+    inwards = mesh.centres("cell", cells) - mesh.points[faces].mean(axis=1)
     return areas * np.sign((areas.sum(axis=1) * inwards).sum(axis=1))[:, None, None]

@@ -138,6 +138,11 @@ class Mesh:
         ones = np.ones(len(self.connectivity), np.float32)
         return csr_array((ones, self.connectivity, self.offsets), (len(self.types), len(self.points)))
 
+    def cells_with(self, marked: Array) -> tuple[Array, Array]:
+        """A cell and a point for each use of a `marked` point, in the order of the cells."""
+        slots = np.flatnonzero(marked[self.connectivity])
+        return np.searchsorted(self.offsets, slots, side="right") - 1, self.connectivity[slots]
+
     def cells_at(self, location: str, index: int) -> Array:
         """The cells that hold this point, or the cell itself."""
         if location == "cell":
@@ -151,10 +156,16 @@ class Mesh:
         cells = np.insert(self.connectivity, self.offsets[:-1], np.diff(self.offsets))
         return pv.UnstructuredGrid(cells, self.types.astype(np.uint8), self.points.copy())
 
-    def centres(self, location: str) -> Array:
-        """Coordinates of the points or of the cell centres."""
+    def centres(self, location: str, index: Array | None = None) -> Array:
+        """Coordinates of the points or of the cell centres: of all, or of those at `index`."""
         if location == "point":
-            return self.points
+            return self.points if index is None else self.points[index]
+        if index is not None:
+            sizes = self.offsets[index + 1] - self.offsets[index]
+            owners = np.repeat(np.arange(len(index)), sizes)
+            slots = np.arange(len(owners)) + (self.offsets[index] - (np.cumsum(sizes) - sizes))[owners]
+            sums = [np.bincount(owners, axis, len(index)) for axis in self.points[self.connectivity[slots]].T]
+            return np.column_stack(sums) / np.maximum(sizes, 1)[:, None]
         return self.incidence() @ self.points / np.maximum(np.diff(self.offsets), 1)[:, None]
 
 

@@ -1,5 +1,6 @@
 """Large per-location arrays, read a few rows at a time."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -27,6 +28,10 @@ class Rows(ABC):
 
     def __len__(self) -> int:
         return self.shape[0]
+
+    @property
+    def size(self) -> int:
+        return math.prod(self.shape)
 
     @property
     def window_size(self) -> int:

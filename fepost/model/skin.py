@@ -12,6 +12,7 @@ from fepost.model.mesh import Mesh
 
 # By a face's number of nodes.
 _TRIANGLES = {3: "012", 4: "012 023", 6: "035 314 542 345", 8: "047 415 526 637 456 467"}
+_FEW_SOURCES = 16
 _CANDIDATES = 200  # Beside long, thin elements, the right triangle's centre is far from the nearest.
 
 
@@ -28,11 +29,13 @@ class Skin:
     @classmethod
     def around(cls, mesh: Mesh, near: Array) -> "Skin":
         """Of the cells that hold any of the points marked `near`. Of a shell it is the two sides, without the rims."""
-        incidence, is_shell = mesh.incidence(), mesh.is_shell
-        touched = incidence @ near > 0
-        faces = free_faces(mesh, incidence.T @ touched > 0)
+        touched, is_shell = np.unique(mesh.cells_with(near)[0]), mesh.is_shell
+        within = np.zeros(len(mesh.points), bool)
+        for _, _, nodes in cell_nodes(mesh, touched):
+            within[nodes] = True
+        faces = free_faces(mesh, within)
         blocks = [(points[~is_shell[cells]], cells[~is_shell[cells]]) for points, cells in faces]
-        for kind, cells, nodes in cell_nodes(mesh, np.flatnonzero(touched & is_shell)):
+        for kind, cells, nodes in cell_nodes(mesh, touched[is_shell[touched]]):
             blocks += [(nodes[:, face], cells) for face in faces_of(kind)[:2]] if kind in SOLIDS else [(nodes, cells)]
         parts = [(np.empty((0, 3), int), np.empty((0, 4), int), np.empty(0, int), np.empty(0, bool))]
         for points, cells in blocks:
@@ -56,7 +59,7 @@ class Skin:
         a, b, c = self.mesh.points[self.triangles].swapaxes(0, 1)
         normals = np.cross(b - a, c - a)
         outwards = (
-            (self.mesh.points[self.corners].mean(axis=1) - self.mesh.centres("cell")[self.cells]) * normals
+            (self.mesh.points[self.corners].mean(axis=1) - self.mesh.centres("cell", self.cells)) * normals
         ).sum(axis=1)
         signs = np.where((outwards < 0) & np.isin(self.mesh.types[self.cells], SOLIDS), -1, 1)
         return ratio(normals * signs[:, None], np.linalg.norm(normals, axis=1, keepdims=True))
@@ -95,13 +98,17 @@ class Skin:
 
 def within_reach(places: Array, sources: Array, distance: float) -> Array:
     """Which of the places lie within this distance of any source."""
+    near = np.zeros(len(places), bool)
+    reach = distance * (1 + 1e-6) + 1e-12 * np.abs(sources).max(initial=0)
+    if len(sources) <= _FEW_SOURCES:
+        along = places[:, 0].copy()
+        for source in sources:
+            slab = np.flatnonzero((along >= source[0] - reach) & (along <= source[0] + reach))
+            near[slab] |= np.linalg.norm(places[slab] - source, axis=1) <= reach
+        return near
     from scipy.spatial import KDTree
 
-    near = np.zeros(len(places), bool)
-    if len(sources):
-        reach = distance * (1 + 1e-6) + 1e-12 * np.abs(sources).max()
-        boxed = np.flatnonzero(
-            ((places >= sources.min(axis=0) - reach) & (places <= sources.max(axis=0) + reach)).all(axis=1)
-        )
-        near[boxed] = KDTree(sources).query(places[boxed], distance_upper_bound=reach + 1e-300)[0] <= reach
+    is_boxed = (places >= sources.min(axis=0) - reach) & (places <= sources.max(axis=0) + reach)
+    boxed = np.flatnonzero(is_boxed.all(axis=1))
+    near[boxed] = KDTree(sources).query(places[boxed], distance_upper_bound=reach + 1e-300)[0] <= reach
     return near

@@ -59,7 +59,7 @@ def attribute(node: Any, name: str) -> Any:
 class DatasetRows(Rows):
     """Rows along one `axis` of a dataset. It holds no open file, so another process can use it.
 
-    Where rows lie one after another in the file, `contiguous` is their offset and type, and windows are
+    Where the dataset is one piece of the file, `contiguous` is its offset and type, and windows are
     mapped: that spares a copy, and h5py's lock.
     """
 
@@ -81,7 +81,7 @@ class DatasetRows(Rows):
         plain = (
             found.dtype.isnative and found.id.get_type() == h5py.h5t.py_create(found.dtype) and not file.userblock_size
         )
-        offset = found.id.get_offset() if plain and axis == 0 and found.file == file else None
+        offset = found.id.get_offset() if plain and found.file == file else None
         return cls(Path(file.filename).resolve(), name, found.shape, axis, (offset, found.dtype) if offset else None)
 
     @property
@@ -100,9 +100,9 @@ class DatasetRows(Rows):
         return np.moveaxis(values.astype(np.result_type(values, np.float32), copy=False), self.axis, 0)
 
     def _read(self, start: int, stop: int) -> Array:
+        window = (slice(None),) * self.axis + (slice(start, stop),)
         if self.contiguous is None:
             with h5py.File(self.path, "r", locking=False) as file:
-                return np.asarray(file[self.name][(slice(None),) * self.axis + (slice(start, stop),)])
-        (offset, dtype), row = self.contiguous, self.shape[1:]
-        offset += start * math.prod(row) * dtype.itemsize
-        return np.asarray(np.memmap(self.path, dtype, "r", offset, (stop - start, *row)))
+                return np.asarray(file[self.name][window])
+        offset, dtype = self.contiguous
+        return np.asarray(np.memmap(self.path, dtype, "r", offset, self.stored_shape)[window])

@@ -3,12 +3,14 @@
 import os
 import threading
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from contextvars import ContextVar
 from functools import cache
 from typing import Any, TypeVar
+
+from fepost.runtime.progress import task
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
@@ -33,8 +35,11 @@ def thread_count() -> int:
     """The threads that the caller may use: one inside a worker, else the limit or every core."""
     if hasattr(_worker, "cancelled"):
         return 1
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return _threads.get() or cores or 1
+    return _threads.get() or core_count()
+
+
+def core_count() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @contextmanager
@@ -54,8 +59,18 @@ def check_cancelled() -> None:
         raise CancelledError
 
 
-def parallel_map(function: Callable[[Item], Outcome], items: Iterable[Item]) -> Iterator[Outcome]:
-    """`map`, in order, with only a few results held at a time."""
+def parallel_map(
+    function: Callable[[Item], Outcome], items: Iterable[Item], label: str = ""
+) -> Generator[Outcome, None, None]:
+    """`map`, in order, with only a few results held at a time. With a `label`, it is a task that shows its progress."""
+    listed = list(items)
+    with task(label, len(listed)) as advance, closing(_in_threads(function, listed)) as outcomes:
+        for outcome in outcomes:
+            advance(1)
+            yield outcome
+
+
+def _in_threads(function: Callable[[Item], Outcome], items: list[Item]) -> Generator[Outcome, None, None]:
     count = thread_count()
     if count == 1:
         yield from map(function, items)

@@ -50,13 +50,13 @@ class Measured:
         found = record_psd(self.record)
         empty = Spectra.of_lines(found.frequencies, found.psd.T)
         moments = found.auto.T @ found.frequencies[:, None] ** np.array(empty.orders)
-        return replace(empty, moments=moments, edges=found.edges, powers=found.auto.T)
+        return replace(empty, moments=moments, edges=found.edges, amounts=found.auto.T)
 
     @cached_property
     def tests(self) -> Stationarity | None:
         if self.cycles.counts.sum() < FEWEST_CYCLES:
             return None
-        return block_tests(split_record(self.record.values, BLOCKS), self.curve.slope, self.level)
+        return block_tests(split_record(self.record.values, BLOCKS).__getitem__, BLOCKS, self.curve.slope, self.level)
 
     def describe(self) -> dict[str, Any]:
         values, tests, duration = self.record.values, self.tests, self.record.duration

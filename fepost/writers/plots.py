@@ -23,7 +23,9 @@ def chart_image(chart: Chart) -> bytes:
         figure = Figure((5.4, 3.3))
         axes = figure.add_axes((0.14, 0.14, 0.83, 0.77))  # Automatic layout would take most of the time.
         title, x_label, y_label = (drawable(text, lacking) for text in (chart.title, chart.x_label, chart.y_label))
-        axes.set(title=title, xlabel=x_label, ylabel=y_label)
+        axes.set_title(title, y=1)
+        axes.set(xlabel=x_label, ylabel=y_label)
+        axes.xaxis.set_label_coords(0.5, -0.105)
         if chart.bars:
             _bars(axes, chart)
         else:
@@ -100,5 +102,5 @@ def spectrogram_image(record: Record, title: str) -> bytes:
 
 def _saved(figure: Figure) -> bytes:
     stream = io.BytesIO()
-    figure.savefig(stream, format="png", dpi=130, metadata={"Software": None})
+    figure.savefig(stream, format="png", dpi=130, metadata={"Software": None}, pil_kwargs={"compress_level": 3})
     return stream.getvalue()

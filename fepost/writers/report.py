@@ -14,28 +14,31 @@ from fepost.writers.maps import CLOSE_UPS
 from fepost.writers.scales import SCALES
 
 
-class _Figure(NamedTuple):
+class Figure(NamedTuple):
     title: str
     source: str
     caption: str = ""
 
 
-def write_report(path: Path, result: Result, images: bool) -> None:
-    """The maps are taken from the PNG files beside `path`."""
-    summary = result.summary
-    maps = {scale.title: path.with_name(f"{name}.png") for name, scale in SCALES.items()}
-    charts: dict[str, list[_Figure]] = {}
-    if images:
-        from fepost.writers.plots import chart_caption, chart_image
+def chart_figures(result: Result) -> dict[str, list[Figure]]:
+    """The result's plots, by the part of the report that shows them."""
+    from fepost.writers.plots import chart_caption, chart_image
 
-        for group, members in result._charts.items():
-            charts[group] = [
-                _Figure(f"{chart.title}: {chart.y_label}", _embedded(chart_image(chart)), chart_caption(chart))
-                for chart in members
-            ]
+    return {
+        group: [
+            Figure(f"{own.title}: {own.y_label}", _embedded(chart_image(own)), chart_caption(own)) for own in charts
+        ]
+        for group, charts in result._charts.items()
+    }
+
+
+def write_report(path: Path, result: Result, figures: dict[str, list[Figure]]) -> None:
+    """The maps are taken from the PNG files beside `path`."""
+    summary, charts = result.summary, {group: list(members) for group, members in figures.items()}
+    maps = {scale.title: path.with_name(f"{name}.png") for name, scale in SCALES.items()}
     for rank, file in enumerate(map(path.with_name, CLOSE_UPS), 1):
         if file.exists():
-            charts.setdefault(f"spot {rank}", []).insert(0, _Figure(f"Hot spot {rank}", _embedded(file.read_bytes())))
+            charts.setdefault(f"spot {rank}", []).insert(0, Figure(f"Hot spot {rank}", _embedded(file.read_bytes())))
     environment = Environment(loader=PackageLoader("fepost.writers"), autoescape=True, undefined=StrictUndefined)
     environment.filters.update(number=wording.number, percent=wording.percent, time=readable_time)
     page = environment.get_template("report.html").render(
@@ -44,7 +47,7 @@ def write_report(path: Path, result: Result, images: bool) -> None:
         at_risk=wording.is_at_risk(summary),
         answer=wording.answer(summary),
         place_of=lambda spot: wording.place_of(spot, summary),
-        maps=[_Figure(title, _embedded(file.read_bytes())) for title, file in maps.items() if file.exists()],
+        maps=[Figure(title, _embedded(file.read_bytes())) for title, file in maps.items() if file.exists()],
         charts=charts,
         wording=wording,
         inputs={key: json.dumps(value, ensure_ascii=False) for key, value in _flat(summary["inputs"], "").items()},

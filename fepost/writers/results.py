@@ -11,11 +11,11 @@ from fepost.model.mesh import Mesh
 from fepost.model.result import Result
 from fepost.writers.atomic import new_folder
 from fepost.writers.hotspot_table import write_hotspots
-from fepost.writers.maps import MAP_FILES, draw_maps
+from fepost.writers.maps import MAP_FILES, Renderer
 from fepost.writers.paraview_script import write_paraview_script
 from fepost.writers.probe_table import write_probes
 from fepost.writers.remarks import add_finding, no_maps, no_mesh
-from fepost.writers.report import write_report
+from fepost.writers.report import chart_figures, write_report
 from fepost.writers.vtu import write_vtu
 
 _FILES = ("result.vtu", "hotspots.csv", "probes.csv", "report.html", "open_in_paraview.py", *MAP_FILES, "summary.json")
@@ -28,8 +28,11 @@ def check_folder(folder: Path) -> None:
         raise InputError(f"{folder}: is not a folder that can be written. Choose another with --out.")
 
 
-def write_results(result: Result, folder: Path, images: bool) -> None:
-    """Replace all of fepost's files in `folder` together. A failure to draw is added to the findings."""
+def write_results(result: Result, folder: Path, renderer: Renderer | None) -> None:
+    """Replace all of fepost's files in `folder` together.
+
+    Without a renderer there are no images. A failure to draw is added to the findings.
+    """
     summary, mesh = result.summary, result._mesh
     if mesh is None:
         mesh = Mesh.of_points(np.outer(np.arange(summary["points"]), [1.0, 0, 0]))
@@ -37,13 +40,14 @@ def write_results(result: Result, folder: Path, images: bool) -> None:
     with new_folder(folder, _FILES) as fresh:
         write_vtu(fresh / "result.vtu", mesh, result.arrays, result.location)
         write_json(fresh / "summary.json", summary)
-        if images and (failure := draw_maps(fresh)):
+        failure, charts = renderer.draw(fresh, lambda: chart_figures(result)) if renderer else (None, {})
+        if failure:
             add_finding(summary, no_maps(failure))
             write_json(fresh / "summary.json", summary)
         write_hotspots(fresh / "hotspots.csv", summary)
         if result._probes:
             write_probes(fresh / "probes.csv", result._probes)
-        write_report(fresh / "report.html", result, images)
+        write_report(fresh / "report.html", result, charts)
         write_paraview_script(fresh / "open_in_paraview.py", result, mesh, folder)
 
 

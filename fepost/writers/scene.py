@@ -166,7 +166,9 @@ class Scene:
         plotter.clear_actors()
         near._colour(plotter, "damage", decades=3)
         plotter.add_mesh(near._element_edges(), color=_INK, line_width=3, name="edges", render=False)
-        plotter.add_text(f"Damage at hot spot {spot['rank']}, log scale", name="title", font_size=14, color=_INK)
+        plotter.add_text(
+            f"Damage at hot spot {spot['rank']}, log scale", name="title", font_size=14, color=_INK, render=False
+        )
         near._look_at(plotter, target)
         self.mark(plotter, "worst", index, f"{self.name(index)}, {self.data['damage'][index]:.3g}")
         return True

@@ -6,7 +6,7 @@ from scipy import linalg, stats
 from scipy.spatial.transform import Rotation
 
 import fepost
-from fepost.functions import modal
+from fepost.processing.statistics import history, products
 from tests.oracles.planes import rotation_matrix
 
 VON_MISES = linalg.block_diag(1.5 * np.eye(3) - 0.5, 3 * np.eye(3))
@@ -17,9 +17,11 @@ def coordinates(modes, samples=3000, seed=0):
     return rng.gamma(2, size=(samples, modes)) @ rng.normal(size=(modes, modes))
 
 
-@pytest.fixture(params=[True, False], ids=["tensor", "direct"])
+@pytest.fixture(params=["short tensor", "long tensor", "direct"])
 def route(request, monkeypatch):
-    monkeypatch.setattr(modal, "tensor_is_cheaper", lambda *sizes: request.param)
+    monkeypatch.setattr(history, "tensor_is_cheaper", lambda *sizes: request.param != "direct")
+    for module in (history, products) if request.param == "long tensor" else ():
+        monkeypatch.setattr(module, "SHORT_WORK", 0)
 
 
 @pytest.mark.parametrize("modes", [1, 2, 5, 9, 10, 23])

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from fepost import InputError
 from fepost.job.spec.job_file import load_job
+from fepost.readers.tables import text as text_reader
 from fepost.readers.tables.signals import read_coordinates, read_participation, read_psd, read_record
 from tests.oracles.saved_files import JOB_VARIANTS, PSD_TEXT, RECORD_TEXT, TABLE_VARIANTS
 from tests.support import EXAMPLES
@@ -233,3 +234,23 @@ def test_pairs_of_columns_may_differ_in_length_and_rate(saved):
     assert [read_psd(path, name).frequencies.tolist() for name in "ab"] == [[5, 40, 500], [10, 20]]
     path = saved(b"time,a,time,b\n0,1,0,4\n0.1,2,0.5,5\n,,1,7\n")
     assert [(r.sample_rate, len(r.values)) for r in (read_record(path, name) for name in "ab")] == [(10, 2), (2, 3)]
+
+
+@pytest.mark.parametrize("separator", [",", ";", "\t", "  "])
+@pytest.mark.parametrize("inserted", [None, "", "# a remark", "0.5", "broken"])
+def test_a_long_table_reads_as_if_each_line_were_examined(saved, separator, inserted, monkeypatch):
+    rows = [f"{n / 1000:.3f}{separator}{np.sin(n):.5f}" for n in range(9000)]
+    rows[4500:4500] = [] if inserted is None else [inserted]
+    path = saved("\n".join(["# A rig", f"time [s]{separator}load [g]", *rows, ""]))
+
+    def outcome():
+        try:
+            table = text_reader.read(path, None)
+        except InputError as error:
+            return str(error)
+        return table.values.tobytes(), table.labels, table.rows.tolist()
+
+    found = outcome()
+    assert (text_reader._long_table(path.read_text().split("\n")) is None) == (inserted is not None)
+    monkeypatch.setattr(text_reader, "_END", 10**6)
+    assert found == outcome()

@@ -10,6 +10,7 @@ from fepost.job.setup.plan import Plan
 from fepost.model.arrays import Array
 from fepost.processing.counting.choosing import Survey, choose_anchors
 from fepost.processing.damage.amplitudes import damage_rate, rayleigh
+from fepost.runtime.progress import task
 
 # Up to either of these, counting every point is as quick as choosing anchors.
 _FEW_SITES = 1500
@@ -29,10 +30,10 @@ def _shared(plan: Plan, event: Event, material_of: Array, scheduler: object) -> 
         return event
     weights = np.zeros((len(material_of), recording.history.coordinates.modes), np.float32)
     values = np.zeros((4, len(material_of)))
-    for chunk, (own_weights, own_values) in chunk_results(
-        _survey, replace(plan, events=(event,)), material_of, scheduler
-    ):
-        weights[chunk.sites], values[:, chunk.sites] = own_weights, own_values
+    with task("Survey", sites) as advance:
+        for chunk, found in chunk_results(_survey, replace(plan, events=(event,)), material_of, scheduler):
+            weights[chunk.sites], values[:, chunk.sites] = found
+            advance(len(chunk.sites))
     rms, peak_rate, mean, rough = values
     if not rough.max() > 0:
         return event
@@ -46,7 +47,6 @@ def _survey(plan: Plan, chunk: Chunk) -> tuple[Array, Array]:
     stress = plan.events[0].stress(chunk.points(plan, bands=False))
     signals, spectra = stress.recorded().signals, stress.spectra
     # One slope serves, also below an endurance limit, where only the record's own peaks may do damage.
-    line = replace(stress.material.curve, knee_cycles=None, slope_after_knee=None, further_knees=())
-    rough = damage_rate([rayleigh(spectra.crossing_rate, spectra.rms)], replace(stress.curve, line=line, mean=None))
+    rough = damage_rate([rayleigh(spectra.crossing_rate, spectra.rms)], replace(stress.curve.straight, mean=None))
     mean = np.zeros(len(rough)) if signals.mean is None else signals.mean
     return signals.weights, np.array([signals.rms, signals.peak_rate, mean, np.where(stress.overloaded, 0, rough)])

@@ -12,6 +12,7 @@ from fepost.model.arrays import Array
 from fepost.model.errors import InputError
 from fepost.model.fields import Sites
 from fepost.processing.estimators.local import Flags
+from fepost.runtime.progress import task
 
 Progress = Callable[[int, int], None]  # Sites done, and all sites.
 
@@ -39,16 +40,20 @@ def _walk(plan: Plan, material_of: Array, scheduler: object, progress: Progress 
     flags: Flags = {}
     if progress:
         progress(0, total)
-    for chunk, result in chunk_results(evaluate, plan, material_of, scheduler):
-        for name, values in result.arrays.items():
-            if name not in arrays:
-                arrays[name] = np.full((sites, *values.shape[1:]), np.nan)
-            arrays[name][chunk.sites] = values
-        for flag, where in result.flags.items():
-            flags.setdefault(flag, np.zeros(sites, bool))[chunk.sites] = where
-        done += len(chunk.sites)
-        if progress:
-            progress(done, total)
+    with task("" if progress else "Further points", total) as advance:
+        for chunk, result in chunk_results(evaluate, plan, material_of, scheduler):
+            first, last = chunk.sites[[0, -1]]
+            at = slice(first, last + 1) if last - first < len(chunk.sites) else chunk.sites
+            for name, values in result.arrays.items():
+                if name not in arrays:
+                    arrays[name] = np.full((sites, *values.shape[1:]), np.nan)
+                arrays[name][at] = values
+            for flag, where in result.flags.items():
+                flags.setdefault(flag, np.zeros(sites, bool))[at] = where
+            done += len(chunk.sites)
+            advance(len(chunk.sites))
+            if progress:
+                progress(done, total)
     return Totals(arrays, flags)
 
 

@@ -60,7 +60,7 @@ def review_maps(setup: Setup, maps: Maps) -> Review:
     leading = indices[damage[indices] >= _LEADING * damage[indices[0]]]
     evidence, stationary = gather_evidence(setup.plan, maps.site_of[indices], maps.site_of[leading], setup.material_of)
     numbers = mesh.ids(location)[indices] if mesh else indices + 1
-    positions = list(mesh.centres(location)[indices]) if mesh else [None] * len(indices)
+    positions = list(mesh.centres(location, indices)) if mesh else [None] * len(indices)
     kinds = _singular_kinds(setup, indices)
     spots = [
         HotSpot(at + 1, int(index), int(numbers[at]), positions[at], float(damage[index]), evidence[at], kinds[at])

@@ -168,7 +168,7 @@ def _mode_shares(plan: Plan, stress: LocalStress) -> dict[str, Array]:
     if not isinstance(statistics, ModalStress) or plan.shapes is None:
         return {}
     shapes, kept = stress.form.factor @ statistics.shapes, plan.shapes.kept
-    parts = ((shapes @ statistics.spectrum.moment(0).real) * shapes).sum(axis=1)
+    parts = ((shapes @ statistics.spectrum.modal_covariance) * shapes).sum(axis=1)
     shares = ratio(parts, parts.sum(axis=1, keepdims=True))
     named = {str(mode + 1): shares[:, at] for at, mode in enumerate(kept)}
     if shares.shape[1] > len(kept):

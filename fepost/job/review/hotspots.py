@@ -6,6 +6,7 @@ from fepost.model.arrays import Array
 from fepost.model.mesh import Mesh
 
 _COUNT = 10
+_LEADING = 5000
 _FAINTEST = 1e-3  # Of the worst damage. A place that cracks stays in the list, however far below that it is.
 _SEPARATION = 0.05  # Of the model's diagonal.
 
@@ -16,15 +17,23 @@ def find_hotspots(damage: Array, rms: Array, mesh: Mesh | None, location: str) -
     Where nothing is damaged, as below an endurance limit, stress ranks the places.
     """
     level = np.nan_to_num(damage if (damage > 0).any() else rms, nan=-1.0)
-    candidates = np.flatnonzero((level > 0) & (level >= _neighbourhood(level, mesh, location)))
-    if len(candidates) == 0:
+    if not (level > 0).any():
         return [int(level.argmax())]
+    faintest = max(_FAINTEST * min(level.max(), 1e3), np.finfo(float).smallest_subnormal)
+    if len(level) > 10 * _LEADING:  # The leading places usually hold all spots, and are quick to search.
+        floor = max(np.partition(level, -_LEADING)[-_LEADING], faintest)
+        if len(spots := _spots_above(floor, level, mesh, location)) == _COUNT or floor == faintest:
+            return spots
+    return _spots_above(faintest, level, mesh, location)
+
+
+def _spots_above(floor: float, level: Array, mesh: Mesh | None, location: str) -> list[int]:
+    candidates = np.flatnonzero((level >= floor) & (level >= _neighbourhood(floor, level, mesh, location)))
     candidates = candidates[np.argsort(-level[candidates], kind="stable")]
-    candidates = candidates[level[candidates] >= _FAINTEST * min(level[candidates[0]], 1e3)]
     if mesh is None:
         return [int(at) for at in candidates[:_COUNT]]
-    places = mesh.centres(location)[candidates]
-    radius = _SEPARATION * np.linalg.norm(np.ptp(mesh.points, axis=0))
+    places = mesh.centres(location, candidates)
+    radius = _SEPARATION * np.linalg.norm([np.ptp(axis) for axis in mesh.points.T])
     spots: list[int] = []
     while len(candidates) and len(spots) < _COUNT:
         spots.append(int(candidates[0]))
@@ -33,18 +42,17 @@ def find_hotspots(damage: Array, rms: Array, mesh: Mesh | None, location: str) -
     return spots
 
 
-def _neighbourhood(level: Array, mesh: Mesh | None, location: str) -> Array:
-    """The highest level among each location's neighbours: those that share a cell or a node."""
-    if mesh is None or len(mesh.connectivity) == 0:
+def _neighbourhood(floor: float, level: Array, mesh: Mesh | None, location: str) -> Array:
+    """The highest level among the neighbours of each location from `floor` up: those that share a cell or a node."""
+    if mesh is None:
         return level
-    sizes = np.diff(mesh.offsets)
-
-    def to_cells(values: Array) -> Array:
-        return np.maximum.reduceat(np.append(values[mesh.connectivity], -1), mesh.offsets[:-1])
-
-    def to_points(values: Array) -> Array:
-        highest = np.full(len(mesh.points), -1.0)
-        np.maximum.at(highest, mesh.connectivity, np.repeat(values, sizes))
-        return highest
-
-    return to_points(to_cells(level)) if location == "point" else to_cells(to_points(level))
+    if location == "point":
+        shared, own = mesh.cells_with(level >= floor)
+    else:
+        sizes = np.diff(mesh.offsets)
+        own = np.repeat(np.flatnonzero(level >= floor), sizes[level >= floor])
+        shared = mesh.connectivity[np.repeat(level >= floor, sizes)]
+    between, highest = np.full(shared.max(initial=0) + 1, -1.0), np.full(len(level), -1.0)
+    np.maximum.at(between, shared, level[own])
+    np.maximum.at(highest, own, between[shared])
+    return highest

@@ -1,5 +1,6 @@
 """The worst of each weld, and of each place that the job leaves out."""
 
+import contextlib
 from dataclasses import dataclass
 
 import numpy as np
@@ -57,9 +58,8 @@ def worst_of_excluded(setup: Setup) -> list[Worst]:
     material_of = np.full(len(setup.excluded[0].material_of), LEFT_OUT)
     for exclusion in setup.excluded:
         material_of = np.maximum(material_of, exclusion.material_of)
-    sites = setup.plan.sites
-    try:
-        arrays = compute_maps(setup.plan, material_of[sites.owner] if sites else material_of, None, None).arrays
-    except (InputError, KeyError):  # None of them has stress, or none would have been analysed.
-        arrays = {}
+    sites, arrays = setup.plan.sites, {}
+    if (material_of >= 0).any():
+        with contextlib.suppress(InputError):  # None of them has stress.
+            arrays = compute_maps(setup.plan, material_of[sites.owner] if sites else material_of, None, None).arrays
     return [_worst(setup, own.name, np.flatnonzero(own.material_of >= 0), arrays) for own in setup.excluded]

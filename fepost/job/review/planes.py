@@ -10,15 +10,20 @@ import numpy as np
 
 from fepost.model.arrays import Array, ratio
 from fepost.model.tensors import as_matrices
+from fepost.processing.correction.moment import gaussian_moment
 from fepost.processing.counting.exact import count_exactly
 from fepost.processing.counting.signals import Signals
 from fepost.processing.criteria.forms import resolve
 from fepost.processing.damage.amplitudes import damage_rate, rayleigh
 from fepost.processing.damage.curve import local_curve
+from fepost.processing.damage.methods import tovo_benasciutti
 from fepost.processing.estimators.local import RecordedStress
+from fepost.processing.statistics.excerpt import Excerpt
 from fepost.processing.statistics.modal_stress import ModalStress
+from fepost.processing.statistics.spectra import Spectra
 
 _GRID, _COUNTED = 2000, 12
+_LONG_SAMPLES = 1 << 18
 _APART = np.cos(np.radians(15))
 _STEP = np.radians(6)
 
@@ -35,16 +40,23 @@ class PlaneScan:
 
 
 def scan_planes(events: Sequence[Exposed], points: Array) -> list[PlaneScan]:
-    """For these points of the events' chunk. Gaussian damage picks the planes that are worth a count."""
-    grid = _hemisphere()
+    """For these points of the events' chunk. Gaussian damage picks the planes that are worth a count.
+
+    In long records, an estimate from each plane's absolute moment ranks them, and only the best is counted.
+    """
+    grid, histories = _hemisphere(), [stress.history for stress, _ in events]
+    is_long = sum(history.coordinates.samples for history in histories) > _LONG_SAMPLES
+    excerpts = [Excerpt.of(history) for history in histories] if is_long else None
     first = np.array([_leading(grid, _gaussian_damage(events, point, grid)) for point in points])
-    damage = _counted_damage(events, points, first)
+    damage = _damage(events, points, first, excerpts)
     second = np.array([_around(normals[best]) for normals, best in zip(first, damage.argmax(axis=1))])
-    normals, damage = np.hstack([first, second]), np.hstack([damage, _counted_damage(events, points, second)])
-    best = damage.argmax(axis=1)
+    normals, damage = np.hstack([first, second]), np.hstack([damage, _damage(events, points, second, excerpts)])
+    best, largest = normals[np.arange(len(points)), damage.argmax(axis=1)], damage.max(axis=1)
+    if is_long:
+        largest = _damage(events, points, best[:, None], None)[:, 0]
     return [
-        PlaneScan(float(damage[at, plane]), normals[at, plane], _proportional_ratio(events, point))
-        for at, (point, plane) in enumerate(zip(points, best))
+        PlaneScan(float(own), normal, _proportional_ratio(events, point))
+        for own, normal, point in zip(largest, best, points)
     ]
 
 
@@ -78,11 +90,11 @@ def _gaussian_damage(events: Sequence[Exposed], point: int, normals: Array) -> A
     return total
 
 
-def _counted_damage(events: Sequence[Exposed], points: Array, normals: Array) -> Array:
-    """(points, planes) for normals of shape (points, planes, 3)."""
+def _damage(events: Sequence[Exposed], points: Array, normals: Array, excerpts: Sequence[Excerpt] | None) -> Array:
+    """(points, planes) for normals of shape (points, planes, 3): counted, or estimated from each event's excerpt."""
     owners = np.repeat(points, normals.shape[1])
     rows, total = resolve(normals, normals).reshape(-1, 1, 6), np.zeros(len(owners))
-    for stress, time in events:
+    for at, (stress, time) in enumerate(events):
         own = stress.statistics
         spectra = ModalStress(own.shapes[owners], own.spectrum, own.covariance).spectra(rows, bands=False)
         means = [
@@ -91,8 +103,20 @@ def _counted_damage(events: Sequence[Exposed], points: Array, normals: Array) ->
         ]
         mean = np.zeros(len(owners)) + sum(means) if means else None
         signals = Signals((rows @ own.shapes[owners])[:, 0], spectra.rms, spectra.peak_rate, stress.material, mean)
-        total += time * count_exactly(stress.recording, signals).damage_rate(signals)
+        if excerpts is None:
+            total += time * count_exactly(stress.recording, signals).damage_rate(signals)
+        else:
+            total += time * _estimated_rate(excerpts[at], signals, spectra)
     return total.reshape(len(points), -1)
+
+
+def _estimated_rate(excerpt: Excerpt, signals: Signals, spectra: Spectra) -> Array:
+    """The damage rate of a Gaussian stress that has the same absolute moment of the curve's slope."""
+    slope = signals.material.curve.slope
+    moment = excerpt.absolute_moment(ratio(signals.weights, signals.rms[:, None]), slope)
+    scale = (moment / gaussian_moment(slope)) ** (1 / slope)
+    # Below an endurance limit, the stress still ranks the planes.
+    return damage_rate(tovo_benasciutti(spectra, slope), signals.curve.straight, scale)
 
 
 def _proportional_ratio(events: Sequence[Exposed], point: int) -> float:

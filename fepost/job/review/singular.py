@@ -23,7 +23,7 @@ class Singularities:
     @classmethod
     def near(cls, setup: Setup, mesh: Mesh, places: Array, reach: float) -> "Singularities":
         """`places` are indices of points or cells."""
-        near = within_reach(mesh.points, mesh.centres(setup.plan.location)[places[:_MOST_PLACES]], reach)
+        near = within_reach(mesh.points, mesh.centres(setup.plan.location, places[:_MOST_PLACES]), reach)
         index, origin = np.flatnonzero(near), mesh.deck_nodes
         loaded = [load.section.node for load in setup.loads if load.section.node is not None]
         held = mesh.node_sets.get(HELD_SET, index[:0])

@@ -41,6 +41,7 @@ def first_crack(plan: Plan, maps: Maps) -> FirstCrack | None:
         return None
     # Only these reach 1 within the same duty cycle as the worst.
     candidates = np.flatnonzero(damage >= (1 - 1e-12) / np.ceil(1 / damage.max()))
+    candidates = candidates if len(plan.events) > 1 else np.array([damage.argmax()])
     damages = np.array([of_event(plan, maps, "damage", event.name)[candidates] for event in plan.events])
     times, events = time_of(1 / damage[candidates], damages, np.array([event.duration for event in plan.events]))
     first = times.argmin()

@@ -12,14 +12,14 @@ from fepost.job.setup.points import Scaled
 from fepost.job.setup.sources import Sources
 from fepost.job.setup.structure import Structure
 from fepost.job.spec.schema import LoadSection
-from fepost.model.arrays import Array
+from fepost.model.arrays import Array, mean_and_deviation
 from fepost.model.cached import cached_property
 from fepost.model.errors import InputError, located
 from fepost.model.signals import Psd, Record
 from fepost.model.spec_loads import Sweep, Tones
 from fepost.model.units import ACCELERATIONS, FORCES, PRESSURES, load_scale
 from fepost.processing.response.system import ModalSystem
-from fepost.processing.statistics.welch import record_psd
+from fepost.processing.statistics.welch import Periodogram, record_psd
 from fepost.readers.tables.signals import read_psd, read_record
 
 Part = TypeVar("Part")
@@ -64,15 +64,21 @@ class Load:
     @cached_property
     def rms(self) -> float:
         """About its mean, in its own unit."""
-        return float(self.signal.values.std()) if isinstance(self.signal, Record) else self.psd.rms
+        return mean_and_deviation(self.signal.values)[1] if isinstance(self.signal, Record) else self.psd.rms
+
+    @cached_property
+    def periodogram(self) -> Periodogram:
+        """Of its record, by Welch's method."""
+        if not isinstance(self.signal, Record):
+            raise TypeError("the load is no record")
+        return record_psd(self.signal)
 
     @cached_property
     def psd(self) -> Psd:
-        """The load's own PSD, its record's by Welch's method, or the mean one of its tones."""
+        """The load's own PSD, its record's, or the mean one of its tones."""
         if not isinstance(self.signal, Record):
             return self.signal if isinstance(self.signal, Psd) else self.signal.psd
-        spectrum = record_psd(self.signal)
-        return Psd(spectrum.frequencies, spectrum.psd[:, 0])
+        return Psd(self.periodogram.frequencies, self.periodogram.psd[:, 0])
 
     @cached_property
     def reach(self) -> float:

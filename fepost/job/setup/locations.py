@@ -1,16 +1,18 @@
 """The places at which stress is known, and moving it between points and cells."""
 
 from dataclasses import dataclass, replace
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
-from scipy import sparse
 
 from fepost.model.errors import InputError
 from fepost.model.fields import BOTTOM, TOP, Sites, StressField, StressPsd
 from fepost.model.mesh import Mesh
 from fepost.model.rows import MeanRows
 from fepost.processing.seams import Seam
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 Field = TypeVar("Field", StressField, StressPsd)
 
@@ -40,8 +42,10 @@ def at_location(field: Field, location: str, mesh: Mesh | None) -> Field:
     return _faces_at_cells(field, field.sites, picks)
 
 
-def _faces_at_cells(field: StressField, sites: Sites, picks: sparse.csr_array) -> StressField:
+def _faces_at_cells(field: StressField, sites: Sites, picks: "csr_array") -> StressField:
     """Every cell takes the mean of its nodes' first sites. A shell takes that of their top faces too."""
+    from scipy import sparse
+
     cells = picks.shape[0]
     top_site = np.arange(sites.locations)
     top_site[sites.owner[sites.face == TOP]] = np.flatnonzero(sites.face == TOP)

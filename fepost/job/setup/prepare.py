@@ -36,6 +36,7 @@ from fepost.processing.seams import Seam, with_hot_spot_stress
 from fepost.processing.statistics.spectra import with_basic_orders
 
 _QUICK_DECK = 5 << 20  # Bytes that are read in about a second.
+_MANY_SITES = 10_000
 
 NamedEvent = tuple[str, type[Event], EventSection]
 
@@ -102,7 +103,7 @@ def prepare(job: Job, duration: float | None = None) -> Setup:
         method=method,
         correction=COUNTED if is_counted else correction,
         stated_correction=CORRECTIONS[DEFAULT_CORRECTION] if correction.counts else correction,
-        scatter=_scatter(job),
+        scatter=_scatter(job, layout.sites),
         damage_distribution=analysis.damage_distribution,
         reliability=analysis.reliability,
         uncertainty=uncertainty,
@@ -180,15 +181,15 @@ def _orders(materials: Sequence[Material]) -> tuple[float, ...]:
     return with_basic_orders((3.0, *needed))
 
 
-def _scatter(job: Job) -> Scatter | None:
+def _scatter(job: Job, sites: int) -> Scatter | None:
     damping = job.model.damping if isinstance(job.model.damping, float) else None
     if damping is not None and not 0 < damping < 1:
         raise InputError(f"model: damping is {damping:g}. Give a ratio such as 0.02, or remove it.")
     analysis = job.analysis
     is_named = "variance" in analysis.model_fields_set
-    return (
-        None if analysis.variance == "none" else Scatter(analysis.variance, damping, analysis.empirical_fit, is_named)
-    )
+    if analysis.variance == "none":
+        return None
+    return Scatter(analysis.variance, damping, analysis.empirical_fit, is_named, sites >= _MANY_SITES)
 
 
 def _uncertainty(job: Job, structure: Structure | None) -> Uncertainty | None:

@@ -13,7 +13,7 @@ import numpy as np
 
 from fepost.model.arrays import Array
 from fepost.model.errors import InputError
-from fepost.runtime.kernels import kernel
+from fepost.runtime.kernels import helper, kernel
 
 _KURTOSIS_RANGE = (1.7, 46.0)
 
@@ -63,6 +63,7 @@ def require_possible(skewness: Array | float, kurtosis: Array | float) -> None:
         raise InputError("no signal has a kurtosis below 1 + skewness². Give 3 for a Gaussian stress.")
 
 
+@helper
 def _cubic_root(x: Any, p: Any, c: Any) -> Any:
     """H⁻¹(x), by the hyperbolic form of Cardano's formula."""
     shift = p / (3 * c)
@@ -71,10 +72,7 @@ def _cubic_root(x: Any, p: Any, c: Any) -> Any:
     return 2 * radius * np.sinh(np.arcsinh((x - centre) / (2 * c * radius**3)) / 3) - shift
 
 
-_inverse = kernel(_cubic_root)
-
-
-@kernel
+@helper
 def _statistics(p: float, c: float, hardening: bool) -> tuple[float, float, float, float]:
     """Skewness, kurtosis, mean and standard deviation of H(x) or H⁻¹(x)."""
     if not hardening:
@@ -83,7 +81,7 @@ def _statistics(p: float, c: float, hardening: bool) -> tuple[float, float, floa
         fourth = 3 + 24 * c + 252 * c * c + 1296 * c**3 + 3348 * c**4
         fourth += p * p * (60 + 576 * c + 2232 * c * c + 60 * p * p)
         return third / variance**1.5, fourth / variance**2, 0.0, math.sqrt(variance)
-    low, high = _inverse(-7.5, p, c), _inverse(7.5, p, c)
+    low, high = _cubic_root(-7.5, p, c), _cubic_root(7.5, p, c)
     m0 = m1 = m2 = m3 = m4 = 0.0
     for node in range(56):
         y = low + (high - low) * node / 55
@@ -97,7 +95,7 @@ def _statistics(p: float, c: float, hardening: bool) -> tuple[float, float, floa
     return third / variance**1.5, fourth / variance**2, m1, math.sqrt(variance)
 
 
-@kernel
+@helper
 def _monotonic(p: float, c: float) -> tuple[float, float]:
     """The nearest coefficients at which H rises everywhere."""
     p = min(max(p, -0.499), 0.499)
@@ -105,7 +103,7 @@ def _monotonic(p: float, c: float) -> tuple[float, float]:
     return p, min(max(c, (1 - room) / 6 + 1e-10), (1 + room) / 6 - 1e-4)
 
 
-@kernel
+@helper
 def _newton(skewness: float, kurtosis: float, hardening: bool) -> tuple[float, float, bool]:
     if hardening:
         p, c = -skewness / 6, (3 - kurtosis) / 24 + skewness**2 / 9

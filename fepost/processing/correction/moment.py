@@ -23,9 +23,15 @@ def moment_factor(history: History, weights: Array, rms: Array, curve: LocalCurv
     if curve.line.has_knee:
         return _with_knee(history, weights, rms, curve)
     k = float(curve.line.slope)
-    gaussian = 2 ** (k / 2) * gamma((k + 1) / 2) / np.pi**0.5
-    factor = np.where(rms > 0, absolute_moment(history, weights * ratio(1.0, rms)[:, None], k) / gaussian, 1.0)
+    factor = np.where(
+        rms > 0, absolute_moment(history, weights * ratio(1.0, rms)[:, None], k) / gaussian_moment(k), 1.0
+    )
     return lambda scale: factor
+
+
+def gaussian_moment(order: float) -> float:
+    """E[|x|^order] of a standard Gaussian."""
+    return float(2 ** (order / 2) * gamma((order + 1) / 2) / np.pi**0.5)
 
 
 def _with_knee(history: History, weights: Array, rms: Array, curve: LocalCurve) -> Callable[[Array], Array]:

@@ -7,11 +7,12 @@ term of second order in the distance, which is measured and given back.
 """
 
 from dataclasses import dataclass, fields
+from itertools import chain
 
 import numpy as np
 
 from fepost.model.arrays import Array, ratio
-from fepost.processing.counting.exact import Ledger, stream_cycles
+from fepost.processing.counting.exact import Counters, Ledger
 from fepost.processing.counting.rainflow import COUNT, END, MEAN, RANGE, START
 from fepost.processing.counting.representatives import representatives
 from fepost.processing.counting.signals import Recording, Signals, Tally
@@ -95,8 +96,9 @@ def count_anchors(
     compass: Compass = whitened.compass
     directions, ledger = compass.directions(signals), Ledger(recording, signals)
     found: list[list[Array]] = [[] for _ in directions]
-    weights = directions * signals.rms[:, None]
-    for rows, cycles in stream_cycles(whitened.pieces(), weights, refine, recording.closed):
+    weights = (directions * signals.rms[:, None]).astype(np.float32)
+    counters = Counters(len(weights), refine, recording.closed)
+    for rows, cycles in chain.from_iterable(counters.feed(*piece, weights) for piece in whitened.pieces()):
         ledger.add(rows, cycles, whitened.factor)
         ends = np.searchsorted(rows, np.arange(len(found) + 1))
         for own, start, stop in zip(found, ends, ends[1:]):

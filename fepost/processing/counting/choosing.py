@@ -16,6 +16,7 @@ from fepost.processing.counting.shared import COLD, HOT, WARM, Accuracy, SharedC
 from fepost.processing.counting.signals import Recording, Signals
 from fepost.processing.counting.upsampling import upsampling
 from fepost.processing.counting.whitened import MOST_VALUES, Whitened
+from fepost.runtime.progress import task
 from fepost.runtime.threads import parallel_map, spans
 
 _POOL = 20_000  # Points that stand for each band of damage.
@@ -37,7 +38,9 @@ class Survey:
     material_of: Array
     materials: Sequence[Material]
 
-    def map(self, function: Callable[[Signals], tuple[object, ...]], points: Array, size: int) -> list[tuple]:
+    def map(
+        self, function: Callable[[Signals], tuple[object, ...]], points: Array, size: int, label: str = ""
+    ) -> list[tuple]:
         """`function` on groups of these points of one material, each result after the group's places in `points`."""
         of_points = self.material_of[points]
         alike = [np.flatnonzero(of_points == material) for material in np.unique(of_points)]
@@ -50,7 +53,7 @@ class Survey:
                 Signals(self.weights[at].astype(float), self.rms[at], self.peak_rate[at], material, mean)
             )
 
-        return list(parallel_map(run, groups))
+        return list(parallel_map(run, groups, label))
 
 
 def choose_anchors(recording: Recording, survey: Survey) -> SharedCount | None:
@@ -64,10 +67,13 @@ def choose_anchors(recording: Recording, survey: Survey) -> SharedCount | None:
     if coordinates.samples * max(factor, 1) * coordinates.modes > MOST_VALUES or coordinates.samples < 8:
         return None
     whitened = Whitened.of(recording.history, max(factor, 1), survey.materials[survey.material_of[pool[0]]].curve.slope)
-    chooser = _Chooser(recording, survey, whitened, bool(factor), pool)
-    for tier in (COLD, WARM, HOT):
-        chooser.refine(tier)
-    return chooser.checked()
+    with task("Choosing points to count", 5) as advance:
+        chooser = _Chooser(recording, survey, whitened, bool(factor), pool)
+        advance(1)
+        for tier in (COLD, WARM, HOT):
+            chooser.refine(tier)
+            advance(1)
+        return chooser.checked()
 
 
 def _pool(rough: Array) -> Array:
@@ -127,7 +133,7 @@ class _Chooser:
         def count(signals: Signals) -> tuple[Anchors, Array]:
             return count_anchors(self.recording, self.whitened, self.refine_peaks, signals, self.size, self.with_means)
 
-        results = self.survey.map(count, points, 8)
+        results = self.survey.map(count, points, 8 if self.whitened.values.shape[1] <= 16 else 16, "Counting a batch")
         return Anchors.joined([anchors for _, anchors, _ in results]), self._by_place(
             [(at, rate) for at, _, rate in results]
         )[0]

@@ -1,6 +1,6 @@
 """Rainflow of each point's own history, streamed: a matrix product, then a count."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -10,37 +10,60 @@ from fepost.processing.counting.rainflow import COUNT, END, MEAN, RANGE, Counter
 from fepost.processing.counting.signals import Recording, Signals, Tally
 from fepost.processing.counting.upsampling import upsampled_pieces, upsampling
 from fepost.runtime.kernels import kernel
-from fepost.runtime.threads import spans
+from fepost.runtime.progress import task
+from fepost.runtime.threads import parallel_map, spans, thread_count
 
 _TILE_POINTS = 8
+_MANY_MODES = 16
 
 
 def count_exactly(recording: Recording, signals: Signals) -> Tally:
     """The cycles are rates over the record's duration."""
     history, ledger = recording.history, Ledger(recording, signals)
     factors = upsampling(signals.peak_rate / history.coordinates.sample_rate, signals.material.steepest_slope)
+    groups = []
     for factor in map(int, np.unique(factors[signals.rms > 0])):
-        points = np.flatnonzero((factors == factor) & (signals.rms > 0))
-        pieces = upsampled_pieces(history, max(factor, 1))
-        for owners, cycles in stream_cycles(pieces, signals.weights[points], bool(factor), recording.closed):
-            ledger.add(points[owners], cycles, max(factor, 1))
+        alike = np.flatnonzero((factors == factor) & (signals.rms > 0))
+        groups += [(factor, points) for points in np.array_split(alike, min(thread_count(), len(alike)))]
+    samples = history.coordinates.samples
+    with task("Counting cycles", sum(samples * max(factor, 1) * len(points) for factor, points in groups)) as advance:
+
+        def count(group: tuple[int, Array]) -> None:
+            """Few points are projected before they are upsampled, and many after."""
+            factor, points = max(group[0], 1), group[1]
+            weights = signals.weights[points]
+            is_few = len(points) <= max(history.coordinates.modes, _TILE_POINTS)
+            pieces = upsampled_pieces(history, factor, weights if is_few else None)
+            counters = Counters(len(points), bool(group[0]), recording.closed)
+            for piece, last in pieces:
+                for owners, cycles in counters.feed(piece, last, None if is_few else weights):
+                    ledger.add(points[owners], cycles, factor)
+                advance(len(points) * (piece.shape[1] - 2))
+
+        list(parallel_map(count, sorted(groups, key=lambda group: -max(group[0], 1) * len(group[1]))))
     return ledger.tally()
 
 
-def stream_cycles(
-    pieces: Iterable[tuple[Array, bool]], weights: Array, refine: bool, closed: bool
-) -> Iterator[tuple[Array, Array]]:
-    """The cycles of `weights @ piece` as they close, each with its row of `weights`."""
-    tiles = spans(len(weights), _TILE_POINTS)
-    counters = [Counter(tile.stop - tile.start, refine, closed) for tile in tiles]
-    for piece, last in pieces:
-        for tile, counter in zip(tiles, counters):
-            rows, cycles = counter.feed(weights[tile] @ piece, last)
-            yield rows + tile.start, cycles
+class Counters:
+    """Counts many signals, a few at a time so that they stay in cache."""
+
+    def __init__(self, signals: int, refine: bool, closed: bool) -> None:
+        self._tiles = [(tile, Counter(tile.stop - tile.start, refine, closed)) for tile in spans(signals, _TILE_POINTS)]
+
+    def feed(self, piece: Array, last: bool, weights: Array | None) -> Iterator[tuple[Array, Array]]:
+        """The cycles that close in `weights @ piece`, or in the piece itself, each with its row."""
+        together = 4 if len(piece) > _MANY_MODES else 1  # Tiles of one product, which reads the whole piece.
+        for group in spans(len(self._tiles), together):
+            tiles = self._tiles[group]
+            whole = slice(first := tiles[0][0].start, tiles[-1][0].stop)
+            values = piece[whole] if weights is None else (weights[whole] @ piece).astype(float, copy=False)
+            for tile, counter in tiles:
+                rows, cycles = counter.feed(values[tile.start - first : tile.stop - first], last)
+                yield rows + tile.start, cycles
 
 
 class Ledger:
-    """Keeps what matters of counted cycles, in constant memory."""
+    """Keeps what matters of counted cycles, in constant memory. Threads may add those of different points."""
 
     def __init__(self, recording: Recording, signals: Signals) -> None:
         self._recording, self._signals = recording, signals
@@ -49,6 +72,7 @@ class Ledger:
 
     def add(self, points: Array, cycles: Array, factor: int) -> None:
         """`factor` is that by which the record was upsampled."""
+        points = points.astype(np.int64, copy=False)
         amplitudes, parts = np.empty(len(points)), np.empty(len(points), np.int32)
         _unpack(points, cycles, self._recording.parts.edges[:-1] * float(factor), amplitudes, parts, self._extremes)
         if self._signals.uses_means:

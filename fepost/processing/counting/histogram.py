@@ -35,7 +35,8 @@ class Histogram:
         damages = powers
         if self._lower_slope > self.slope:
             damages = powers * np.minimum(relative / self._knee[points], 1) ** (self._lower_slope - self.slope)
-        _add(points, relative, np.ascontiguousarray(counts), powers, damages, parts, self.bins, self.parts)
+        bits, counts = relative.view(np.int64), np.ascontiguousarray(counts)
+        _add(points, relative, bits, counts, powers, damages, parts, self.bins, self.parts)
 
     @property
     def edges(self) -> Array:
@@ -53,6 +54,7 @@ class Histogram:
 def _add(
     points: Array,
     amplitudes: Array,
+    bits: Array,
     counts: Array,
     powers: Array,
     damages: Array,
@@ -60,7 +62,6 @@ def _add(
     bins: Array,
     sums: Array,
 ) -> None:
-    bits = amplitudes.view(np.int64)
     first = (1023 + _LOWEST) * _PER_OCTAVE  # A float's exponent and five mantissa bits are its bin.
     for at in range(len(points)):
         slot = min(max((bits[at] >> 47) - first, 0), bins.shape[1] - 1)

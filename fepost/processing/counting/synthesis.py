@@ -2,9 +2,9 @@
 
 import numpy as np
 from scipy import fft
-from scipy.special import gamma
 
 from fepost.model.arrays import Array
+from fepost.processing.correction.moment import gaussian_moment
 from fepost.processing.counting.rainflow import COUNT, RANGE, Counter
 from fepost.runtime.threads import spans
 
@@ -40,5 +40,4 @@ def simulated_count(
 
 def luck(record: Array, slope: float) -> float:
     """The record's mean of |x|^slope over the Gaussian one. Dividing its damage by that removes most of its noise."""
-    gaussian = 2 ** (slope / 2) * gamma((slope + 1) / 2) / np.pi**0.5
-    return float(np.mean(np.abs(record[::3], dtype=float) ** slope) / gaussian)
+    return float(np.mean(np.abs(record[::3], dtype=float) ** slope) / gaussian_moment(slope))

@@ -9,6 +9,7 @@ from fepost.model.arrays import Array, ratio
 from fepost.processing.counting.signals import Signals
 from fepost.processing.counting.upsampling import PIECE_SAMPLES, upsampled_pieces
 from fepost.processing.statistics.history import History
+from fepost.runtime.progress import task
 from fepost.runtime.threads import check_cancelled
 
 MOST_VALUES = 1 << 28  # Of four bytes each.
@@ -50,13 +51,14 @@ class Whitened:
         variances = history.covariance.diagonal()
         used = variances > 1e-13 * variances.max()
         to_components = history.basis[:, used] * np.sqrt(variances[used])
-        scales = np.linalg.norm(history.basis, axis=1, keepdims=True)
-        from_coordinates = ratio(history.basis[:, used], scales**2) / np.sqrt(variances[used])
+        from_coordinates = history.inverse[used].T / np.sqrt(variances[used])
         values, done = np.empty(((history.coordinates.samples - 1) * factor + 1, used.sum()), np.float32), 0
-        for piece, _ in upsampled_pieces(history, factor):
-            start = max(done - 2, 0)
-            done = start + piece.shape[1]
-            values[start:done] = piece.T @ from_coordinates
+        with task("Upsampling the record", len(values)) as advance:
+            for piece, _ in upsampled_pieces(history, factor):
+                start = max(done - 2, 0)
+                done = start + piece.shape[1]
+                values[start:done] = piece.T @ from_coordinates
+                advance(piece.shape[1] - 2)
         return cls(values, factor, Compass(to_components, _views(values, slope)))
 
     def pieces(self) -> Iterator[tuple[Array, bool]]:

@@ -28,7 +28,8 @@ def csv_planes(
     tilt, weight = _constants(strength_ratio, calibrated)
     factor, normal = np.empty((len(frames), 2, 6)), np.empty((len(frames), 3))
     gap = math.inf if calibrated else noise
-    _planes(covariance, frames, counts, *_tables(tilt, weight), tilt, weight, gap, factor, normal)
+    scratch = [np.empty(shape) for shape in ((6, 6), (6, 6), 21, (3, 3), 32, _AZIMUTHS, _AZIMUTHS)]
+    _planes(covariance, frames, counts, *_tables(tilt, weight), tilt, weight, gap, tuple(scratch), factor, normal)
     return factor, normal
 
 
@@ -62,17 +63,18 @@ def _tables(tilt: float, weight: float) -> tuple[Array, Array]:
     return table, waves
 
 
-@kernel
+@helper
 def _rotation(axes: Array, out: Array) -> None:
     """The 6×6 matrix that takes a stress to the frame whose axes are the rows of `axes`."""
-    for row, (a, b) in enumerate(((0, 0), (1, 1), (2, 2), (0, 1), (1, 2), (0, 2))):
+    for row in range(6):
+        a, b = (0, 1, 2, 0, 1, 0)[row], (0, 1, 2, 1, 2, 2)[row]
         for i in range(3):
             j = (i + 1) % 3
             out[row, i] = axes[a, i] * axes[b, i]
             out[row, 3 + i] = axes[a, i] * axes[b, j] + axes[a, j] * axes[b, i]
 
 
-@kernel
+@helper
 def _tilted(frame: Array, azimuth: float, tilt: float, out: Array) -> None:
     """Axes u, v, w of the plane at this azimuth."""
     cos, sin, upright, leaning = math.cos(azimuth), math.sin(azimuth), math.cos(tilt), math.sin(tilt)
@@ -148,11 +150,11 @@ def _planes(
     tilt: float,
     weight: float,
     gap: float,
+    scratch: tuple[Array, ...],
     factor: Array,
     normal: Array,
 ) -> None:
-    rotation, half, local, axes = np.empty((6, 6)), np.empty((6, 6)), np.empty(21), np.empty((3, 3))
-    terms, scan, starts = np.empty(32), np.empty(waves.shape[1]), np.empty(waves.shape[1])
+    rotation, half, local, axes, terms, scan, starts = scratch
     for point in range(len(frames)):
         trace = 1e-300
         for i in range(6):

@@ -31,9 +31,14 @@ def best_frames(zeroth: Array, second: Array | None = None, shear: bool = False)
     terms[:, 0] = quartic(zeroth) * scale
     if second is not None:
         terms[:, 1] = quartic(second) * scale
-    covariance = zeroth * scale[:, None] if shear else np.empty((0, 6, 6))
+    covariance = zeroth * scale[:, None] if shear else None
     frames, counts = np.empty((len(zeroth), _TIES, 3, 3)), np.empty(len(zeroth), np.int64)
-    _search(terms, covariance, DIRECTIONS, MONOMIALS, NEIGHBOURS, TERM, frames, counts)
+    values, rates = np.empty((2, len(DIRECTIONS)), np.float32)
+    scan = values, rates, values.view(np.int32), rates.view(np.int32), np.empty(len(DIRECTIONS) + 1, np.int64)
+    tables = DIRECTIONS, MONOMIALS, NEIGHBOURS, TERM
+    _search(
+        terms, terms.astype(np.float32), covariance, *tables, *scan, np.empty((6, 6)), np.empty((6, 6)), frames, counts
+    )
     return frames, counts
 
 
@@ -147,12 +152,12 @@ def _newton_step(local: Six, reach: float) -> tuple[float, float]:
 
 
 @helper
-def _climb(zeroth: Array, second: Array, shear: bool, n: Vector) -> tuple[float, Vector]:
+def _climb(zeroth: Array, second: Array, covariance: Array | None, n: Vector) -> tuple[float, Vector]:
     """A step downhill is taken all the same, with less reach after it: that follows a curved ridge."""
     reach, last = 0.2, 0.0
     for _ in range(60):
         u, v = _tangents(n)
-        local = _shear_slopes(zeroth, n, u, v) if shear else _peak(zeroth, second, n, u, v)
+        local = _peak(zeroth, second, n, u, v) if covariance is None else _shear_slopes(zeroth, n, u, v)
         reach = reach * 0.6 if local[0] < last else reach
         s, t = _newton_step(local, reach)
         n = _moved(n, u, v, s, t)
@@ -162,7 +167,7 @@ def _climb(zeroth: Array, second: Array, shear: bool, n: Vector) -> tuple[float,
     return last, n
 
 
-@kernel
+@helper
 def _scan_peak(terms: Array, monomials: Array, values: Array, rates: Array, bits: Array) -> None:
     """In single precision. `bits` views `rates`, whose exponent and mantissa give the logarithm."""
     count = len(values)
@@ -197,30 +202,37 @@ def _keep(frames: Array, count: int, n: Vector) -> int:
 @kernel
 def _search(
     terms: Array,
-    covariance: Array,
+    single: Array,
+    covariance: Array | None,
     directions: Array,
     monomials: Array,
     neighbours: Array,
     term: Array,
+    values: Array,
+    rates: Array,
+    ranks: Array,
+    bits: Array,
+    high: Array,
+    zeroth: Array,
+    second: Array,
     frames: Array,
     counts: Array,
 ) -> None:
-    shear, size = len(covariance) > 0, len(directions)
-    values, rates = np.empty(size, np.float32), np.empty(size, np.float32)
-    bits, ranks, high = rates.view(np.int32), values.view(np.int32), np.empty(size + 1, np.int64)
-    single, zeroth, second = np.empty((2, 15), np.float32), np.empty((6, 6)), np.empty((6, 6))
+    """Only the measure in use is compiled: the shear, if there is a `covariance`.
+
+    `single` is `terms` in single precision. `ranks` and `bits` view `values` and `rates`.
+    """
+    size = len(directions)
     for point in range(len(terms)):
         for i in range(6):
             for j in range(6):
-                zeroth[i, j] = covariance[point, i, j] if shear else terms[point, 0, term[i, j]]
+                zeroth[i, j] = terms[point, 0, term[i, j]] if covariance is None else covariance[point, i, j]
                 second[i, j] = terms[point, 1, term[i, j]]
-        if shear:
+        if covariance is None:
+            _scan_peak(single[point], monomials, values, rates, bits)
+        else:
             for at in range(size):
                 values[at] = _shear(zeroth, (directions[at, 0], directions[at, 1], directions[at, 2]))
-        else:
-            for i in range(15):
-                single[0, i], single[1, i] = terms[point, 0, i], terms[point, 1, i]
-            _scan_peak(single, monomials, values, rates, bits)
         top = np.int32(0)  # Positive floats order as their bits do, and an integer maximum vectorises.
         for at in range(size):
             top = max(top, ranks[at])
@@ -231,13 +243,14 @@ def _search(
             found += values[at] >= level
         found_here = frames[point]
         best, count = 0.0, _keep(found_here, 0, (0.0, 0.0, 1.0))
-        for at in high[:found]:
+        for contender in range(found):
+            at = high[contender]
             around = np.float32(0)
             for other in range(neighbours.shape[1]):
                 around = max(around, values[neighbours[at, other]])
             if values[at] < around:
                 continue
-            value, n = _climb(zeroth, second, shear, (directions[at, 0], directions[at, 1], directions[at, 2]))
+            value, n = _climb(zeroth, second, covariance, (directions[at, 0], directions[at, 1], directions[at, 2]))
             if value > best * (1 + _TIE):
                 best, count = value, 0
             if value >= best * (1 - _TIE):

@@ -9,6 +9,7 @@ from scipy.special import chndtr, gamma, gammainc, gammaincc, hyp1f1, i0e
 
 from fepost.model.arrays import Array, ratio
 from fepost.processing.damage.curve import LocalCurve
+from fepost.runtime.threads import spans
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(24)
 _RICE_ROWS = 2049
@@ -54,10 +55,20 @@ def damage_rate(terms: Sequence[Cycles], curve: LocalCurve, factor: Array | floa
     """Damage per second at each point, with every amplitude times `factor`."""
     total = np.zeros(1)
     for term in terms:
+        if term.is_fixed and curve.is_power_law and term.scale.ndim == 2 and np.shape(term.rate)[1:] == (1,):
+            total = total + _power_sums(term, curve.line.slope, factor / curve.knee_amplitude) / curve.line.knee[1]
+            continue
         offset = None if term.offset is None else term.offset * factor
         part = term.rate * _mean_damage(replace(term, scale=term.scale * factor, offset=offset), curve)
         total = total + (part.sum(axis=0) if part.ndim == 2 else part)
     return np.maximum(total, 0)
+
+
+def _power_sums(term: Cycles, slope: float, factor: Array) -> Array:
+    """Σ rate (factor · amplitude)^slope, where all points share their rates. In blocks that fit the cache."""
+    points = term.scale.shape[1]
+    factors, blocks = np.broadcast_to(factor, points), spans(points, 1 + (1 << 15) // len(term.scale))
+    return np.concatenate([term.rate[:, 0] @ (term.scale[:, at] * factors[at]) ** slope for at in blocks])
 
 
 def exceedance_rate(terms: Sequence[Cycles], amplitudes: Array) -> Array:

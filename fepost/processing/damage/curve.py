@@ -24,6 +24,11 @@ class LocalCurve:
     def is_power_law(self) -> bool:
         return self.mean is None and not self.line.has_knee
 
+    @property
+    def straight(self) -> "LocalCurve":
+        """With its first slope throughout."""
+        return replace(self, line=replace(self.line, knee_cycles=None, slope_after_knee=None, further_knees=()))
+
     def at(self, point: int) -> "LocalCurve":
         """The curve of one point."""
         scale = self.scale[[point]] if len(self.scale) > 1 else self.scale

@@ -16,7 +16,7 @@ from fepost.processing.counting.histogram import Histogram
 from fepost.processing.damage.amplitudes import Cycles
 from fepost.processing.damage.curve import LocalCurve
 from fepost.processing.statistics.derivatives import joint_law
-from fepost.runtime.kernels import kernel
+from fepost.runtime.kernels import allocating_kernel
 from fepost.runtime.threads import check_cancelled, spans
 
 _REPLICATES = 8
@@ -79,7 +79,7 @@ def _draws(rank: int, tilt: float, start: int, count: int) -> Array:
     return np.column_stack([radius, weight, ndtri(np.delete(cube, rank, axis=1))])
 
 
-@kernel
+@allocating_kernel
 def _sample(
     spread: Array, maps: Array, noise: Array, draws: Array, tilt: float, heights: Array, weights: Array
 ) -> None:

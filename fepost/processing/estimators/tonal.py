@@ -14,7 +14,10 @@ from fepost.processing.statistics.modal_spectrum import ModalSpectrum
 from fepost.processing.statistics.modal_stress import ModalStress
 from fepost.processing.statistics.pairs import pair_weights
 from fepost.processing.statistics.spectra import Spectra
-from fepost.runtime.kernels import kernel
+from fepost.runtime.kernels import allocating_kernel
+from fepost.runtime.threads import spans
+
+_CACHED_VALUES = 1 << 16
 
 
 @dataclass(frozen=True)
@@ -29,9 +32,10 @@ class Resolved:
         """(2, states, tones, points): each tone's amplitude, and its true peak."""
         responses, (points, rank, coordinates) = self.states.responses, self.shapes.shape
         flat = responses.reshape(-1, coordinates)
-        parts = self.shapes.reshape(-1, coordinates) @ np.concatenate([flat.real, flat.imag]).T
-        sizes = np.empty((2, points, len(flat)))
-        _ellipses(parts.reshape(points, rank, 2, -1), sizes)
+        waves, sizes = np.concatenate([flat.real, flat.imag]).T.copy(), np.empty((2, points, len(flat)))
+        for span in spans(points, max(32, _CACHED_VALUES // (2 * rank * len(flat)))):
+            parts = self.shapes[span].reshape(-1, coordinates) @ waves
+            _ellipses(parts.reshape(-1, rank, 2, len(flat)), sizes[0, span], sizes[1, span])
         return sizes.reshape(2, points, *responses.shape[:2]).transpose(0, 2, 3, 1)
 
     @property
@@ -53,7 +57,8 @@ class Resolved:
         return tone_cycles(self.amplitudes, states.frequencies, self.noise, states.shares, slope)
 
     def peak(self, duration: float) -> Array:
-        tones = self._sizes[1].sum(axis=1)
+        peaks = self._sizes[1]
+        tones = peaks[:, 0] if peaks.shape[1] == 1 else peaks.sum(axis=1)
         if self.states.noise is None:
             return tones.max(axis=0)
         variance, shares = self.noise[:, 0], self.states.shares[:, None]
@@ -66,13 +71,14 @@ class Resolved:
     def kurtosis(self) -> Array:
         squares, shares = self.amplitudes**2, self.states.shares
         if self.states.is_one_tone:
-            return ratio(1.5 * (shares @ squares[:, 0] ** 2), (shares @ squares[:, 0]) ** 2, 3.0)
+            variance = shares @ squares[:, 0]
+            return ratio(1.5 * (shares @ np.square(squares, out=squares)[:, 0]), variance**2, 3.0)
         total = squares.sum(axis=1) / 2 + self.noise[:, 0]
         return ratio(shares @ (3 * total**2 - 3 / 8 * (squares**2).sum(axis=1)), (shares @ total) ** 2, 3.0)
 
 
-@kernel
-def _ellipses(parts: Array, sizes: Array) -> None:
+@allocating_kernel
+def _ellipses(parts: Array, amplitudes: Array, peaks: Array) -> None:
     """A stress a cos + b sin is an ellipse. Its amplitude is √(a·a + b·b), and its peak the longer half axis."""
     points, rank, _, tones = parts.shape
     whole, difference, mixed = np.empty(tones), np.empty(tones), np.empty(tones)
@@ -85,8 +91,8 @@ def _ellipses(parts: Array, sizes: Array) -> None:
                 difference[tone] += a * a - b * b
                 mixed[tone] += 2 * a * b
         for tone in range(tones):
-            sizes[0, point, tone] = np.sqrt(whole[tone])
-            sizes[1, point, tone] = np.sqrt((whole[tone] + np.sqrt(difference[tone] ** 2 + mixed[tone] ** 2)) / 2)
+            amplitudes[point, tone] = np.sqrt(whole[tone])
+            peaks[point, tone] = np.sqrt((whole[tone] + np.sqrt(difference[tone] ** 2 + mixed[tone] ** 2)) / 2)
 
 
 @dataclass(kw_only=True)

@@ -5,6 +5,7 @@ from scipy import fft
 
 from fepost.model.arrays import Array, ratio
 from fepost.processing.counting.rainflow import rainflow
+from fepost.runtime.threads import spans
 
 _FEW_CYCLES = 3
 _EXAMINED = 1 << 19  # Samples.
@@ -22,9 +23,12 @@ def has_few_cycles(values: Array) -> bool:
 
 def is_one_event(values: Array) -> bool:
     """Whether it is quiet but for one short stretch, as a measured shock is."""
-    energy = np.cumsum((values - np.median(values)) ** 2)
+    step = 1 + len(values) // _EXAMINED
+    rest, parts = np.median(values[::step]), spans(len(values), 4096 * step)
+    squares = (np.square(values[part] - rest) for part in parts)
+    energy = np.cumsum(np.concatenate([np.add.reduceat(part, np.arange(0, len(part), step)) for part in squares]))
     first, last = np.searchsorted(energy, np.array([0.005, 0.995]) * energy[-1])
-    return bool(last - first < 0.4 * len(values))
+    return bool(last - first < 0.4 * len(energy))
 
 
 def is_random(values: Array) -> bool:

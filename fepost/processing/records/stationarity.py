@@ -1,6 +1,6 @@
 """Run tests of stationarity on the blocks of a record (Marques, 2021, chapter 6)."""
 
-from collections.abc import Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
 from math import comb
 
@@ -10,6 +10,7 @@ from fepost.model.arrays import Array, finite_array
 from fepost.model.errors import InputError
 from fepost.model.material import SNCurve
 from fepost.processing.counting.rainflow import damage_of, rainflow
+from fepost.runtime.threads import parallel_map
 
 BLOCKS = 30
 FEWEST_CYCLES = 5 * BLOCKS
@@ -47,7 +48,7 @@ class Stationarity:
 
 def run_test(record: object, slope: float = 1.0, blocks: int = BLOCKS) -> Stationarity:
     """Test a record at the 95 % level, so about one stationary record in twenty is rejected."""
-    return block_tests(split_record(finite_array("the record", record, (None,)), blocks), slope)
+    return block_tests(split_record(finite_array("the record", record, (None,)), blocks).__getitem__, blocks, slope)
 
 
 def split_record(values: Array, blocks: int) -> list[Array]:
@@ -56,9 +57,11 @@ def split_record(values: Array, blocks: int) -> list[Array]:
     return np.array_split(values, blocks)
 
 
-def block_tests(blocks: Iterable[Array], slope: float, level: float = 0.95) -> Stationarity:
+def block_tests(block: Callable[[int], Array], count: int, slope: float, level: float = 0.95) -> Stationarity:
+    """`block` gives each of so many blocks by its index."""
     curve = SNCurve(slope)
-    damages, cycles, means, variances = np.array([_measures(block, curve) for block in blocks]).T
+    measures = parallel_map(lambda index: _measures(block(index), curve), range(count), "Testing stationarity")
+    damages, cycles, means, variances = np.array(list(measures)).T
     rms = np.sqrt(variances + means**2)
     damage, mean = _runs(damages, np.median(damages), level), _runs(means, np.median(means), level)
     shifted = mean.runs <= mean.lower and means.var() > _MEAN_SHIFT**2 * variances.mean()

@@ -17,9 +17,12 @@ _FITTED_SAMPLES = 1 << 14
 def continuation(values: Array, count: int) -> Array:
     """The `count` samples that follow a record without a mean."""
     reflections = _reflections(values[-_FITTED_SAMPLES:].copy(), min(_ORDER, len(values) // 4))
-    following = np.empty(count)
-    _predict(np.ascontiguousarray(values), reflections, following)
-    if not np.abs(following).max(initial=0) <= 5 * np.abs(values).max():
+    following, order = np.empty(count), len(reflections)
+    surprises, latest = np.empty(min(count, len(values) - order)), values[-order - 1 :]
+    ends = np.concatenate([values[: len(surprises) + order], latest])
+    _predict(ends, reflections, np.zeros(order + 1), surprises, following)
+    reach = np.abs(following).max(initial=0) / 5
+    if not (reach <= np.abs(ends).max() or reach <= np.abs(values).max()):
         # The prediction of a few straight pieces can run away. Such a record is slow, and simply stays where it is.
         following[:] = values[-1]
     return following
@@ -39,29 +42,19 @@ def _reflections(values: Array, order: int) -> Array:
 
 
 @kernel
-def _predict(values: Array, reflections: Array, following: Array) -> None:
-    """By lattice filters, which stay accurate where a sine is sampled finely."""
+def _predict(ends: Array, reflections: Array, state: Array, surprises: Array, following: Array) -> None:
+    """From a record's start and then its last samples, by lattice filters: they stay accurate for a slow sine."""
     order = len(reflections)
-    state = np.zeros(order + 1)
-    surprises = np.empty(min(len(following), len(values) - order))
-    for at in range(len(surprises) + order):
-        surprise = _whitened(values[at], reflections, state)
-        if at >= order:
-            surprises[at - order] = surprise
-    for at in range(len(values) - order - 1, len(values)):
-        _whitened(values[at], reflections, state)
+    for at in range(len(ends)):
+        forward = backward = ends[at]
+        for stage in range(order):
+            earlier, state[stage] = state[stage], backward
+            forward, backward = forward + reflections[stage] * earlier, earlier + reflections[stage] * forward
+        if order <= at < len(surprises) + order:
+            surprises[at - order] = forward
     for at in range(len(following)):
         forward = surprises[at % len(surprises)]
         for stage in range(order - 1, -1, -1):
             forward -= reflections[stage] * state[stage]
             state[stage + 1] = state[stage] + reflections[stage] * forward
         state[0] = following[at] = forward
-
-
-@kernel
-def _whitened(value: float, reflections: Array, state: Array) -> float:
-    forward = backward = value
-    for stage in range(len(reflections)):
-        earlier, state[stage] = state[stage], backward
-        forward, backward = forward + reflections[stage] * earlier, earlier + reflections[stage] * forward
-    return forward

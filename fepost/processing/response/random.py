@@ -11,6 +11,8 @@ from fepost.processing.response.system import ModalSystem
 from fepost.processing.statistics.modal_spectrum import ModalSpectrum
 from fepost.runtime.threads import spans
 
+_FEW_RESONANCES = 32
+
 
 def psd_response(
     system: ModalSystem, psds: Sequence[Psd], correlations: Sequence[Correlation], orders: Iterable[float]
@@ -22,13 +24,8 @@ def psd_response(
         loads = load_factor(lines[span], psds, correlations)
         return system.transfer(lines[span]) @ loads * np.sqrt(widths[span])[:, None, None]
 
-    def cross(span: slice) -> Array:
-        part = amplitudes(span)
-        return part @ part.conj().swapaxes(1, 2)
-
-    auto = np.concatenate([(np.abs(amplitudes(span)) ** 2).sum(axis=2) for span in spans(len(lines), 4096)])
     edges = start + np.concatenate([[0], np.cumsum(widths)])
-    return ModalSpectrum.of_lines(lines, edges, auto, cross, orders)
+    return ModalSpectrum.of_amplitudes(lines, edges, amplitudes, orders)
 
 
 def integration_grid(
@@ -42,9 +39,7 @@ def integration_grid(
     high = max(psd.frequencies[-1] for psd in psds)
     floor = max(low, 1e-3 * min(high, system.frequencies.min()))
     knots = [*breakpoints, np.geomspace(floor, high, int(np.log(high / floor) / 0.04) + 2)]
-    for frequency, damping in zip(system.frequencies, np.minimum(system.damping, 0.5)):
-        reach = np.arcsinh(0.3 / damping)
-        knots.append(frequency * (1 + damping * np.sinh(np.linspace(-reach, reach, int(8 * reach) + 2))))
+    knots.append(_resonance_knots(system, low, high))
     for psd in psds:
         levels = np.log(np.maximum(psd.values, 1e-300))
         steps = np.where(np.minimum(psd.values[1:], psd.values[:-1]) > 0, np.abs(np.diff(levels)), 3.0)
@@ -55,6 +50,24 @@ def integration_grid(
     nodes, weights = np.polynomial.legendre.leggauss(3)
     half = np.diff(ends)[:, None] / 2
     return (ends[:-1, None] + half * (nodes + 1)).ravel(), (half * weights).ravel(), float(low)
+
+
+def _resonance_knots(system: ModalSystem, low: float, high: float) -> Array:
+    """Where many resonances overlap, a knot is left out if the last one is as near as its own mode needs."""
+    knots, steps = [], []
+    for frequency, damping in zip(system.frequencies, np.minimum(system.damping, 0.5)):
+        reach = np.arcsinh(0.3 / damping)
+        if low < 1.3 * frequency and 0.7 * frequency < high:
+            angles, step = np.linspace(-reach, reach, int(8 * reach) + 2, retstep=True)
+            knots.append(frequency * (1 + damping * np.sinh(angles)))
+            steps.append(frequency * damping * np.cosh(angles) * step)
+    if len(knots) <= _FEW_RESONANCES:
+        return np.concatenate([[low], *knots])
+    kept = [0.0]
+    for knot, step in sorted(zip(np.concatenate(knots).tolist(), np.concatenate(steps).tolist())):
+        if knot - kept[-1] > 0.9 * step:
+            kept.append(knot)
+    return np.array(kept)
 
 
 def modal_variances(system: ModalSystem, psd: Psd, column: int = 0) -> Array:

@@ -25,7 +25,7 @@ class ModalSystem:
         """The number of coordinates."""
         return len(self.frequencies) + len(self.static_loads)
 
-    def varied(self, frequency: float, damping: float) -> "ModalSystem":
+    def varied(self, frequency: float, damping: Array | float) -> "ModalSystem":
         """With these factors on all frequencies and damping ratios, and the same mode shapes."""
         return replace(self, frequencies=self.frequencies * frequency, damping=self.damping * damping)
 

@@ -1,6 +1,6 @@
 """The steady response to tones and swept bands. A sweep is a row of states, each held for a share of the time."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -14,6 +14,7 @@ from fepost.processing.response.correlation import Correlation
 from fepost.processing.response.random import integration_grid
 from fepost.processing.response.system import ModalSystem
 from fepost.processing.response.variants import PsdLoads
+from fepost.processing.statistics.modal_spectrum import line_moments
 from fepost.processing.statistics.pairs import pack
 
 _MOST_NODES = 24  # Of one Gauss panel.
@@ -107,7 +108,7 @@ class SteadyLoads:
             return None
         steady = [psd if isinstance(own, Psd) else _silent(psd) for own, psd in zip(self.signals, self.random.psds)]
         lines, factors = PsdLoads(steady, self.correlations).lines(system)
-        moments = pack(line_moments(lines, system.transfer(lines) @ factors, orders).real)[None]
+        moments = pack(line_moments(lines, system.transfer(lines) @ factors, orders))[None]
         for column, signal in enumerate(self.signals):
             if isinstance(signal, Sweep) and signal.bandwidth:
                 centres = signal.frequency_at(positions)
@@ -116,17 +117,10 @@ class SteadyLoads:
         return moments
 
 
-def line_moments(lines: Array, amplitudes: Array, orders: Array) -> Array:
-    """The complex (orders, coordinates, coordinates) moments of (lines, coordinates, sources) amplitudes."""
-    by_coordinate = amplitudes.swapaxes(0, 1)
-    weighted = ((by_coordinate * lines[:, None] ** (order / 2)).reshape(len(by_coordinate), -1) for order in orders)
-    return np.array([part @ part.conj().T for part in weighted])
-
-
 def _band(system: ModalSystem, column: int, centre: float, level: float, width: float, orders: Array) -> Array:
     lines, widths, _ = integration_grid(system, [Psd(centre + np.array([-0.5, 0.5]) * width, np.ones(2))])
     amplitudes = system.transfer(lines)[:, :, [column]] * np.sqrt(level * widths)[:, None, None]
-    return pack(line_moments(lines, amplitudes, orders).real)
+    return pack(line_moments(lines, amplitudes, orders))
 
 
 def _silent(psd: Psd) -> Psd:
@@ -178,14 +172,29 @@ def _positions(sweeps: Sequence[Sweep], system: ModalSystem, step: float) -> tup
         targets.append((start + half * (2 * np.arange(panels)[:, None] + 1 + nodes)).ravel())
         weights.append(np.tile(half * own, panels))
     wanted = np.concatenate(targets)
-    positions = np.full(len(wanted), 0.5)
-    for halving in range(2, 42):
-        positions += np.where(measure(positions)[0] < wanted, 1, -1) / 2**halving
+    positions = _inverse(measure, wanted)
     shares = np.concatenate(weights) / measure(positions)[1]
     peaks = [sweep.position_of(np.append(natural, sweep.levels.frequencies)) for sweep in sweeps]
     peak_positions = np.unique(np.concatenate(peaks))
     every, all_shares = np.append(positions, peak_positions), np.pad(shares / shares.sum(), (0, len(peak_positions)))
     return np.sort(every), all_shares[np.argsort(every)]
+
+
+def _inverse(measure: Callable[[Array], tuple[Array, Array]], wanted: Array) -> Array:
+    """Where between 0 and 1 a rising function, given with its slope, has these values. By bracketed Newton steps."""
+    grid = np.linspace(0, 1, len(wanted) + 2)
+    known = measure(grid)[0]
+    above = np.clip(np.searchsorted(known, wanted), 1, len(grid) - 1)
+    low, high, found, left = grid[above - 1], grid[above], np.interp(wanted, known, grid), np.arange(len(wanted))
+    for _ in range(60):
+        values, slopes = measure(here := found[left])
+        excess = values - wanted[left]
+        low[left], high[left] = np.where(excess < 0, here, low[left]), np.where(excess < 0, high[left], here)
+        moved = here - excess / slopes
+        found[left] = np.where((moved >= low[left]) & (moved <= high[left]), moved, (low[left] + high[left]) / 2)
+        if len(left := left[np.abs(excess) > 1e-6]) == 0:
+            break
+    return found
 
 
 def _offsets(sweep: Sweep) -> list[float]:

@@ -1,7 +1,8 @@
 """The response of a model whose frequencies and damping are a little different."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from typing import Protocol
 
 import numpy as np
@@ -9,13 +10,19 @@ from scipy import fft
 
 from fepost.model.arrays import Array
 from fepost.model.cached import cached_property
-from fepost.model.signals import Psd
+from fepost.model.rows import ArrayRows
+from fepost.model.signals import Coordinates, Psd
 from fepost.processing.response.correlation import Correlation, load_factor
 from fepost.processing.response.random import integration_grid
 from fepost.processing.response.system import ModalSystem
+from fepost.processing.statistics.modal_spectrum import line_moments
 from fepost.processing.statistics.pairs import pack
 from fepost.processing.statistics.spectra import BASIC_ORDERS
+from fepost.processing.statistics.welch import Periodogram, welch
+from fepost.runtime.threads import spans
 
+_BLOCK_VALUES = 1 << 20
+_LONG_RECORD = 1 << 22  # Samples.
 _POOL = 0.002  # The width of the pools of a record's lines, as a share of their frequency.
 
 
@@ -45,13 +52,23 @@ class PsdLoads:
 
 @dataclass(frozen=True)
 class RecordLoads:
-    """(samples, loads)."""
+    """`values` is (samples, loads). A long record is known by its Welch `periodogram`, if that is at hand."""
 
     values: Array
     sample_rate: float
+    periodogram: Periodogram | None = None
 
     @cached_property
     def _pooled(self) -> tuple[Array, Array]:
+        lines, cross_with = self._by_welch() if len(self.values) > _LONG_RECORD else self._by_periodogram()
+        starts = np.flatnonzero(np.diff(np.log(lines) // _POOL, prepend=-np.inf))
+        cross = np.stack([np.add.reduceat(column, starts) for column in cross_with], axis=2)
+        sizes, axes = np.linalg.eigh(cross)
+        centres = np.add.reduceat(lines, starts) / np.diff(starts, append=len(lines))
+        return centres, axes * np.sqrt(np.maximum(sizes, 0))[:, None]
+
+    def _by_periodogram(self) -> tuple[Array, Iterable[Array]]:
+        """The lines above zero, and for each load its (lines, loads) covariances with all."""
         count = len(self.values)
         fade = np.minimum(np.minimum(np.arange(count), np.arange(count)[::-1]) / (0.05 * count), 1)
         window = np.sin(np.pi / 2 * fade) ** 2
@@ -59,13 +76,11 @@ class RecordLoads:
         length = fft.next_fast_len(max(count, 1 << 16), real=True)
         amplitudes = fft.rfft(faded, length, axis=0)[1:] * np.sqrt(2 / (length * count))
         lines = fft.rfftfreq(length, 1 / self.sample_rate)[1:]
-        starts = np.flatnonzero(np.diff(np.log(lines) // _POOL, prepend=-np.inf))
-        cross = np.stack(
-            [np.add.reduceat(amplitudes * other.conj()[:, None], starts) for other in amplitudes.T], axis=2
-        )
-        sizes, axes = np.linalg.eigh(cross)
-        centres = np.add.reduceat(lines, starts) / np.diff(starts, append=len(lines))
-        return centres, axes * np.sqrt(np.maximum(sizes, 0))[:, None]
+        return lines, (amplitudes * other.conj()[:, None] for other in amplitudes.T)
+
+    def _by_welch(self) -> tuple[Array, Iterable[Array]]:
+        found = self.periodogram or welch(Coordinates(ArrayRows(self.values), self.sample_rate), self.values.mean(0))
+        return found.frequencies[1:], np.moveaxis(found.cross[1:], 2, 0)
 
     def lines(self, system: ModalSystem) -> tuple[Array, Array]:
         """As those of PSDs, from the record's periodogram."""
@@ -79,7 +94,6 @@ class RecordLoads:
 def packed_moments(system: ModalSystem, loads: Drive) -> Array:
     """(BASIC_ORDERS, pairs): the real spectral moments of the modal coordinates."""
     lines, factors = loads.lines(system)
-    amplitudes = (system.transfer(lines) @ factors).swapaxes(0, 1)
-    parts = np.concatenate([amplitudes.real, amplitudes.imag], axis=2)
-    weighted = [(parts * lines[:, None] ** (order / 2)).reshape(len(parts), -1) for order in BASIC_ORDERS]
-    return pack(np.array([part @ part.T for part in weighted]))
+    blocks = spans(len(lines), max(256, _BLOCK_VALUES // system.inputs.size))
+    parts = (line_moments(lines[at], system.transfer(lines[at]) @ factors[at], BASIC_ORDERS) for at in blocks)
+    return reduce(np.add, map(pack, parts))

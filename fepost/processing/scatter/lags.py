@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from fepost.model.arrays import Array
-from fepost.runtime.kernels import helper, kernel
+from fepost.runtime.kernels import allocating_kernel, helper, kernel
 
 ENVELOPE, LOW, MADSEN = range(3)
 _GROUP = 16  # Lags between two looks at whether κ has died out.
@@ -93,7 +93,7 @@ def _weighted_series(terms: Array, kappas: Array, weights: Array) -> float:
     return total
 
 
-@kernel
+@allocating_kernel
 def _lag_sums(
     edges: Array, powers: Array, rates: Array, half_cycles: Array, series: Array, model: int, sums: Array
 ) -> None:

@@ -10,6 +10,7 @@ from fepost.processing.correction.envelope import CycleDamage
 from fepost.processing.correction.hermite import Hermite
 from fepost.processing.damage.curve import LocalCurve
 from fepost.processing.damage.methods import require_one_slope
+from fepost.processing.scatter.lag_table import tabulated_lag_sum
 from fepost.processing.scatter.lags import ENVELOPE, LOW, MADSEN, lag_sum
 from fepost.processing.scatter.multimodal import multimodal_cov
 from fepost.processing.scatter.series import POWERS, covariance_series
@@ -44,6 +45,7 @@ class Scatter:
     damping: float | None = None
     fit: str = "all"
     is_named: bool = True  # Otherwise it is only the default, and gives way to a record's own scatter under bursts.
+    is_tabulated: bool = False  # Whether there are enough points to pay for a table of correlations.
 
     def check(self, curve: SNCurve) -> None:
         """Refuse the models that cannot follow this curve."""
@@ -78,7 +80,9 @@ class Scatter:
             series = covariance_series(CycleDamage.of(spectra.rms, curve, None))
             series = series * ratio(variance, series.sum(axis=1))[:, None]
         model = _LAG_MODELS[self.model]
-        later = lag_sum(spectra.edges, spectra.powers, spectra.crossing_rate, count, series, model)
+        later = tabulated_lag_sum(spectra, count, series) if self.is_tabulated and model == ENVELOPE else None
+        if later is None:
+            later = lag_sum(spectra.edges, spectra.powers, spectra.crossing_rate, count, series, model)
         return np.sqrt((variance + 2 * later) / count)
 
     def _oscillator(self, spectra: Spectra, cycles: Array, curve: LocalCurve) -> tuple[Array, Array]:

@@ -52,15 +52,15 @@ def skewness_and_kurtosis(history: History, shapes: Array, equivalent: Equivalen
 def leading_axes(covariance: Array) -> Array:
     """The unit eigenvector of each small matrix's largest eigenvalue."""
     axes = np.zeros(covariance.shape[:2])
-    _by_squaring(np.ascontiguousarray(covariance), axes)
+    power, square = np.empty((2, *covariance.shape[1:]))
+    _by_squaring(np.ascontiguousarray(covariance), power, square, axes)
     return axes
 
 
 @kernel
-def _by_squaring(matrices: Array, axes: Array) -> None:
+def _by_squaring(matrices: Array, power: Array, square: Array, axes: Array) -> None:
     """A high power of a matrix has rank one, which is when its trace squared equals the trace of its square."""
     size = matrices.shape[1]
-    power, square = np.empty((size, size)), np.empty((size, size))
     for point in range(len(matrices)):
         trace = 0.0
         for i in range(size):
@@ -97,8 +97,7 @@ def _by_squaring(matrices: Array, axes: Array) -> None:
 def _sign(leading: Array, weighted: Array, reference: Array, history: History) -> Array:
     """±1 from the correlation with the reference; without one, from the mode that contributes most."""
     product = (weighted * reference).sum(axis=1)
-    spread = np.linalg.norm(history.basis, axis=1)
-    parts = leading * spread
+    parts = leading * history.deviations
     largest = np.take_along_axis(parts, np.abs(parts).argmax(axis=1)[:, None], axis=1)[:, 0]
     correlated = np.abs(product) > 1e-12 * (weighted**2).sum(axis=1)
     return np.where(np.where(correlated, product, largest) < 0, -1.0, 1.0)

@@ -8,7 +8,7 @@ import numpy as np
 from fepost.model.arrays import Array
 from fepost.model.errors import InputError
 from fepost.processing.statistics.spectra import Spectra, line_edges
-from fepost.runtime.kernels import kernel
+from fepost.runtime.kernels import allocating_kernel, kernel
 
 # Of a line's trace: room for matrices that were printed with five digits.
 _TOLERANCE = 1e-4
@@ -85,7 +85,7 @@ def _mirror(size: int, parts: int) -> tuple[Array, Array]:
     return places, np.resize([1.0, -1.0][:parts], len(places))
 
 
-@kernel
+@allocating_kernel
 def _integrate(values: Array, weights: Array, mirror: Array, signs: Array, sums: Array, suspect: Array) -> None:
     """Add up both moments in one pass, and mark the points that need a check line by line.
 

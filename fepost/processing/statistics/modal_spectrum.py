@@ -1,105 +1,151 @@
 """The cross-spectrum of the modal coordinates, reduced to what the points need."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from fepost.model.arrays import Array, ratio
+from fepost.model.cached import cached_property
+from fepost.processing.statistics.band_tables import AmplitudeTable, PairTable
+from fepost.processing.statistics.bands import first_lines
 from fepost.processing.statistics.pairs import pack
 from fepost.processing.statistics.spectra import with_basic_orders
-from fepost.runtime.kernels import kernel
+from fepost.runtime.progress import task
 from fepost.runtime.threads import spans
 
-_BAND_LOSS = 3e-4
-_BAND_RATIO = 0.25
-_COMPRESSED_PAIRS = 2500
+Amplitudes = Callable[[slice], Array]  # The complex (lines, modes, sources) response at these lines.
+
+_FEW_MODES = 32  # Up to here, looking for a smaller basis does not pay.
+_MOST_PAIRED = 80  # Coordinates, up to which a table of their pairs is the quicker one.
+_NEGLIGIBLE = 1e-7  # Of a mode's RMS.
+_BLOCK_VALUES = 1 << 21
 
 
 @dataclass(frozen=True)
 class ModalSpectrum:
-    """`moments` holds the complex (modes, modes) matrices ∫ f^m E[q qᴴ] df, one for each order.
+    """`moments` holds the real part of ∫ f^m E[x xᴴ] df for each order, and `quadratures` the imaginary one of 1 and 3.
 
-    The real part's integral over each band, as a (pairs, bands) table, is the product of the matrices
-    in `band_factors`. It has low rank, about twice the number of modes for one load.
+    x are the modal coordinates q, or with a `basis` fewer ones, for which q = basis @ x.
+    The `bands` lie between the `edges`.
     """
 
     orders: tuple[float, ...]
     moments: Array
     edges: Array
-    band_factors: tuple[Array, ...]
+    bands: PairTable | AmplitudeTable | None = None
+    quadratures: Array | None = None
+    basis: Array | None = None
 
     @classmethod
-    def of_lines(
-        cls,
-        frequencies: Array,
-        edges: Array,
-        auto: Array,
-        cross: Callable[[slice], Array],
-        orders: Iterable[float],
-    ) -> "ModalSpectrum":
-        """From the variance in each line: `auto` (lines, modes), `cross(lines)` (lines, modes, modes)."""
+    def of_lines(cls, frequencies: Array, edges: Array, cross: Array, orders: Iterable[float]) -> "ModalSpectrum":
+        """From the (lines, modes, modes) covariance in each line."""
         orders = with_basic_orders(orders)
-        modes = auto.shape[1]
-        band = _bands(frequencies, edges, auto)
-        moments = np.zeros((len(orders), modes * modes), complex)
-        table = np.zeros((band[-1] + 1, modes * (modes + 1) // 2))
-        for span in spans(len(frequencies), max(1, (1 << 20) // modes**2)):
-            part = cross(span)
-            moments += frequencies[span] ** np.array(orders)[:, None] @ part.reshape(len(part), -1)
-            present, starts = np.unique(band[span], return_index=True)
-            table[present] += np.add.reduceat(pack(part.real), starts)
-        limits = np.append(edges[np.flatnonzero(np.diff(band, prepend=-1))], edges[-1])
-        return cls(orders, moments.reshape(-1, modes, modes), limits, _factors(table.T, auto.sum(axis=0)))
+        firsts = first_lines(frequencies, edges, cross.diagonal(axis1=1, axis2=2).real)
+        moments = np.tensordot(frequencies ** np.array(orders)[:, None], cross.real, 1)
+        quadratures = np.tensordot(np.array([frequencies, frequencies**3]), cross.imag, 1)
+        limits = np.append(edges[firsts], edges[-1])
+        table = PairTable.of(np.add.reduceat(pack(cross.real), firsts), limits)
+        return cls(orders, moments, limits, table, quadratures)
+
+    @classmethod
+    def of_amplitudes(
+        cls, frequencies: Array, edges: Array, amplitudes: Amplitudes, orders: Iterable[float]
+    ) -> "ModalSpectrum":
+        """From the response to independent sources. No line's matrix is ever built."""
+        orders = with_basic_orders(orders)
+        blocks = spans(len(frequencies), max(256, _BLOCK_VALUES // amplitudes(slice(1)).size))
+
+        def each(own: Amplitudes, label: str) -> Iterator[tuple[Array, Array]]:
+            with task(label, len(blocks)) as advance:
+                for block in blocks:
+                    yield frequencies[block], own(block)
+                    advance(1)
+
+        auto = np.concatenate([(np.abs(part) ** 2).sum(axis=2) for _, part in each(amplitudes, "Modal spectrum")])
+        firsts = first_lines(frequencies, edges, auto)
+        basis, inverse = _smaller_basis(frequencies, auto, each(amplitudes, "Shared shapes")) or (None, None)
+
+        def reduced(lines: slice) -> Array:
+            found = amplitudes(lines)
+            return found if inverse is None else np.tensordot(found, inverse, (1, 1)).swapaxes(1, 2)
+
+        size = auto.shape[1] if basis is None else basis.shape[1]
+        moments, quadratures = np.zeros((len(orders), size, size)), np.zeros((2, size, size))
+        for block in each(reduced, "Spectral moments"):
+            moments += line_moments(*block, orders)
+            quadratures += _quadratures(*block)
+        limits, by_band = np.append(edges[firsts], edges[-1]), _by_band(each(reduced, "Bands"), firsts)
+        if size > _MOST_PAIRED:
+            table = AmplitudeTable.of(by_band, np.sqrt(moments[0].diagonal()))
+            return cls(orders, moments, limits, table, quadratures, basis)
+        covariances = [pack(line_moments(np.ones(len(own)), own, [0])[0]) for own in by_band]
+        return cls(orders, moments, limits, PairTable.of(np.array(covariances), limits), quadratures, basis)
 
     def moment(self, order: float) -> Array:
         return self.moments[self.orders.index(order)]
 
+    @cached_property
+    def packed_moments(self) -> Array:
+        """(orders, pairs)."""
+        return pack(self.moments)
 
-def _bands(frequencies: Array, edges: Array, auto: Array) -> Array:
-    """The band of each line: narrow at resonances and steps, wide where every mode's PSD is level."""
-    widths = np.diff(edges)
-    density = ratio(auto, widths[:, None])
-    density = ratio(density, density.max(axis=0))
-    density = np.ascontiguousarray(ratio(density, np.sqrt(widths @ density**2)))
-    mean_frequencies = ratio(frequencies @ auto, auto.sum(axis=0), np.inf)
-    lowest = min(mean_frequencies.min(), edges[-1])
-    band, loss = np.empty(len(widths), np.int64), _BAND_LOSS
-    while True:
-        _merge_lines(edges, density, loss, lowest / 4, band)
-        if band[-1] < min(200 + 24 * auto.shape[1], 1500) or loss > 1:
-            return band
-        loss *= 1.5
+    @property
+    def modal_covariance(self) -> Array:
+        """That of q itself."""
+        own = self.moment(0)
+        return own if self.basis is None else self.basis @ own @ self.basis.T
 
-
-@kernel
-def _merge_lines(edges: Array, density: Array, loss: float, floor: float, band: Array) -> None:
-    """Close a band before its mean would lose more than `loss` of any mode's ∫ S² df."""
-    lines, modes = density.shape
-    total, squares = np.zeros(modes), np.zeros(modes)
-    first, count = 0, 0
-    for line in range(lines):
-        width, extent = edges[line + 1] - edges[line], edges[line + 1] - edges[first]
-        lost = 0.0
-        for mode in range(modes):
-            total[mode] += width * density[line, mode]
-            squares[mode] += width * density[line, mode] ** 2
-            lost = max(lost, squares[mode] - total[mode] ** 2 / extent)
-        if line > first and (lost > loss or extent > _BAND_RATIO * max(edges[first], floor)):
-            first, count = line, count + 1
-            for mode in range(modes):
-                total[mode] = width * density[line, mode]
-                squares[mode] = width * density[line, mode] ** 2
-        band[line] = count
+    @cached_property
+    def modal_variances(self) -> Array:
+        return self.modal_covariance.diagonal().copy()
 
 
-def _factors(table: Array, variances: Array) -> tuple[Array, ...]:
-    """`table` as two thin matrices where that is exact to rounding and saves work."""
-    pairs, bands = table.shape
-    if 30 < pairs <= _COMPRESSED_PAIRS:
-        scale = pack(np.sqrt(np.outer(variances, variances)))[:, None]
-        left, values, right = np.linalg.svd(ratio(table, scale), full_matrices=False)
-        rank = max(1, int((values > 1e-14 * values[0]).sum()))
-        if rank * (pairs + bands) < pairs * bands:
-            return scale * left[:, :rank] * values[:rank], np.ascontiguousarray(right[:rank])
-    return (np.ascontiguousarray(table),)
+def line_moments(lines: Array, amplitudes: Array, orders: Iterable[float]) -> Array:
+    """The real (orders, coordinates, coordinates) moments of complex (lines, coordinates, sources) amplitudes."""
+    parts = np.ascontiguousarray(amplitudes.swapaxes(0, 1), complex).view(float).reshape(amplitudes.shape[1], -1)
+    frequencies = np.repeat(lines, 2 * amplitudes.shape[2])
+    return np.array([(part := parts * frequencies ** (order / 2)) @ part.T for order in orders])
+
+
+def _quadratures(lines: Array, amplitudes: Array) -> Array:
+    """The imaginary parts of the moments of order 1 and 3."""
+    parts = amplitudes.swapaxes(0, 1).reshape(amplitudes.shape[1], -1)
+    frequencies, real = np.repeat(lines, amplitudes.shape[2]), parts.real.copy()
+    halves = np.array([(parts.imag * frequencies**order) @ real.T for order in (1, 3)])
+    return halves - halves.swapaxes(1, 2)
+
+
+def _smaller_basis(
+    frequencies: Array, auto: Array, blocks: Iterable[tuple[Array, Array]]
+) -> tuple[Array, Array] | None:
+    """A basis for the response, and its inverse. None if it would save little.
+
+    Modes far above the band all follow the load, so a few shapes serve them all. Modes that overlap share shapes too.
+    What is left out is negligible beside each mode's own λ0 and λ4.
+    """
+    variances, modes = auto.sum(axis=0), auto.shape[1]
+    if modes <= _FEW_MODES or not variances.any():
+        return None
+    slowest = ratio(frequencies**4 @ auto, variances, np.inf).min()
+    inverse, triangle = ratio(1.0, np.sqrt(variances)), np.empty((0, modes))
+    for lines, amplitudes in blocks:
+        rows = (amplitudes.swapaxes(1, 2) * np.sqrt(1 + lines**4 / slowest)[:, None, None]).reshape(-1, modes) * inverse
+        triangle = np.asarray(np.linalg.qr(np.vstack([triangle, rows.real, rows.imag]), mode="r"))
+    _, sizes, axes = np.linalg.svd(triangle, full_matrices=False)
+    kept = axes[sizes > _NEGLIGIBLE]
+    return None if len(kept) > 0.8 * modes else (np.sqrt(variances)[:, None] * kept.T, kept * inverse)
+
+
+def _by_band(blocks: Iterable[tuple[Array, Array]], firsts: Array) -> Iterator[Array]:
+    """The amplitudes of each band, from those of blocks that follow one another."""
+    done, held = 0, list[Array]()
+    for _, amplitudes in blocks:
+        cuts = firsts[(firsts >= max(done, 1)) & (firsts < done + len(amplitudes))] - done
+        for start, stop in pairwise([0, *cuts]):
+            yield np.concatenate([*held, amplitudes[start:stop]])
+            held = []
+        held.append(amplitudes[cuts[-1] if len(cuts) else 0 :])
+        done += len(amplitudes)
+    yield np.concatenate(held)

@@ -4,7 +4,7 @@ import numpy as np
 
 from fepost.model.arrays import Array
 from fepost.processing.statistics.history import History
-from fepost.runtime.kernels import helper, kernel
+from fepost.runtime.kernels import allocating_kernel, helper
 from fepost.runtime.threads import spans
 
 _TILE = 288
@@ -54,7 +54,7 @@ def _project(rows: Array, point: int, row: int, part: Array, out: Array) -> None
             out[at + 3 * _TILE] = keep * out[at + 3 * _TILE] + d0 * q0 + d1 * q1 + d2 * q2 + d3 * q3
 
 
-@kernel
+@allocating_kernel
 def _add_powers(rows: Array, block: Array, order: int, sums: Array) -> None:
     """Of each point's row 0: Σ|s|^order, or for order 0, Σs³ and Σ|Y|⁴ with the other rows as Y."""
     part, values, squares = np.zeros((rows.shape[2], _TILE)), np.zeros(4 * _TILE), np.zeros(4 * _TILE)

@@ -16,17 +16,26 @@ def with_basic_orders(orders: Iterable[float]) -> tuple[float, ...]:
     return tuple(dict.fromkeys((*BASIC_ORDERS, *orders)))
 
 
+@dataclass(frozen=True, eq=False)
+class Curves:
+    """Orthonormal (curves, bands) `values`, of which the histogram of every point is a sum."""
+
+    edges: Array
+    values: Array
+
+
 @dataclass(frozen=True)
 class Spectra:
     """Moments λ_m = ∫ f^m S df, f in Hz, of shape (points, orders).
 
-    `powers`, of shape (points, bands), is the variance between each two `edges`: the PSD as a histogram.
+    `amounts` holds how much of each of the `curves` a point's histogram has. Without curves, it is the histogram.
     """
 
     orders: tuple[float, ...]
     moments: Array
     edges: Array
-    powers: Array
+    amounts: Array
+    curves: Curves | None = None
 
     @classmethod
     def of_lines(cls, frequencies: Array, psd: Array, orders: Iterable[float] = ()) -> "Spectra":
@@ -35,6 +44,11 @@ class Spectra:
         edges = line_edges(frequencies)
         powers = psd * np.diff(edges)
         return cls(orders, powers @ frequencies[:, None] ** np.array(orders), edges, powers)
+
+    @cached_property
+    def powers(self) -> Array:
+        """(points, bands): the variance between each two `edges`, which is the PSD as a histogram."""
+        return self.amounts if self.curves is None else self.amounts @ self.curves.values
 
     def moment(self, order: float) -> Array:
         return np.maximum(self.moments[:, self.orders.index(order)], 0)

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 from scipy import fft
 
-from fepost.model.arrays import Array, ratio
+from fepost.model.arrays import Array, mean_and_deviation, ratio
 from fepost.model.rows import ArrayRows
 from fepost.model.signals import Coordinates, Record
 from fepost.processing.statistics.modal_spectrum import ModalSpectrum
@@ -14,6 +15,8 @@ from fepost.processing.statistics.spectra import line_edges
 from fepost.runtime.threads import parallel_map
 
 _TABLE_VALUES = 1 << 23
+_LONG_VALUES = 1 << 23
+_TAPER_CYCLES = 10
 
 
 @dataclass(frozen=True)
@@ -34,7 +37,7 @@ class Periodogram:
         return self.auto / np.diff(self.edges)[:, None]
 
     def modal_spectrum(self, orders: Iterable[float]) -> ModalSpectrum:
-        return ModalSpectrum.of_lines(self.frequencies, self.edges, self.auto, self.cross.__getitem__, orders)
+        return ModalSpectrum.of_lines(self.frequencies, self.edges, self.cross, orders)
 
 
 def welch(coordinates: Coordinates, mean: Array) -> Periodogram:
@@ -42,34 +45,59 @@ def welch(coordinates: Coordinates, mean: Array) -> Periodogram:
 
     The window's squares add up to one, so a burst counts the same wherever it falls, and its side lobes
     fall fast enough for the fourth moment. High lines are pooled, about a thousandth of f wide.
+    The segments of a long record overlap by an eighth, unless a channel is too slow for so short a taper.
     """
     samples, channels = coordinates.samples, coordinates.modes
     length = min(samples, fft.next_fast_len(min(max(samples // 16, 256), (1 << 21) // channels), real=True))
-    starts = np.linspace(0, samples - length, int(np.ceil(2 * (samples - length) / length)) + 1).astype(int)
-    window = np.sin(np.pi / 2 * np.sin(np.pi * (np.arange(length) + 0.5) / length) ** 2)
+    if coordinates.rows.size >= _LONG_VALUES:
+        found = _averaged(coordinates, mean, length, length // 8)
+        typical = ratio(found.frequencies @ found.auto, found.auto.sum(axis=0), np.inf)
+        if typical.min() * (length // 8) / coordinates.sample_rate >= _TAPER_CYCLES:
+            return found
+    return _averaged(coordinates, mean, length, length / 2)
+
+
+def _averaged(coordinates: Coordinates, mean: Array, length: int, taper: float) -> Periodogram:
+    """Over segments of this length that rise and fall, and overlap, for `taper` samples."""
+    samples, channels = coordinates.samples, coordinates.modes
+    starts = np.linspace(0, samples - length, int(np.ceil((samples - length) / (length - taper))) + 1).astype(int)
+    if taper < length / 2 and len(starts) > 1:
+        taper = min(length - (samples - length) / (len(starts) - 1), length / 2)
+    window = window_of(length, taper)
     lines = fft.rfftfreq(length, 1 / coordinates.sample_rate)
-    weight = np.full(len(lines), 2 / (length * (window**2).sum() * len(starts)))
-    weight[[0, -1] if length % 2 == 0 else [0]] /= 2
     pools = _pools(len(lines), channels)
 
     def segment(start: int) -> Array:
-        values = (coordinates.block(start, start + length) - mean) * window[:, None]
-        amplitudes = fft.rfft(values, axis=0) * np.sqrt(weight)[:, None]
-        parts = [amplitudes[first:last].reshape(-1, size, channels) for first, last, size in pools]
-        return np.concatenate([part.swapaxes(1, 2) @ part.conj() for part in parts])
+        values = np.subtract(coordinates.block(start, start + length).T, mean[:, None], order="C")
+        values *= window
+        amplitudes = fft.rfft(values)
+        amplitudes[:, [0, -1] if length % 2 == 0 else [0]] *= 0.5**0.5
+        parts = [amplitudes[:, first:last].reshape(channels, -1, size).swapaxes(0, 1) for first, last, size in pools]
+        return np.concatenate([part @ part.conj().swapaxes(1, 2) for part in parts])
 
-    cross = np.asarray(sum(parallel_map(segment, starts)))
     firsts = np.concatenate([np.arange(first, last, size) for first, last, size in pools])
+    cross = reduce(np.add, parallel_map(segment, starts, "Spectrum of the record"))
     centres = np.add.reduceat(lines, firsts) / np.diff(firsts, append=len(lines))
     edges = line_edges(lines)
-    return Periodogram(centres, np.append(edges[firsts], edges[-1]), cross)
+    return Periodogram(
+        centres, np.append(edges[firsts], edges[-1]), cross * (2 / (length * (window**2).sum() * len(starts)))
+    )
+
+
+def window_of(length: int, taper: float) -> Array:
+    """It rises and falls for `taper` samples. The squares of two that overlap by as many add up to one."""
+    inwards = np.minimum(np.arange(length), np.arange(length)[::-1]) + 0.5
+    window = np.ones(length)
+    window[inwards < taper] = np.sin(np.pi / 2 * np.sin(np.pi / 2 * inwards[inwards < taper] / taper) ** 2)
+    return window
 
 
 def record_psd(record: Record) -> Periodogram:
     """The periodogram of one channel with two samples or more, scaled to the record's own variance."""
     values = record.values[:, None]
-    found = welch(Coordinates(ArrayRows(values), record.sample_rate), values.mean(axis=0))
-    return Periodogram(found.frequencies, found.edges, found.cross * ratio(values.var(), found.auto.sum()))
+    mean, deviation = mean_and_deviation(record.values)
+    found = welch(Coordinates(ArrayRows(values), record.sample_rate), np.array([mean]))
+    return Periodogram(found.frequencies, found.edges, found.cross * ratio(deviation**2, found.auto.sum()))
 
 
 def _pools(lines: int, channels: int) -> list[tuple[int, int, int]]:

@@ -166,3 +166,11 @@ def _members(card: Card, sets: dict[str, list[Array]]) -> Array:
         parts = [part for word in words if word.upper() in sets for part in sets[word.upper()]]
         parts.append(np.array([word for word in words if not word[0].isalpha() and word[0] != "_"], np.int64))
     return np.concatenate([np.empty(0, np.int64), *parts])
+
+
+def elements_by_face(deck: Deck, surface: Card) -> dict[str, Array]:
+    """The numbers of the elements that a *SURFACE names for each face, such as S2."""
+    found: dict[str, list[Array]] = {}
+    for elements, face in surface.rows():
+        found.setdefault(face.upper(), []).append(members_of(elements, deck.element_sets))
+    return {face: np.concatenate(parts) for face, parts in found.items()}

@@ -9,15 +9,11 @@ import numpy as np
 from fepost.model.arrays import Array, positions
 from fepost.model.elements import SURFACES
 from fepost.model.errors import InputError
-from fepost.model.faces import cell_nodes, faces_of
+from fepost.model.faces import TYPE_OF_FACE, TYPE_OF_SOLID, cell_nodes, faces_of
 from fepost.model.mesh import HELD_SET, LINKED_SET, Mesh
 from fepost.model.model import Model
-from fepost.readers.calculix.cards import Card, Deck, continuum, element_table, members_of
+from fepost.readers.calculix.cards import Card, Deck, continuum, element_table, elements_by_face, members_of
 from fepost.readers.request import Request
-
-# VTK's types, by the number of nodes.
-_SOLIDS = {4: 10, 6: 13, 8: 12, 10: 24, 15: 26, 20: 25}
-_SURFACES = {3: 5, 4: 9, 6: 22, 8: 23}
 
 
 def read(path: Path, request: Request) -> Model:
@@ -25,7 +21,7 @@ def read(path: Path, request: Request) -> Model:
     deck, blocks = Deck(path), []
     for card in deck.named("ELEMENT"):
         family, nodes = continuum(card) or ("", 0)
-        if kind := (_SOLIDS if family == "C3D" else _SURFACES).get(nodes):
+        if kind := (TYPE_OF_SOLID if family == "C3D" else TYPE_OF_FACE).get(nodes):
             table = element_table(card)
             blocks.append((kind, table[:, 0], table[:, 1:]))
     node_id, points = deck.nodes
@@ -69,12 +65,9 @@ def _surface_points(deck: Deck, mesh: Mesh, card: Card) -> Array:
     if card.option("TYPE") == "NODE":
         points = positions(mesh.ids("point"), np.concatenate([members_of(w, deck.node_sets) for w in card.words()]))
         return points[points >= 0]
-    by_face: dict[str, list[Array]] = {}
-    for elements, face in card.rows():
-        by_face.setdefault(face.upper(), []).append(members_of(elements, deck.element_sets))
     parts = []
-    for face, members in by_face.items():
-        cells = positions(mesh.ids("cell"), np.concatenate(members))
+    for face, elements in elements_by_face(deck, card).items():
+        cells = positions(mesh.ids("cell"), elements)
         for kind, _, nodes in cell_nodes(mesh, cells[cells >= 0]):
             if kind in SURFACES and face not in ("SPOS", "SNEG", "S1", "S2"):
                 raise InputError("an edge is no surface.")

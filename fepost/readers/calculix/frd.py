@@ -128,7 +128,7 @@ def _nodal(file: FrdFile, blocks: list[Block], mesh: Mesh, width: int) -> Array:
         out[case] = np.nan
         out[case, node_positions(nodes, ids)] = values
 
-    list(parallel_map(fill, range(len(blocks))))
+    list(parallel_map(fill, range(len(blocks)), "Reading the modes"))
     return out
 
 

@@ -54,7 +54,7 @@ class ShapeIntegrals:
         means, squares, volumes = [], [], []
         for material in materials:
             blocks = cell_blocks(mesh, np.flatnonzero(is_solid & (mesh.cell_data["material"] == material)))
-            nodes, weights, parts = zip(*parallel_map(integrate, blocks))
+            nodes, weights, parts = zip(*parallel_map(integrate, blocks, "Integrating the shapes"))
             owners = np.concatenate(nodes)
             nodal = [np.bincount(owners, form, len(shapes)) for form in np.concatenate(weights, axis=1)]
             means.append(_weighted_sums(np.array(nodal), shapes))

@@ -11,14 +11,12 @@ import numpy as np
 from fepost.model.arrays import Array, positions
 from fepost.model.cached import cached_property
 from fepost.model.errors import InputError
+from fepost.model.faces import TYPE_OF_SOLID, faces_of
 from fepost.model.mesh import Mesh
 from fepost.model.rows import Rows
-from fepost.readers.calculix.cards import Card, Deck, members_of, number
+from fepost.readers.calculix.cards import Card, Deck, elements_by_face, members_of, number
 
 EXPANDED = r"S\d.*|B\d.*|M3D.*"  # Types that CalculiX replaces by solids with new nodes.
-# The corners of each face of a solid, by its number of nodes.
-_TETRA, _WEDGE, _BRICK = "012 031 132 230", "012 345 0143 1254 2035", "0123 4765 0451 1562 2673 3740"
-_FACES = {4: _TETRA, 10: _TETRA, 6: _WEDGE, 15: _WEDGE, 8: _BRICK, 20: _BRICK}
 _FITTED_NODES = 200
 
 
@@ -93,19 +91,17 @@ class _Motion:
         card: Card = {surface.option("NAME"): surface for surface in self.deck.named("SURFACE")}[name]
         if card.option("TYPE") == "NODE":
             return np.concatenate([members_of(word, self.deck.node_sets) for word in card.words()])
-        by_face: dict[str, list[Array]] = {}
-        for elements, face in card.rows():
-            by_face.setdefault(face.upper(), []).append(members_of(elements, self.deck.element_sets))
-        return np.concatenate([self._element_nodes(np.concatenate(found), face) for face, found in by_face.items()])
+        by_face = elements_by_face(self.deck, card)
+        return np.concatenate([self._element_nodes(elements, face) for face, elements in by_face.items()])
 
     def _element_nodes(self, elements: Array, face: str = "") -> Array:
-        """All their nodes, or of solids the corners of one face, such as S2."""
+        """All their nodes, or of solids those of one face, such as S2."""
         parts = []
         for pattern in ("C3D.*", EXPANDED):
             for table in self.deck.elements(pattern):
                 nodes = table[np.isin(table[:, 0], elements), 1:]
                 if face and len(nodes) and pattern != EXPANDED:
-                    nodes = nodes[:, list(map(int, _FACES[nodes.shape[1]].split()[int(face[1:]) - 1]))]
+                    nodes = nodes[:, faces_of(TYPE_OF_SOLID[nodes.shape[1]])[int(face[1:]) - 1]]
                 parts.append(nodes.ravel())
         return np.unique(np.concatenate(parts))
 

@@ -102,7 +102,7 @@ def _stress(cases: Sequence[Case], mesh: Mesh, geometry: Geometry | None) -> tup
         if first.system is None:
             axes = shell_axes(mesh, first.elements, first.midside)
         else:
-            axes = geometry.axes(first.system, mesh.centres("cell")[at]) if geometry else np.eye(3)[None]
+            axes = geometry.axes(first.system, mesh.centres("cell", at)) if geometry else np.eye(3)[None]
             unturned += int((first.system < 0 if geometry else first.system != 0).sum())
         stress = np.array([to_global(t.stress, axes[:, None]).astype(np.float32) for t in tables if t])
         if not np.isfinite(stress).all():

@@ -25,6 +25,7 @@ from fepost.readers.tables.spreadsheet import sheet_rows
 from fepost.readers.tables.table import Channel, Table, choose_channel
 from fepost.readers.tables.time_axis import sample_rate_of
 from fepost.readers.unsupported import refuse_unsupported
+from fepost.runtime.threads import parallel_map, spans
 
 # Each module has read(path, channel) -> Table. Any other extension is text.
 _FORMATS = {
@@ -119,7 +120,8 @@ def read_coordinates(path: Path, sample_rate: float | None = None) -> Coordinate
     """Time, then a column for each mode."""
     with reading(path):
         table, rate = _sampled(read_table(path), sample_rate)
-        if not np.isfinite(table.values).all():
+        blocks = spans(len(table.values), 1 + (1 << 20) // table.width)
+        if not all(parallel_map(lambda span: np.isfinite(table.values[span]).all(), blocks)):
             table.column(int(np.argwhere(~np.isfinite(table.values))[0, 1]))
         return Coordinates(ArrayRows(table.values), rate)
 
@@ -187,7 +189,7 @@ def _sampled(table: Table, stated: float | None) -> tuple[Table, float]:
             f"row {table.rows[0]}: the comma could be a decimal mark or separate two columns. "
             "Use a decimal point, or name both columns in a header."
         )
-    rising = len(first) > 1 and (np.diff(first) >= 0).mean() > 0.9 and first[-1] > first[0]
+    rising = len(first) > 1 and first[-1] > first[0] and (np.diff(first[: 1 << 20]) >= 0).mean() > 0.9
     if rate is None and axis is None and table.width > 1 and (stated is None or rising):
         if (np.diff(first) == 1).all() and stated is not None:
             return table.without(0), stated

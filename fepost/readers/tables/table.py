@@ -47,7 +47,7 @@ class Table:
         columns = values[:, None] if values.ndim == 1 else values
         check_limit("channels", columns.shape[1])
         names = tuple(labels) or ((),) * columns.shape[1]
-        return cls(np.asarray(columns, float), names, np.arange(1, len(values) + 1), rate, kind=kind)
+        return cls(np.asarray(columns, float), names, np.arange(1, len(values) + 1, dtype=np.uint32), rate, kind=kind)
 
     @property
     def width(self) -> int:

@@ -2,6 +2,7 @@
 
 import csv
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
@@ -15,10 +16,36 @@ from fepost.readers.tables.table import Channel, Table
 
 _INLINE_COMMENT = re.compile(r"(?<=\d)[\s,;]*\s(#(?!N/A|[A-Z/0]+[!?])|!|//).*")
 _SAMPLE = 60
+_END = 2000  # Lines.
 
 
 def read(path: Path, channel: Channel) -> Table:
-    lines = [(n, line) for n, line in enumerate(read_text(path).split("\n"), 1) if line.strip(' \t,;"')]
+    lines = read_text(path).split("\n")
+    return _long_table(lines) or _table(enumerate(lines, 1))[0]
+
+
+def _long_table(lines: list[str]) -> Table | None:
+    """Only the ends of a long file are examined, if every line between them is a row of plain numbers."""
+    if len(lines) < 4 * _END:
+        return None
+    try:
+        table, delimiter = _table([*enumerate(lines[:_END], 1), *enumerate(lines[-_END:], len(lines) - _END + 1)])
+        if not delimiter or table.split_decimals or table.rows[0] > _END:
+            return None
+        middle = np.loadtxt(lines[_END:-_END], delimiter=delimiter.strip(" ") or None, comments=None, ndmin=2)
+    except (InputError, ValueError):
+        return None
+    if middle.shape != (len(lines) - 2 * _END, table.width):
+        return None
+    seam = int(np.searchsorted(table.rows, _END, side="right"))
+    values = np.concatenate([table.values[:seam], middle, table.values[seam:]])
+    rows = np.concatenate([table.rows[:seam], _END + 1 + np.arange(len(middle)), table.rows[seam:]])
+    return replace(table, values=values, rows=rows)
+
+
+def _table(numbered: Iterable[tuple[int, str]]) -> tuple[Table, str]:
+    """Also the separator, if the rows are plain numbers; a space stands for runs of blanks."""
+    lines = [(n, line) for n, line in numbered if line.strip(' \t,;"')]
     if stamped := is_stamped([line for _, line in lines[-5:]]):
         lines = list(zip((n for n, _ in lines), in_seconds([line for _, line in lines])))
     plain = [(n, line) for n, line in lines if line[0].isdigit() or not COMMENT.match(line)]
@@ -32,13 +59,15 @@ def read(path: Path, channel: Channel) -> Table:
     try:
         values = np.loadtxt((line for _, line in data), delimiter=delimiter, comments=None, ndmin=2)
         table = Table(values, header_labels(header, values.shape[1]), np.array([n for n, _ in data]))
+        separator = delimiter or " "
     except ValueError:
         rows = [(n, _cells(line, delimiter)) for n, line in data]
         table = table_of(header, [row for row in rows if row[1]], comma_is_decimal=delimiter == ";")
+        separator = ""
     if stamped:
-        return replace(table, labels=(TIME_LABEL, *table.labels[1:]))
+        return replace(table, labels=(TIME_LABEL, *table.labels[1:])), ""
     split = delimiter == "," and all(re.fullmatch(r"\s*[+-]?\d+,\d+([eE][+-]?\d+)?\s*", s) for _, s in data)
-    return replace(table, split_decimals=split and not all(table.labels))
+    return replace(table, split_decimals=split and not all(table.labels)), separator
 
 
 def _delimiter(lines: list[str]) -> str | None:

@@ -109,7 +109,7 @@ def test_counting_needs_no_more_memory_for_a_longer_record():
     from fepost.processing.statistics.spectra import Spectra
 
     def peak(samples):
-        history = History.of(Coordinates(ArrayRows(np.random.default_rng(0).normal(size=(samples, 4)))), False)
+        history = History.of(Coordinates(ArrayRows(np.random.default_rng(0).normal(size=(samples, 4)))))
         spectra = Spectra.of_lines(np.array([0.1, 0.3]), np.ones((12, 2)))
         tracemalloc.start()
         weights, material = random_model()["displacement"][..., 0].T, Material(fepost.SNCurve(5))

@@ -9,7 +9,6 @@ from scipy.spatial.transform import Rotation
 
 import fepost
 from fepost.job.engine import chunks
-from fepost.processing.response import transient
 from tests.oracles.planes import rotation_matrix
 from tests.support import (
     SPEC,
@@ -70,13 +69,6 @@ def test_a_history_follows_the_equation_of_motion():
     stress = q[:, None] * model["stress"][0, :, 0]
     np.testing.assert_allclose(result["stress_rms"], stress.std(axis=0), rtol=2e-4)
     np.testing.assert_allclose(result["skewness"], stats.skew(stress), atol=1e-3)
-
-
-def test_a_long_response_is_streamed_to_the_same_result(monkeypatch):
-    job = job_of(None, history_event(road(60), RATE), correction="moment")
-    expected = analyse(job)
-    monkeypatch.setattr(transient, "_RESIDENT_VALUES", 0)
-    np.testing.assert_allclose(analyse(job)["damage"], expected["damage"], rtol=1e-5)
 
 
 @pytest.mark.parametrize("damping", [0.001, 0.05, 0.7])

@@ -66,7 +66,7 @@ def test_a_short_random_record_starts_at_its_full_level():
     system = ModalSystem(np.array([60.0]), np.array([0.005]), np.ones((1, 1)))
     load = fepost.simulate([20, 500], [0.02, 0.02], 300, 2000, seed=0)[:, None]
     pieces = np.split(load, np.cumsum(np.random.default_rng(0).integers(1500, 2500, 290)))[:-1]
-    whole, *parts = (continuing_response(system, piece, 2000, np.zeros(1)).array for piece in (load, *pieces))
+    whole, *parts = (continuing_response(system, piece, 2000, np.zeros(1)).kept().array for piece in (load, *pieces))
     assert np.concatenate(parts).var() == pytest.approx(whole.var(), rel=0.08)
 
 

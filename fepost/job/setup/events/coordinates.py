@@ -13,6 +13,7 @@ from fepost.model.arrays import Array
 from fepost.model.errors import InputError
 from fepost.model.rows import ArrayRows, ColumnRows
 from fepost.model.signals import Coordinates
+from fepost.processing.response.decimation import thinned
 from fepost.readers.models import read_model
 from fepost.readers.tables.signals import read_coordinates
 
@@ -36,7 +37,8 @@ class CoordinatesEvent(RecordedEvent):
         if len(kept) < count:
             found = replace(found, rows=ColumnRows(found.rows, kept))
         leading = found.block(0, _EXAMINED_SAMPLES)[:, :_EXAMINED_MODES]
-        return cls.of_coordinates(section, name, setting, found, list(leading.T) if np.isfinite(leading).all() else [])
+        drivers = list(leading.T) if np.isfinite(leading).all() else []
+        return cls.of_coordinates(section, name, setting, thinned(found), drivers)
 
 
 def _read(source: Path | Array | None, sample_rate: float | None) -> Coordinates:

@@ -52,15 +52,16 @@ class HistoryEvent(RecordedEvent):
     ) -> "HistoryEvent":
         sections = section.load or []
         runs = [_stacked(records) for records in zip(*by_load)]
-        joined = [replace(records[0], values=np.concatenate([own.values for own in records])) for records in by_load]
+        joined = [replace(records[0], values=_end_to_end([own.values for own in records])) for records in by_load]
         loads = applied_loads(name, sections, joined, system, setting.sources, setting.layout)
         respond, rate = transient_response if section.repeats else continuing_response, joined[0].sample_rate
         responses = [respond(system, run, rate, _are_forces(loads)) for run in runs]
-        coordinates = Coordinates(_joined(responses), rate)
-        event = cls.of_coordinates(
-            section, name, setting, coordinates, list(runs[0].T), loads, list(map(len, responses))
-        )
-        return replace(event, drive=RecordLoads(np.concatenate(runs), rate))
+        stride = min(response.largest_stride() for response in responses)
+        rows = [response.kept(stride) for response in responses]
+        coordinates = Coordinates(_joined(rows), rate / stride)
+        event = cls.of_coordinates(section, name, setting, coordinates, list(runs[0].T), loads, list(map(len, rows)))
+        known = loads[0].periodogram if len(loads) == 1 else None
+        return replace(event, drive=RecordLoads(_end_to_end(runs), rate, known))
 
     def vary(self, variations: Sequence[Variation]) -> Sequence[object] | None:
         """A shock's peak hardly depends on damping, as a spectrum would have it. So a short one is counted again."""
@@ -70,8 +71,8 @@ class HistoryEvent(RecordedEvent):
         recordings = []
         for variation in variations:
             system = self.loads[0].system.varied(variation.frequency, variation.damping)
-            rows = transient_response(system, drive.values, drive.sample_rate, _are_forces(self.loads))
-            history = History.of(Coordinates(rows, drive.sample_rate), tensor=False)
+            rows = transient_response(system, drive.values, drive.sample_rate, _are_forces(self.loads)).kept()
+            history = History.of(Coordinates(rows, drive.sample_rate))
             recordings.append(Recording(history, True, Parts.of([len(rows)])))
         return recordings
 
@@ -85,6 +86,10 @@ class HistoryEvent(RecordedEvent):
 
 def _are_forces(loads: Sequence[Load]) -> Array:
     return np.array([not load.is_base for load in loads])
+
+
+def _end_to_end(parts: Sequence[Array]) -> Array:
+    return parts[0] if len(parts) == 1 else np.concatenate(parts)
 
 
 def _joined(responses: Sequence[Rows]) -> Rows:
@@ -102,4 +107,4 @@ def _stacked(records: Sequence[Record]) -> Array:
                 f"load {number} has {len(record.values)} samples at {record.sample_rate:g} Hz, and load 1 has "
                 f"{len(first.values)} at {first.sample_rate:g} Hz. Resample them to one time axis."
             )
-    return np.column_stack([record.values for record in records])
+    return first.values[:, None] if len(records) == 1 else np.column_stack([record.values for record in records])

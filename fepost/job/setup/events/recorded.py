@@ -14,7 +14,6 @@ from fepost.job.setup.sources import name_of
 from fepost.job.spec.schema import EventSection
 from fepost.model.arrays import Array, ratio
 from fepost.model.errors import InputError, located
-from fepost.model.rows import ArrayRows
 from fepost.model.signals import Coordinates
 from fepost.processing.counting.shared import SharedCount
 from fepost.processing.counting.signals import Recording
@@ -25,13 +24,13 @@ from fepost.processing.records.character import is_random
 from fepost.processing.records.stationarity import BLOCKS, FEWEST_CYCLES, block_tests
 from fepost.processing.scatter.models import Scatter
 from fepost.processing.scatter.record import FLAT_SLOPE, Parts
-from fepost.processing.statistics.history import History, tensor_is_cheaper
+from fepost.processing.statistics.history import History
 from fepost.processing.statistics.modal_stress import ModalStress
 from fepost.processing.statistics.pairs import pair_weights
 from fepost.processing.statistics.welch import welch
 from fepost.runtime.threads import spans
 
-_PIECE = 1 << 18  # Samples of the modal coordinates that are held at a time.
+_PIECE = 1 << 18  # Values of the modal coordinates that are held at a time.
 _STRETCHES = 8  # Of each part of a record that is not counted.
 _BURSTY = 3.5  # The kurtosis of a modal coordinate from which the variance models no longer hold.
 _GAUSSIAN = 0.1  # A kurtosis so near 3 moves the CoV by a few per cent, so a large model saves its transform.
@@ -73,18 +72,16 @@ class RecordedEvent(ModalEvent):
         """`drivers` show whether the event is random. It is one record, or several of these `lengths`."""
         if section.given("kurtosis", "skewness"):
             raise InputError("a history gives each point its own kurtosis and skewness. Remove the stated ones.")
-        rank = rank_of(setting.job.analysis.criterion)
-        tensor = tensor_is_cheaper(setting.layout.sites, coordinates.modes, coordinates.samples, rank)
-        with located(name_of(section.modal_coordinates, "modal response")):
-            history = History.of(coordinates, tensor)
         length, is_transient = loads[0].seconds if loads else coordinates.duration, section.repeats is not None
         random = not is_transient and any(map(is_random, drivers))
         closed = is_transient or (bool(loads) and not random)  # A load that is not random can only repeat.
         parts = Parts.of(list(lengths) or [coordinates.samples])
-        stretches = np.interp(
-            np.arange(_STRETCHES * len(parts) + 1), _STRETCHES * np.arange(len(parts) + 1), parts.edges
-        )
         is_estimated = random and not setting.job.analysis.counts_histories
+        edges = np.interp(np.arange(_STRETCHES * len(parts) + 1) / _STRETCHES, np.arange(len(parts) + 1), parts.edges)
+        edges = np.append(edges[:-1].astype(int), coordinates.samples).tolist()
+        with located(name_of(section.modal_coordinates, "modal response")):
+            history = History.of(coordinates, edges if is_estimated else ())
+        history = history.for_points(setting.layout.sites, rank_of(setting.job.analysis.criterion), exact=False)
         return cls(
             name=name,
             duration=section.time(length),
@@ -99,7 +96,7 @@ class RecordedEvent(ModalEvent):
             has_offset=is_transient or not loads or not all(load.is_base for load in loads),
             is_random=random,
             kurtosis=_leading_kurtosis(history) if random else 3.0,
-            local_covariances=history.local_covariances(stretches) if is_estimated else None,
+            local_covariances=history.local_covariances if is_estimated else None,
         )
 
     @property
@@ -117,7 +114,7 @@ class RecordedEvent(ModalEvent):
     @property
     def has_mean(self) -> bool:
         history = self.record.history
-        is_notable = (history.mean**2 > 1e-4 * history.modal_covariance.diagonal()).any()
+        is_notable = (np.abs(history.mean) > 1e-2 * history.deviations).any()
         return super().has_mean or bool(self.has_offset and is_notable)
 
     @property
@@ -201,19 +198,18 @@ class RecordedEvent(ModalEvent):
 
         def block(number: int) -> Array:
             start = number * length
-            pieces = (coordinates.block(start + span.start, start + span.stop) for span in spans(length, _PIECE))
-            return np.concatenate([piece @ weights for piece in pieces])
+            pieces = spans(length, _PIECE // coordinates.modes)
+            return np.concatenate([coordinates.block(start + at.start, start + at.stop) @ weights for at in pieces])
 
-        return block_tests(map(block, range(BLOCKS)), stress.material.curve.slope).stationary
+        return block_tests(block, BLOCKS, stress.material.curve.slope).stationary
 
 
 def _leading_kurtosis(history: History) -> float:
     """The largest among the first few coordinates that move, from an even sample of the record."""
-    coordinates, deviations = history.coordinates, np.sqrt(np.maximum(history.modal_covariance.diagonal(), 0))
+    coordinates, deviations = history.coordinates, history.deviations
     leading = np.flatnonzero(deviations > 1e-3 * deviations.max())[:3]
-    if not isinstance(coordinates.rows, ArrayRows):
-        values = coordinates.block(0, _PIECE * 4)[:, leading]
-    else:
-        values = coordinates.rows.array[:: 1 + coordinates.samples // _PIECE, leading].astype(float)
+    step = 1 + coordinates.samples // _PIECE
+    blocks = spans(coordinates.samples, step * max(1, 4 * _PIECE // step // coordinates.modes))
+    values = np.concatenate([coordinates.rows.window(at.start, at.stop)[::step, leading] for at in blocks], dtype=float)
     squares = (values - values.mean(axis=0)) ** 2
     return float(ratio((squares**2).mean(axis=0), squares.mean(axis=0) ** 2).max(initial=0))

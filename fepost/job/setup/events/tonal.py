@@ -22,11 +22,12 @@ from fepost.processing.estimators.local import LocalStress
 from fepost.processing.estimators.methods import Method
 from fepost.processing.estimators.tonal import TonalStress
 from fepost.processing.response.random import psd_response
-from fepost.processing.response.tones import States, SteadyLoads, line_moments
+from fepost.processing.response.tones import States, SteadyLoads
 from fepost.processing.scatter.models import Scatter
 from fepost.processing.scatter.sources import Variation
-from fepost.processing.statistics.modal_spectrum import ModalSpectrum
+from fepost.processing.statistics.modal_spectrum import ModalSpectrum, line_moments
 from fepost.processing.statistics.modal_stress import ModalStress
+from fepost.runtime.threads import parallel_map
 
 _STEP = 0.3  # Between the states of a sweep, in half widths of a resonance.
 _STEP_AT_A_KNEE = 0.05  # A lone sine passes an endurance limit abruptly.
@@ -67,14 +68,14 @@ class TonalEvent(ModalEvent):
         length, random = _pass_length(drive.sweeps, section), drive.random
         loads = applied_loads(name, sections, signals, system, setting.sources, setting.layout)
         lines, factors = drive.lines(system)
-        moments = line_moments(lines, system.transfer(lines) @ factors, np.array(setting.orders))
+        moments = line_moments(lines, system.transfer(lines) @ factors, setting.orders)
         return cls(
             name=name,
             duration=section.time(length or 0),
             source=setting.structure.name,
             mean=setting.mean_of(section),
             loads=loads,
-            spectrum=ModalSpectrum(setting.orders, moments, np.zeros(1), ()),
+            spectrum=ModalSpectrum(setting.orders, moments, np.zeros(1)),
             vectors=static_vectors(loads),
             drive=drive,
             states=drive.states(system, ORDERS),
@@ -96,9 +97,9 @@ class TonalEvent(ModalEvent):
 
     @property
     def bytes_per_site(self) -> int:
-        """More than it takes for one tone, so that a chunk stays in the processor's cache."""
+        """More than it takes for one tone on noise, so that a chunk stays in the processor's cache."""
         states, tones = self.states.frequencies.shape
-        return super().bytes_per_site + 8 * states * (60 if tones == 1 else 600)
+        return super().bytes_per_site + 8 * states * (14 if self.states.is_one_tone else 60 if tones == 1 else 600)
 
     def stress(self, points: Points) -> TonalStress:
         return TonalStress(
@@ -127,7 +128,8 @@ class TonalEvent(ModalEvent):
     def vary(self, variations: Sequence[Variation]) -> Sequence[object] | None:
         if not isinstance(drive := self.drive, SteadyLoads):
             return None
-        return [drive.states(self.loads[0].system.varied(own.frequency, own.damping), ORDERS) for own in variations]
+        systems = [self.loads[0].system.varied(own.frequency, own.damping) for own in variations]
+        return list(parallel_map(lambda system: drive.states(system, ORDERS), systems, "Varied models"))
 
     def varied_damage(self, stress: LocalStress, variants: Sequence[object]) -> Array:
         return np.array([_tonal(stress).damage_in(states) for states in variants if isinstance(states, States)])
