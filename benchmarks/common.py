@@ -30,6 +30,12 @@ def command(*arguments, repeats=2):
     return seconds, int(done.stdout.split("VmHWM:")[1].split()[0]) / 2**20
 
 
+def dgemm_rate():
+    """Operations a second."""
+    matrix = np.random.default_rng(0).normal(size=(4000, 4000))
+    return 2 * 4000**3 / best_of(lambda: matrix @ matrix)[0]
+
+
 def modal_model(points, modes=20):
     """Random shapes, with every mode below 1,250 Hz and of like importance: a hard case for planes and scatter."""
     rng, natural = np.random.default_rng(0), np.geomspace(40, 1200, modes)

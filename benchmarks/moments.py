@@ -3,7 +3,7 @@
 import numpy as np
 
 import fepost
-from benchmarks.common import best_of
+from benchmarks.common import best_of, dgemm_rate
 from fepost.processing.statistics.history import tensor_is_cheaper
 
 
@@ -25,12 +25,15 @@ def _direct_by_products(shape, coordinates):
     return [square.mean(), square @ stress / len(stress), square @ square / len(stress)]
 
 
+PEERS = {"direct NumPy": _direct, "direct NumPy, powers as products": _direct_by_products}
+
+
 def five_modes(folder):
     points = 7997
     shapes, coordinates = _inputs(points, 5, 24_000_000)
     ours, found = best_of(lambda: fepost.central_moments(shapes, coordinates), 4)
     work = "7,997 points, 5 modes, 24M samples", f"{ours:.3f} s"
-    for name, peer in (("direct NumPy", _direct), ("direct NumPy, powers as products", _direct_by_products)):
+    for name, peer in PEERS.items():
         theirs, expected = best_of(lambda peer=peer: [peer(shape, coordinates) for shape in shapes.T[:3]], 2)
         np.testing.assert_allclose(found[:, :3].T, expected, rtol=1e-9)
         yield (
@@ -44,8 +47,7 @@ def five_modes(folder):
 
 def many_modes(folder):
     """Only operations that a route cannot avoid count, each distinct product once."""
-    matrix = np.random.default_rng(0).normal(size=(4000, 4000))
-    rate = 2 * 4000**3 / best_of(lambda: matrix @ matrix)[0]
+    rate = dgemm_rate()
     for points, modes, samples in (
         (7997, 30, 1_000_000),
         (500, 30, 2_000_000),

@@ -72,3 +72,6 @@ def whole_run(folder):
     work = "`fepost run --no-images`: 1M points, 20 modes, `csv`, variance, files"
     beside = f"FLife planes and damage: {theirs * 1e3:.1f} ms a point"
     yield work, f"{ours:.1f} s, {memory:.2f} GiB", beside, f"{theirs * 1e6 / ours:,.0f}× faster"
+    least = command("run", block_job(folder, (100, 100, 100), 1, criterion="xx", variance="none")[0], "--no-images")[0]
+    work = "Its start-up and files: the same points with one mode, one component and no variance"
+    yield work, f"{least:.1f} s", f"that job: {ours:.1f} s", f"{least / ours:.0%} of it"

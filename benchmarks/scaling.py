@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+import tomllib
 
 import numpy as np
 
@@ -23,10 +24,17 @@ def _history_job(folder, samples):
     )
 
 
+def _events_job(folder, count):
+    path = block_job(folder, (20, 50, 50), criterion="csv")[0]
+    job = tomllib.loads(path.read_text())
+    return write_job(path, job | {"event": job["event"] * count})
+
+
 def tenfold(folder):
     cases = {
         "Points, 100k to 1M": lambda size: block_job(folder, (100, 100, 10 * size), criterion="csv")[0],
         "Samples for rainflow, 1.2M to 12M": lambda size: _history_job(folder, 1_200_000 * size),
+        "Events at 50,000 points, 3 to 30": lambda size: _events_job(folder, 3 * size),
         "Lines of nodal PSDs, 500 to 5,000": lambda size: psd_job(folder, 2000, 500 * size)[0],
     }
     for name, make in cases.items():
