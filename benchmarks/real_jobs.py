@@ -15,18 +15,37 @@ from benchmarks.moments import PEERS
 from tests.support import analyse, modal_transfer, write_job
 
 
+def _measured(job, folder):
+    """The 3,200 ragged lines of an analyser."""
+    lines = np.linspace(5, 2000, 3200)
+    levels = 0.01 * np.random.default_rng(0).chisquare(40, len(lines)) / 40
+    np.savetxt(folder / "measured.csv", np.column_stack([lines, levels]), delimiter=",")
+    return job | {"event": [{"duration": "100 h", "load": [{"base": "z", "psd": "measured.csv", "unit": "g"}]}]}
+
+
+def _uncertain(job, folder):
+    return job | {"uncertainty": {"damping": 0.2, "frequency": 0.03}}
+
+
 def many_modes(folder):
     """All modes lie in the band, where none can be dropped."""
 
-    def run(shape, modes):
-        job = block_job(folder, shape, modes)[0]
-        return *command("run", job, "--no-images"), best_of(lambda: analyse(job), 2)[0]
+    def run(shape, modes, change):
+        path = block_job(folder, shape, modes)[0]
+        if change:
+            write_job(path, change(tomllib.loads(path.read_text()), folder))
+        return *command("run", path, "--no-images"), best_of(lambda: analyse(path), 2)[0]
 
-    for shape, few, many in (((2, 2, 3), 30, (300, 1000)), ((20, 20, 50), 20, (200,))):
-        base, _, base_call = run(shape, few)
+    for kind, change, shape, few, many in (
+        ("A PSD", None, (2, 2, 3), 30, (300, 1000)),
+        ("A measured PSD of 3,200 lines", _measured, (2, 2, 3), 30, (300,)),
+        ("Uncertain damping and frequency", _uncertain, (20, 20, 50), 20, (200,)),
+        ("A PSD", None, (20, 20, 50), 20, (200,)),
+    ):
+        base, _, base_call = run(shape, few, change)
         for modes in many:
-            seconds, memory, call = run(shape, modes)
-            work, beside = f"A PSD at {np.prod(shape):,} points, {modes:,} modes", f"{few} modes"
+            seconds, memory, call = run(shape, modes, change)
+            work, beside = f"{kind} at {np.prod(shape):,} points, {modes:,} modes", f"{few} modes"
             yield (
                 work,
                 f"{seconds:.1f} s, {memory:.2f} GiB",

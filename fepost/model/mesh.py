@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from fepost.model.arrays import Array, finite_array, positions
+from fepost.model.cached import cached_property
 from fepost.model.errors import InputError, require_choice
 
 VERTEX = 1
@@ -104,6 +105,11 @@ class Mesh:
         """The solver's node or element ids; without them, positions counted from 1."""
         ids = self.node_id if location == "point" else self.element_id
         return np.arange(1, self.count(location) + 1) if ids is None else ids
+
+    @cached_property
+    def bounds(self) -> Array:
+        """The lowest and the highest corner of the box round the points."""
+        return np.array([[axis.min(), axis.max()] for axis in self.points.T]).T
 
     @property
     def is_shell(self) -> Array:

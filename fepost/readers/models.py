@@ -49,6 +49,14 @@ def read_mesh(path: Path) -> Mesh:
     return mesh
 
 
+def deck_mesh(result: Path, needs_sets: bool) -> Mesh | None:
+    """The mesh of the deck beside a CalculiX result, which is itself not read."""
+    from fepost.readers.calculix.deck import mesh_beside
+    from fepost.readers.calculix.facts import deck_beside
+
+    return mesh_beside(result, deck_beside(result), needs_sets) if result.suffix.lower() == ".frd" else None
+
+
 def _read(path: Path, request: Request) -> Model:
     suffix = path.suffix.lower()
     for entry in entry_points(group=ENTRY_POINT_GROUP):

@@ -10,7 +10,10 @@ from fepost.model.mesh import Mesh
 
 @dataclass(frozen=True)
 class Request:
-    """`static` asks for a static case in place of modes. The other fields are job keys."""
+    """`static` asks for a static case in place of modes, and `needs_sets` for named sets even if they are slow to read.
+
+    The other fields are job keys.
+    """
 
     static: bool = False
     step: int | None = None
@@ -19,6 +22,7 @@ class Request:
     stress_order: tuple[str, ...] | None = None
     stress_array: str | None = None
     location: str | None = None
+    needs_sets: bool = True
 
     def choose_step(self, steps: Mapping[int, str]) -> int:
         """The one step to read, of those that the file has. Each comes with a few words about it."""

@@ -59,10 +59,7 @@ def write_first_job(path: Path, out: Path, step: int | None, mesh: Path | None) 
     model = read_model(path, Request(step=step, mesh=read_mesh(mesh) if mesh else None))
     if (modes := model.modes) is None:
         raise InputError(f"{path}: {model.lacks}")
-    if model.mesh and path.suffix.lower() == ".frd" and path.with_suffix(".inp").is_file() and not mesh:
-        sets = _set_lines(read_model(path.with_suffix(".inp")))
-    else:
-        sets = _set_lines(model)
+    sets = _set_lines(model)
     with located(path):
         units, evidence = _likely_units(model, modes)
     said = [

@@ -17,7 +17,7 @@ _LABELS = 5
 
 def write_paraview_script(path: Path, result: Result, mesh: Mesh, final_folder: Path) -> None:
     """Every value enters as one JSON string, so no name can become code."""
-    low, high = mesh.points.min(axis=0), mesh.points.max(axis=0)
+    low, high = mesh.bounds
     size, centre = float(np.linalg.norm(high - low)) or 1.0, (low + high) / 2
     labels = []
     for spot in result.summary["hotspots"][:_LABELS]:

@@ -55,7 +55,7 @@ def run_stages(plan: Plan, event: Event, points: Points) -> EventResult:
         damage=np.where(overloaded, np.inf, damage),
         cov=event.cov(stress, plan.scatter) if plan.scatter else None,
         record_cov=event.record_cov(stress),
-        varied=None if event.variants is None else event.damage_ratios(stress, event.variants),
+        varied=None if event.variants is None else event.variants.ratios(stress),
         rms=stress.spectra.rms,
         peak=event.peak(stress),
         character=_character(plan, stress),

@@ -1,6 +1,5 @@
 """A closer look at the hot spots: counted damage, other methods, and where the damage comes from."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -17,6 +16,7 @@ from fepost.processing.damage.amplitudes import Cycles, damage_rate, exceedance_
 from fepost.processing.estimators.corrections import MOMENT, PUBLISHED, UNSCALED
 from fepost.processing.estimators.local import LocalStress
 from fepost.processing.estimators.methods import COUNT, SPECTRAL, Method
+from fepost.processing.estimators.varied import Variants
 from fepost.processing.statistics.modal_stress import ModalStress
 
 _SIMULATED_SAMPLES = 1 << 18
@@ -66,7 +66,7 @@ def gather_evidence(
             stress = event.stress(points)
             with np.errstate(over="ignore", invalid="ignore"):
                 mapped = _add_event(plan, event, stress, spots)
-                _add_variations(event, stress, variants[event.name], mapped, spots)
+                _add_variations(stress, variants[event.name], mapped, spots)
             if event.has_history:
                 histories.append((stress.recorded(), event.exposure))
             if sites[0] in chunk.sites:
@@ -81,7 +81,7 @@ def gather_evidence(
 def _add_event(plan: Plan, event: Event, stress: LocalStress, spots: list[Evidence]) -> Array:
     """Returns the event's mapped damage."""
     compared = [method for method in SPECTRAL if not (method.needs.one_slope and stress.curve.line.has_knee)]
-    plotted = dict.fromkeys([plan.method, COUNT] if event.has_history and event.follows_method else [plan.method])
+    plotted = event.plotted_methods(plan.method)
     cycles = {
         method: event.cycles(stress, method)
         for method in dict.fromkeys([*plotted, *compared, *[COUNT] * event.has_history])
@@ -91,7 +91,7 @@ def _add_event(plan: Plan, event: Event, stress: LocalStress, spots: list[Eviden
     damage = {method: values * (1 if method.counts else correction) for method, values in plain.items()}
     gaussian = plain[compared[0] if plan.method.counts else plan.method]
     published = [c for c in PUBLISHED if event.has_history and not (c.needs.one_slope and stress.curve.line.has_knee)]
-    corrected = {c.name: gaussian * (c.factor(stress)(UNSCALED) if event.follows_method else 1) for c in published}
+    corrected = {c.name: gaussian * event.takes(c).factor(stress)(UNSCALED) for c in published}
     spectra, shares, mapped = (
         stress.spectra,
         _mode_shares(plan, stress),
@@ -115,7 +115,7 @@ def _add_event(plan: Plan, event: Event, stress: LocalStress, spots: list[Eviden
         if event.is_spectrum:
             spot.simulated = (spot.simulated or 0.0) + _simulated_rate(stress, at) * event.exposure
             spot.simulated_mapped += plain[plan.method][at]
-        if (noise := stress.random_spectra) and not event.always_counted:
+        if noise := event.plotted_spectra(stress):
             spot.psds.append(Line(event.name, noise.centres, noise.powers[at] / np.diff(noise.edges)))
         spot.tones += [Line(event.name, *tone) for tone in stress.tone_amplitudes(at)]
         for method in plotted:
@@ -124,10 +124,8 @@ def _add_event(plan: Plan, event: Event, stress: LocalStress, spots: list[Eviden
     return mapped
 
 
-def _add_variations(
-    event: Event, stress: LocalStress, variants: Sequence[object] | None, mapped: Array, spots: list[Evidence]
-) -> None:
-    ratios = np.ones((1, len(spots))) if variants is None else event.damage_ratios(stress, variants)
+def _add_variations(stress: LocalStress, variants: Variants | None, mapped: Array, spots: list[Evidence]) -> None:
+    ratios = np.ones((1, len(spots))) if variants is None else variants.ratios(stress)
     for at, spot in enumerate(spots):
         spot.varied = spot.varied + mapped[at] * ratios[:, at]
 
@@ -144,7 +142,7 @@ def _simulated_rate(stress: LocalStress, point: int) -> float:
 
 def _correction(plan: Plan, event: Event, stress: LocalStress, plain: dict[Method, Array]) -> Array:
     """The factor on every spectral method. Beside a method that counts, it is the one that follows a count best."""
-    chosen = MOMENT if plan.method.counts and event.follows_method else plan.correction_of(event)
+    chosen = event.takes(MOMENT) if plan.method.counts else plan.correction_of(event)
     return ratio(plain[COUNT], plain[plan.method], 1.0) if chosen.counts else chosen.factor(stress)(UNSCALED)
 
 
@@ -167,7 +165,7 @@ def _mode_shares(plan: Plan, stress: LocalStress) -> dict[str, Array]:
     statistics = stress.statistics
     if not isinstance(statistics, ModalStress) or plan.shapes is None:
         return {}
-    shapes, kept = stress.form.factor @ statistics.shapes, plan.shapes.kept
+    shapes, kept = stress.modal_shapes, plan.shapes.kept
     parts = ((shapes @ statistics.spectrum.modal_covariance) * shapes).sum(axis=1)
     shares = ratio(parts, parts.sum(axis=1, keepdims=True))
     named = {str(mode + 1): shares[:, at] for at, mode in enumerate(kept)}

@@ -33,7 +33,7 @@ def _spots_above(floor: float, level: Array, mesh: Mesh | None, location: str) -
     if mesh is None:
         return [int(at) for at in candidates[:_COUNT]]
     places = mesh.centres(location, candidates)
-    radius = _SEPARATION * np.linalg.norm([np.ptp(axis) for axis in mesh.points.T])
+    radius = _SEPARATION * np.linalg.norm(np.ptp(mesh.bounds, axis=0))
     spots: list[int] = []
     while len(candidates) and len(spots) < _COUNT:
         spots.append(int(candidates[0]))

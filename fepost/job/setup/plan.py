@@ -61,11 +61,7 @@ class Plan:
         return "max-normal" if self.criterion in PLANE_CRITERIA else "von-mises"
 
     def correction_of(self, event: Event) -> Correction:
-        if not event.follows_method:
-            return NONE
-        if event.has_history:
-            return self.correction
-        return self.stated_correction if event.is_corrected else NONE
+        return event.takes(self.correction if event.has_history else self.stated_correction)
 
     def shares_count(self, event: Event) -> bool:
         """Whether the event is counted, and may use anchors for that."""

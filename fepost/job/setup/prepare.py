@@ -1,6 +1,5 @@
 """From a job to its plan: read every input, check it, and do all the work that is not per point."""
 
-import contextlib
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -34,8 +33,8 @@ from fepost.processing.scatter.models import Scatter
 from fepost.processing.scatter.sources import Uncertainty, log_deviation
 from fepost.processing.seams import Seam, with_hot_spot_stress
 from fepost.processing.statistics.spectra import with_basic_orders
+from fepost.readers.models import deck_mesh
 
-_QUICK_DECK = 5 << 20  # Bytes that are read in about a second.
 _MANY_SITES = 10_000
 
 NamedEvent = tuple[str, type[Event], EventSection]
@@ -90,7 +89,7 @@ def prepare(job: Job, duration: float | None = None) -> Setup:
         events = [replace(event, duration=event.duration * stretch) for event in events]
     uncertainty = _uncertainty(job, structure)
     if uncertainty and uncertainty.variations:
-        events = [replace(event, variants=event.vary(uncertainty.variations)) for event in events]
+        events = [event.with_variants(uncertainty.variations) for event in events]
     method = METHODS[analysis.method]
     correction = NONE if method.counts else CORRECTIONS[analysis.correction]
     is_counted = any(event.has_history and event.follows_method for event in events) and analysis.counts_by_default
@@ -140,10 +139,12 @@ def _setting(job: Job, named: Sequence[NamedEvent], materials: Sequence[Material
     """Read the modes and any stress that events bring themselves, and bring all to the same places."""
     sources, structure = Sources(), None
     with located("model"):
-        mesh = sources.mesh(job.model.mesh) or _own_deck(job, sources)
+        mesh = sources.mesh(job.model.mesh)
         if any(kind.uses_modes for _, kind, _ in named):
-            structure = load_structure(job.model, mesh, sources)
+            structure = load_structure(job.model, mesh, sources, job.names_deck_items)
             mesh = structure.model.mesh
+        elif mesh is None and isinstance(job.model.file, Path):
+            mesh = deck_mesh(job.model.file, job.names_deck_items)
     own: dict[str, StressPsd] = {}
     for name, kind, section in named:
         with located(f"event '{name}'"):
@@ -161,17 +162,6 @@ def _setting(job: Job, named: Sequence[NamedEvent], materials: Sequence[Material
         modes = replace(structure.modes, stress=with_hot_spot_stress(structure.modes.stress, seams))
         layout, structure = replace(layout, seams=tuple(seams)), replace(structure, modes=modes)
     return Setting(job, sources, layout, _orders(materials), structure, own, materials)
-
-
-def _own_deck(job: Job, sources: Sources) -> Mesh | None:
-    """That beside a CalculiX result. Unless the job names its items, it only marks supports and rigid links."""
-    file = job.model.file
-    if not (isinstance(file, Path) and file.suffix.lower() == ".frd" and (deck := file.with_suffix(".inp")).is_file()):
-        return None
-    if job.names_deck_items or deck.stat().st_size < _QUICK_DECK:
-        with contextlib.suppress(InputError):
-            return sources.mesh(deck)
-    return None
 
 
 def _orders(materials: Sequence[Material]) -> tuple[float, ...]:

@@ -142,7 +142,7 @@ class Structure:
         return self.modes.displacement
 
 
-def load_structure(section: ModelSection, mesh: Mesh | None, sources: Sources) -> Structure:
+def load_structure(section: ModelSection, mesh: Mesh | None, sources: Sources, needs_sets: bool) -> Structure:
     name, frequencies = name_of(section.file, "the model"), load_frequencies(section.frequencies)
     section.one_of("file", "stress")
     if section.file is None:
@@ -150,7 +150,7 @@ def load_structure(section: ModelSection, mesh: Mesh | None, sources: Sources) -
         model = Model(mesh, Modes(replace(stress, location=Request().location_of(stress.locations, mesh))))
     else:
         order, array = section.stress_order, section.stress_array
-        request = Request(False, section.step, mesh, frequencies, order, array, section.location)
+        request = Request(False, section.step, mesh, frequencies, order, array, section.location, needs_sets)
         model = sources.model(section.file, request)
     if model.modes is None:
         raise InputError(f"{name}: {model.lacks}")

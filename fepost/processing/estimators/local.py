@@ -14,15 +14,13 @@ from fepost.processing.counting.exact import count_exactly
 from fepost.processing.counting.shared import SharedCount
 from fepost.processing.counting.signals import Recording, Signals, Tally
 from fepost.processing.criteria.forms import Form, criterion_form, equivalent_mean, sign_reference
-from fepost.processing.damage.amplitudes import Cycles, damage_rate
+from fepost.processing.damage.amplitudes import Cycles
 from fepost.processing.damage.curve import LocalCurve, local_curve
-from fepost.processing.damage.methods import tovo_benasciutti
 from fepost.processing.statistics.central import EquivalentHistory, equivalent_history, skewness_and_kurtosis
 from fepost.processing.statistics.history import History
 from fepost.processing.statistics.line_stress import LineStress
 from fepost.processing.statistics.modal_stress import ModalStress
-from fepost.processing.statistics.pairs import pair_weights
-from fepost.processing.statistics.spectra import BASIC_ORDERS, Spectra
+from fepost.processing.statistics.spectra import Spectra
 
 
 class Flag(Enum):
@@ -112,15 +110,12 @@ class LocalStress:
         self.flag(Flag.NO_CUBIC, ~hermite.reached)
         return hermite
 
-    def varied_damage(self, moments: Array) -> Array:
-        """(variants, points): the Gaussian damage rate under (variants, BASIC_ORDERS, pairs) moments of the modes."""
+    @cached_property
+    def modal_shapes(self) -> Array:
+        """(points, rank, coordinates): the shapes as the criterion resolves them. They are zero where they cancel."""
         if not isinstance(self.statistics, ModalStress):
-            raise InputError("only a modal response can be varied.")
-        weights, rates = pair_weights(self.form.factor @ self.statistics.shapes), []
-        for table in moments:
-            spectra = Spectra(BASIC_ORDERS, weights @ table.T, np.zeros(1), weights[:, :0])
-            rates.append(damage_rate(tovo_benasciutti(spectra, self.curve.line.slope), self.curve))
-        return np.array(rates)
+            raise TypeError("the stress is no modal response")
+        return self.form.factor @ self.statistics.shapes * (self.spectra.rms > 0)[:, None, None]
 
     def flag(self, flag: Flag, where: Array | bool) -> None:
         """Note the stressed points at which `where` holds."""
@@ -158,17 +153,13 @@ class RecordedStress(LocalStress):
         return [self.offset, *super().mean_parts]
 
     @cached_property
-    def _resolved_shapes(self) -> Array:
-        return self.form.factor @ self.statistics.shapes * (self.spectra.rms > 0)[:, None, None]
-
-    @cached_property
     def equivalent(self) -> EquivalentHistory:
         reference = sign_reference(self.criterion) @ self.statistics.shapes
-        return equivalent_history(self.history, self._resolved_shapes, reference)
+        return equivalent_history(self.history, self.modal_shapes, reference)
 
     @cached_property
     def _shape(self) -> tuple[Array, Array]:
-        return skewness_and_kurtosis(self.history, self._resolved_shapes, self.equivalent)
+        return skewness_and_kurtosis(self.history, self.modal_shapes, self.equivalent)
 
     @property
     def shape(self) -> tuple[Array, Array]:

@@ -6,13 +6,13 @@ import numpy as np
 
 from fepost.model.arrays import Array, ratio
 from fepost.model.cached import cached_property
-from fepost.processing.damage.amplitudes import Cycles, damage_rate
+from fepost.processing.damage.amplitudes import Cycles
 from fepost.processing.damage.tones import ORDERS, expected_peak, tone_cycles
 from fepost.processing.estimators.local import LocalStress
 from fepost.processing.response.tones import States
 from fepost.processing.statistics.modal_spectrum import ModalSpectrum
 from fepost.processing.statistics.modal_stress import ModalStress
-from fepost.processing.statistics.pairs import pair_weights
+from fepost.processing.statistics.pairs import pair_products
 from fepost.processing.statistics.spectra import Spectra
 from fepost.runtime.kernels import allocating_kernel
 from fepost.runtime.threads import spans
@@ -31,11 +31,11 @@ class Resolved:
     def _sizes(self) -> Array:
         """(2, states, tones, points): each tone's amplitude, and its true peak."""
         responses, (points, rank, coordinates) = self.states.responses, self.shapes.shape
-        flat = responses.reshape(-1, coordinates)
-        waves, sizes = np.concatenate([flat.real, flat.imag]).T.copy(), np.empty((2, points, len(flat)))
-        for span in spans(points, max(32, _CACHED_VALUES // (2 * rank * len(flat)))):
+        waves = self.states.waves
+        sizes = np.empty((2, points, waves.shape[1] // 2))
+        for span in spans(points, max(32, coordinates, _CACHED_VALUES // (rank * waves.shape[1]))):
             parts = self.shapes[span].reshape(-1, coordinates) @ waves
-            _ellipses(parts.reshape(-1, rank, 2, len(flat)), sizes[0, span], sizes[1, span])
+            _ellipses(parts.reshape(-1, rank, 2, sizes.shape[2]), sizes[0, span], sizes[1, span])
         return sizes.reshape(2, points, *responses.shape[:2]).transpose(0, 2, 3, 1)
 
     @property
@@ -47,8 +47,10 @@ class Resolved:
     def noise(self) -> Array:
         """(states, ORDERS, points)."""
         shape = len(self.states.shares), len(ORDERS), len(self.shapes)
-        moments = 0.0 if self.states.noise is None else np.maximum(self.states.noise @ pair_weights(self.shapes).T, 0)
-        return np.broadcast_to(moments, shape)
+        if (table := self.states.noise) is None:
+            return np.broadcast_to(0.0, shape)
+        moments = pair_products(self.shapes, table.reshape(-1, table.shape[2]))
+        return np.broadcast_to(np.maximum(moments, 0).reshape(-1, *shape[1:]), shape)
 
     def cycles(self, slope: float) -> Cycles:
         states = self.states
@@ -115,7 +117,7 @@ class TonalStress(LocalStress):
 
     @cached_property
     def resolved(self) -> Resolved:
-        return Resolved(self.states, self.form.factor @ self.statistics.shapes * (self.spectra.rms > 0)[:, None, None])
+        return Resolved(self.states, self.modal_shapes)
 
     @cached_property
     def cycles(self) -> list[Cycles]:
@@ -128,10 +130,6 @@ class TonalStress(LocalStress):
     def tone_amplitudes(self, point: int) -> list[tuple[Array, Array]]:
         pairs = zip(self.states.frequencies.T, self.resolved.amplitudes[:, :, point].T)
         return [(frequencies, amplitudes) for frequencies, amplitudes in pairs if amplitudes.any()]
-
-    def damage_in(self, states: States) -> Array:
-        """The damage rate with another response."""
-        return damage_rate([Resolved(states, self.resolved.shapes).cycles(self.material.curve.slope)], self.curve)
 
     def busy_share(self) -> Array:
         """About the share of the time in which the damage is done."""

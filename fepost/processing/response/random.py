@@ -22,7 +22,7 @@ def psd_response(
 
     def amplitudes(span: slice) -> Array:
         loads = load_factor(lines[span], psds, correlations)
-        return system.transfer(lines[span]) @ loads * np.sqrt(widths[span])[:, None, None]
+        return system.amplitudes(lines[span], loads * np.sqrt(widths[span])[:, None, None])
 
     edges = start + np.concatenate([[0], np.cumsum(widths)])
     return ModalSpectrum.of_amplitudes(lines, edges, amplitudes, orders)

@@ -5,6 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fepost.model.arrays import Array
+from fepost.runtime.threads import spans
+
+_CACHED_VALUES = 1 << 13
 
 
 @dataclass(frozen=True)
@@ -36,17 +39,31 @@ class ModalSystem:
 
     def transfer(self, frequencies: Array) -> Array:
         """(lines, coordinates, loads): the response to each unit load e^{2πift}."""
+        modes, static = len(self.frequencies), self.static_response
+        transfer = np.zeros((len(frequencies), self.size, static.shape[1]), complex)
+        for span in spans(len(frequencies), max(1, _CACHED_VALUES // modes)):
+            np.multiply(self._gains(frequencies[span])[:, :, None], static, out=transfer[span, :modes])
+        for coordinate, load in enumerate(self.static_loads, modes):
+            transfer[:, :modes, load] -= static[:, load]
+            transfer[:, coordinate, load] = 1
+        return transfer
+
+    def amplitudes(self, frequencies: Array, factors: Array) -> Array:
+        """(lines, coordinates, sources): the response to sources that drive the loads by (lines, loads, sources)."""
+        transfer = self.transfer(frequencies)
+        return transfer * factors if factors.shape[1] == 1 else transfer @ factors
+
+    def _gains(self, frequencies: Array) -> Array:
+        """(lines, modes): 1 / (1 − r² + 2iζr), without the slow complex division."""
         relative = frequencies[:, None] / self.frequencies
-        gain = 1 / (1 - relative**2 + 2j * self.damping * relative)
-        static = np.isin(np.arange(self.inputs.shape[1]), self.static_loads)
-        modal = (gain[:, :, None] - static) * self.static_response
-        direct = np.eye(len(static))[list(self.static_loads)]
-        return np.concatenate([modal, np.broadcast_to(direct, (len(frequencies), *direct.shape))], axis=1)
+        real, imaginary = 1 - relative**2, relative * (-2 * self.damping)
+        scale, gains = 1 / (real**2 + imaginary**2), np.empty(relative.shape, complex)
+        gains.real, gains.imag = real * scale, imaginary * scale
+        return gains
 
     def respond(self, frequencies: Array, loads: Array) -> Array:
         """(coordinates, lines): the response to loads of these (lines, loads) amplitudes."""
-        relative = frequencies / self.frequencies[:, None]
-        modal = (self.static_response @ loads.T) / (1 - relative**2 + 2j * self.damping[:, None] * relative)
+        modal = (self.static_response @ loads.T) * self._gains(frequencies).T
         direct = loads.T[list(self.static_loads)]
         return np.concatenate([modal - self.static_response[:, list(self.static_loads)] @ direct, direct])
 

@@ -14,7 +14,7 @@ from fepost.processing.response.correlation import Correlation
 from fepost.processing.response.random import integration_grid
 from fepost.processing.response.system import ModalSystem
 from fepost.processing.response.variants import PsdLoads
-from fepost.processing.statistics.modal_spectrum import line_moments
+from fepost.processing.statistics.line_sums import line_moments
 from fepost.processing.statistics.pairs import pack
 
 _MOST_NODES = 24  # Of one Gauss panel.
@@ -36,6 +36,17 @@ class States:
     @property
     def is_one_tone(self) -> bool:
         return self.noise is None and self.frequencies.shape[1] == 1
+
+    @cached_property
+    def waves(self) -> Array:
+        """(coordinates, 2 × states × tones): the real parts of all responses, then the imaginary ones."""
+        flat = self.responses.reshape(-1, self.responses.shape[2])
+        return np.concatenate([flat.real, flat.imag]).T.copy()
+
+    def tone_moments(self, orders: Iterable[float]) -> Array:
+        """(orders, coordinates, coordinates): the mean spectral moments of the tones alone."""
+        amplitudes = self.responses * np.sqrt(self.shares / 2)[:, None, None]
+        return line_moments(self.frequencies.ravel(), amplitudes.reshape(self.frequencies.size, -1, 1), orders)
 
 
 @dataclass(frozen=True)
@@ -108,7 +119,7 @@ class SteadyLoads:
             return None
         steady = [psd if isinstance(own, Psd) else _silent(psd) for own, psd in zip(self.signals, self.random.psds)]
         lines, factors = PsdLoads(steady, self.correlations).lines(system)
-        moments = pack(line_moments(lines, system.transfer(lines) @ factors, orders))[None]
+        moments = pack(line_moments(lines, system.amplitudes(lines, factors), orders))[None]
         for column, signal in enumerate(self.signals):
             if isinstance(signal, Sweep) and signal.bandwidth:
                 centres = signal.frequency_at(positions)
@@ -155,9 +166,10 @@ def _positions(sweeps: Sequence[Sweep], system: ModalSystem, step: float) -> tup
             near = (natural > 0.7 * sweep.levels.frequencies[0]) & (natural < 1.4 * sweep.levels.frequencies[-1])
             detuning = (frequencies[:, None] + offset - natural[near]) / widths[near]
             # Each resonance counts only near itself, so that many modes do not multiply the states.
-            reach = np.hypot(1, detuning * widths[near] / (0.15 * natural[near]))
-            stretched = np.arcsinh(detuning / reach).sum(axis=1) + 4 * np.log(frequencies)
-            rising = (1 / (np.hypot(1, detuning / reach) * reach**3 * widths[near])).sum(axis=1) + 4 / frequencies
+            reach = np.sqrt(1 + (detuning * (widths[near] / (0.15 * natural[near]))) ** 2)
+            bounded = detuning / reach
+            stretched = np.arcsinh(bounded).sum(axis=1) + 4 * np.log(frequencies)
+            rising = 1 / (np.sqrt(1 + bounded**2) * reach * reach**2) @ (1 / widths[near]) + 4 / frequencies
             total += -stretched if sweep.descends else stretched
             slope += rising * sweep.speed_at(frequencies) * sweep.duration
         return total, slope

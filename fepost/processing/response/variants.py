@@ -1,6 +1,6 @@
 """The response of a model whose frequencies and damping are a little different."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from typing import Protocol
@@ -15,7 +15,7 @@ from fepost.model.signals import Coordinates, Psd
 from fepost.processing.response.correlation import Correlation, load_factor
 from fepost.processing.response.random import integration_grid
 from fepost.processing.response.system import ModalSystem
-from fepost.processing.statistics.modal_spectrum import line_moments
+from fepost.processing.statistics.line_sums import line_moments, real_columns
 from fepost.processing.statistics.pairs import pack
 from fepost.processing.statistics.spectra import BASIC_ORDERS
 from fepost.processing.statistics.welch import Periodogram, welch
@@ -93,7 +93,21 @@ class RecordLoads:
 
 def packed_moments(system: ModalSystem, loads: Drive) -> Array:
     """(BASIC_ORDERS, pairs): the real spectral moments of the modal coordinates."""
+    return reduce(np.add, (pack(line_moments(*block, BASIC_ORDERS)) for block in _responses(system, loads)))
+
+
+def point_moments(system: ModalSystem, loads: Drive, shapes: Array) -> Array:
+    """(BASIC_ORDERS, points): the spectral moments of the stress with these (points, rank, coordinates) shapes."""
+    moments = np.zeros((len(BASIC_ORDERS), len(shapes)))
+    for lines, amplitudes in _responses(system, loads):
+        stress = shapes.reshape(-1, system.size) @ real_columns(amplitudes)
+        powers = (stress**2).reshape(*shapes.shape[:2], len(lines), -1).sum(axis=1).sum(axis=2)
+        moments += lines ** np.array(BASIC_ORDERS)[:, None] @ powers.T
+    return moments
+
+
+def _responses(system: ModalSystem, loads: Drive) -> Iterator[tuple[Array, Array]]:
+    """Blocks of lines, with their (lines, coordinates, sources) amplitudes."""
     lines, factors = loads.lines(system)
-    blocks = spans(len(lines), max(256, _BLOCK_VALUES // system.inputs.size))
-    parts = (line_moments(lines[at], system.transfer(lines[at]) @ factors[at], BASIC_ORDERS) for at in blocks)
-    return reduce(np.add, map(pack, parts))
+    for at in spans(len(lines), max(256, _BLOCK_VALUES // system.inputs.size)):
+        yield lines[at], system.amplitudes(lines[at], factors[at])

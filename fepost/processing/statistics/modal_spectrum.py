@@ -10,6 +10,7 @@ from fepost.model.arrays import Array, ratio
 from fepost.model.cached import cached_property
 from fepost.processing.statistics.band_tables import AmplitudeTable, PairTable
 from fepost.processing.statistics.bands import first_lines
+from fepost.processing.statistics.line_sums import line_moments, line_quadratures, many_line_moments
 from fepost.processing.statistics.pairs import pack
 from fepost.processing.statistics.spectra import with_basic_orders
 from fepost.runtime.progress import task
@@ -74,8 +75,8 @@ class ModalSpectrum:
         size = auto.shape[1] if basis is None else basis.shape[1]
         moments, quadratures = np.zeros((len(orders), size, size)), np.zeros((2, size, size))
         for block in each(reduced, "Spectral moments"):
-            moments += line_moments(*block, orders)
-            quadratures += _quadratures(*block)
+            moments += (many_line_moments if size > _FEW_MODES else line_moments)(*block, orders)
+            quadratures += line_quadratures(*block)
         limits, by_band = np.append(edges[firsts], edges[-1]), _by_band(each(reduced, "Bands"), firsts)
         if size > _MOST_PAIRED:
             table = AmplitudeTable.of(by_band, np.sqrt(moments[0].diagonal()))
@@ -92,29 +93,25 @@ class ModalSpectrum:
         return pack(self.moments)
 
     @property
+    def modal_moments(self) -> Array:
+        """Those of q itself."""
+        return self._of_modes(self.moments)
+
+    @property
     def modal_covariance(self) -> Array:
-        """That of q itself."""
-        own = self.moment(0)
-        return own if self.basis is None else self.basis @ own @ self.basis.T
+        return self._of_modes(self.moment(0))
+
+    def _of_modes(self, matrices: Array) -> Array:
+        return matrices if self.basis is None else self.basis @ matrices @ self.basis.T
+
+    @property
+    def values_per_point(self) -> int:
+        """About the numbers that a point holds for its histogram."""
+        return len(self.edges) + (3 * self.bands.vectors.shape[1] if isinstance(self.bands, AmplitudeTable) else 0)
 
     @cached_property
     def modal_variances(self) -> Array:
         return self.modal_covariance.diagonal().copy()
-
-
-def line_moments(lines: Array, amplitudes: Array, orders: Iterable[float]) -> Array:
-    """The real (orders, coordinates, coordinates) moments of complex (lines, coordinates, sources) amplitudes."""
-    parts = np.ascontiguousarray(amplitudes.swapaxes(0, 1), complex).view(float).reshape(amplitudes.shape[1], -1)
-    frequencies = np.repeat(lines, 2 * amplitudes.shape[2])
-    return np.array([(part := parts * frequencies ** (order / 2)) @ part.T for order in orders])
-
-
-def _quadratures(lines: Array, amplitudes: Array) -> Array:
-    """The imaginary parts of the moments of order 1 and 3."""
-    parts = amplitudes.swapaxes(0, 1).reshape(amplitudes.shape[1], -1)
-    frequencies, real = np.repeat(lines, amplitudes.shape[2]), parts.real.copy()
-    halves = np.array([(parts.imag * frequencies**order) @ real.T for order in (1, 3)])
-    return halves - halves.swapaxes(1, 2)
 
 
 def _smaller_basis(

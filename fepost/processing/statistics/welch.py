@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import reduce
+from operator import iadd
 
 import numpy as np
 from scipy import fft
@@ -12,7 +13,7 @@ from fepost.model.rows import ArrayRows
 from fepost.model.signals import Coordinates, Record
 from fepost.processing.statistics.modal_spectrum import ModalSpectrum
 from fepost.processing.statistics.spectra import line_edges
-from fepost.runtime.threads import parallel_map
+from fepost.runtime.threads import parallel_map, spans
 
 _TABLE_VALUES = 1 << 23
 _LONG_VALUES = 1 << 23
@@ -66,17 +67,28 @@ def _averaged(coordinates: Coordinates, mean: Array, length: int, taper: float) 
     window = window_of(length, taper)
     lines = fft.rfftfreq(length, 1 / coordinates.sample_rate)
     pools = _pools(len(lines), channels)
+    firsts = np.concatenate([np.arange(first, last, size) for first, last, size in pools])
 
-    def segment(start: int) -> Array:
+    def transform(start: int) -> Array:
         values = np.subtract(coordinates.block(start, start + length).T, mean[:, None], order="C")
         values *= window
         amplitudes = fft.rfft(values)
         amplitudes[:, [0, -1] if length % 2 == 0 else [0]] *= 0.5**0.5
-        parts = [amplitudes[:, first:last].reshape(channels, -1, size).swapaxes(0, 1) for first, last, size in pools]
-        return np.concatenate([part @ part.conj().swapaxes(1, 2) for part in parts])
+        return amplitudes
 
-    firsts = np.concatenate([np.arange(first, last, size) for first, last, size in pools])
-    cross = reduce(np.add, parallel_map(segment, starts, "Spectrum of the record"))
+    def products(group: slice) -> Array:
+        found = [transform(start) for start in starts[group]]
+        amplitudes = found[0] if len(found) == 1 else np.stack(found, axis=2)
+        cross, done = np.empty((len(firsts), channels, channels), complex), 0
+        for first, last, size in pools:
+            part = amplitudes[:, first:last].reshape(channels, -1, size * len(found)).swapaxes(0, 1)
+            np.matmul(part, part.conj().swapaxes(1, 2), out=cross[done : done + len(part)])
+            done += len(part)
+        return cross
+
+    # With many channels the table outweighs a segment, so several segments share one.
+    groups = spans(len(starts), max(1, len(firsts) * channels // len(lines) // 2))
+    cross = reduce(iadd, parallel_map(products, groups, "Spectrum of the record"))
     centres = np.add.reduceat(lines, firsts) / np.diff(firsts, append=len(lines))
     edges = line_edges(lines)
     return Periodogram(

@@ -15,10 +15,27 @@ from fepost.model.model import Model
 from fepost.readers.calculix.cards import Card, Deck, continuum, element_table, elements_by_face, members_of
 from fepost.readers.request import Request
 
+_QUICK = 5 << 20  # Bytes that are read in about a second.
+
 
 def read(path: Path, request: Request) -> Model:
+    return Model(_mesh(Deck(path)), lacks="is a deck and holds no results. Solve it, and give the result file.")
+
+
+def mesh_beside(result: Path, deck: Deck | None, needs_sets: bool) -> Mesh | None:
+    """That of the `deck` beside a result. Nobody named it, so it is passed over if it is faulty.
+
+    Without a need for its sets it only marks supports and rigid links, and a large one is passed over too.
+    """
+    if deck and (needs_sets or result.with_suffix(".inp").stat().st_size < _QUICK):
+        with contextlib.suppress(InputError):
+            return _mesh(deck)
+    return None
+
+
+def _mesh(deck: Deck) -> Mesh:
     """Beams, springs and masses have no stress tensor, and are left out."""
-    deck, blocks = Deck(path), []
+    blocks = []
     for card in deck.named("ELEMENT"):
         family, nodes = continuum(card) or ("", 0)
         if kind := (TYPE_OF_SOLID if family == "C3D" else TYPE_OF_FACE).get(nodes):
@@ -33,8 +50,7 @@ def read(path: Path, request: Request) -> Model:
         with contextlib.suppress(InputError), card.parsing():  # One that is of no use here may be of another kind.
             node_sets[card.option("NAME")] = _surface_points(deck, mesh, card)
     node_sets |= _constrained(deck, mesh, node_sets)
-    lacks = "is a deck and holds no results. Solve it, and give the result file."
-    return Model(replace(mesh, sets=sets, node_sets=node_sets), lacks=lacks)
+    return replace(mesh, sets=sets, node_sets=node_sets)
 
 
 def _constrained(deck: Deck, mesh: Mesh, named: dict[str, Array]) -> dict[str, Array]:

@@ -18,7 +18,9 @@ from fepost.readers.calculix import facts
 from fepost.readers.calculix.blocks import LAYERED, Block, FrdFile
 from fepost.readers.calculix.cards import Deck
 from fepost.readers.calculix.dat import read_printed
+from fepost.readers.calculix.deck import mesh_beside
 from fepost.readers.calculix.participation import Sources, verified_participation
+from fepost.readers.given_mesh import with_sets_of
 from fepost.readers.request import Request, describe_modes
 from fepost.runtime.threads import parallel_map
 
@@ -37,6 +39,8 @@ def read(path: Path, request: Request) -> Model:
             steps.setdefault(int((block.parameters.get("STEP") or [1])[-1]), []).append(block)
     own_mesh = _mesh(file)
     own_mesh = own_mesh and facts.marked(own_mesh, deck, file.materials)
+    if request.mesh is None and (deck_mesh := mesh_beside(path, deck, request.needs_sets)):
+        own_mesh = with_sets_of(own_mesh, deck_mesh) if own_mesh else deck_mesh
     if not steps and not request.static:
         return Model(own_mesh, lacks="has no modes. Add a *FREQUENCY step with *EL FILE and S.")
     if not steps:

@@ -37,6 +37,15 @@ def test_any_damping_and_number_of_modes(modes, damping, monkeypatch):
     assert errors(job_of(model_of(modes, damping)), monkeypatch).max() < 0.01
 
 
+@pytest.mark.parametrize(("damping", "bound"), [(0.002, 0.01), (0.0005, 0.03)])
+def test_sharp_resonances_far_apart_are_the_hardest(damping, bound, monkeypatch):
+    """The beat of two such modes can keep step with a point's lags, so that the nearest row is not near enough."""
+    model = random_model(1500, np.geomspace(30, 620, 8)) | {"damping": damping}
+    model["stress"] *= 10 ** np.random.default_rng(1).uniform(-1.5, 0, (8, 1500, 1))
+    model["stress"][:, 0] = 0
+    assert errors(job_of(model, material={"slope": 3.0}), monkeypatch).max() < bound
+
+
 @pytest.mark.parametrize(
     ("event", "material"),
     [

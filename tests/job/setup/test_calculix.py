@@ -40,7 +40,7 @@ def test_stress_frfs_equal_steady_state_dynamics(solve, load, cards):
     lines, expected = harmonic_stress(path)
     model = {"file": path, "units": "mm-t-s", "damping": 0.03}
     job = load_job(job_of(model, {"duration": 1, "load": [load]}))
-    structure = load_structure(job.model, None, Sources())
+    structure = load_structure(job.model, None, Sources(), needs_sets=False)
     transfer = modal_system(job.event[0].load, structure, "mm-t-s").transfer(lines)[..., 0]
     shapes = structure.modes.stress.take(np.arange(TIP))
     at_resonance = np.abs(shapes[..., 0] @ transfer[2])

@@ -4,10 +4,16 @@ import numpy as np
 import pytest
 
 import fepost
+from fepost.job.engine.chunks import Chunk
 from fepost.job.setup.prepare import prepare
 from fepost.job.spec.job_file import load_job
+from fepost.model.rows import ArrayRows
+from fepost.model.signals import Coordinates
+from fepost.processing.scatter.sources import Variation
 from fepost.processing.statistics import modal_spectrum
 from fepost.processing.statistics.band_tables import AmplitudeTable, PairTable
+from fepost.processing.statistics.line_sums import many_line_moments
+from fepost.processing.statistics.welch import welch
 from tests.support import SPEC, analyse, base_event, job_of, modal_transfer, random_model
 
 LINES = np.linspace(20, 500, 24001)
@@ -82,3 +88,43 @@ def test_many_modes_that_nothing_excites_have_no_damage():
     model = random_model(3, np.geomspace(25, 480, 100))
     model["participation"][:, 2] = 0
     assert not analyse(job_of(model))["damage"].any()
+
+
+def test_runs_of_lines_keep_every_order_of_moments():
+    """Each coordinate is one line alone, so that no errors can cancel."""
+    lines = np.sort(np.append(np.geomspace(0.01, 5000, 300), 1.3 ** np.arange(5)))
+    orders = np.linspace(0, 4, 41)
+    found = many_line_moments(lines, np.eye(len(lines))[:, :, None] * (0.6 + 0.8j), orders).diagonal(axis1=1, axis2=2)
+    np.testing.assert_allclose(found, lines ** orders[:, None], rtol=2e-7)
+    np.testing.assert_allclose(found[::10], lines ** orders[::10, None], rtol=1e-12)
+
+
+@pytest.mark.parametrize("axes", ["z", "xz"])
+def test_varied_models_agree_by_points_by_pairs_and_with_the_changed_model(axes):
+    model = random_model(5, np.geomspace(25, 900, 70))
+    event = base_event(load=[{"base": axis, "psd": SPEC, "unit": "g"} for axis in axes])
+    plan = prepare(load_job(job_of(model, event))).plan
+    stress = plan.events[0].stress(Chunk(np.arange(5), 0).points(plan, bands=False))
+    variants = plan.events[0].vary([Variation(), Variation(1.07, 0.6)])
+    changed = model | {"frequencies": 1.07 * model["frequencies"], "damping": 0.6 * model["damping"]}
+    expected = analyse(job_of(changed, event))["damage"] / analyse(job_of(model, event))["damage"]
+    for own in (variants, variants.for_many_points()):
+        np.testing.assert_allclose(own.ratios(stress)[1], expected, rtol=1e-6)
+
+
+def test_a_tone_adds_its_moments_to_noise_whose_modes_share_shapes():
+    model = random_model(6, [60.0, 170.0, 310.0, *FAR])
+    event = base_event()
+    event["load"].append({"base": "z", "sine": [[150, 2]], "unit": "g"})
+    transfer = modal_transfer(model, np.array([150.0]), -model["participation"][:, 2])[0]
+    tone = np.abs(2 * 9806.65 * transfer @ model["stress"][..., 0]) ** 2 / 2
+    m0, m2 = (np.trapezoid(LINES**order * stress_psds(model, [2]), LINES) + tone * 150**order for order in (0, 2))
+    result = analyse(job_of(model, event, criterion="xx"))
+    np.testing.assert_allclose([result["stress_rms"], result["zero_crossing_rate"]], np.sqrt([m0, m2 / m0]), 1e-5)
+
+
+def test_a_channels_spectrum_does_not_depend_on_how_many_others_there_are():
+    """With many channels, several segments are multiplied at once."""
+    values = np.random.default_rng(0).normal(size=(9000, 40))
+    many, few = (welch(Coordinates(ArrayRows(values[:, :count]), 100.0), np.zeros(count)) for count in (40, 2))
+    np.testing.assert_allclose(many.cross[:, :2, :2], few.cross, atol=1e-14)

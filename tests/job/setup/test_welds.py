@@ -187,3 +187,11 @@ def test_a_weld_does_not_hide_its_neighbour():
     assert analyse(example(weld=[WELD, wide])).summary["welds"][0] == pytest.approx(alone)
     with pytest.raises(InputError, match="shares nodes"):
         analyse(example(weld=[WELD, WELD]))
+
+
+def test_a_converted_result_keeps_the_sets_of_the_deck_beside_it(tmp_path, cli):
+    original = EXAMPLES / "t_joint/job.toml"
+    assert cli("convert", original.with_name("t_joint.frd"), tmp_path / "joint.h5")[0] == 0
+    job = tomllib.loads(original.read_text())
+    job["model"]["file"] = tmp_path / "joint.h5"
+    np.testing.assert_allclose(analyse(job)["damage"], analyse(original)["damage"], rtol=1e-4, atol=1e-20)

@@ -12,7 +12,7 @@ from fepost.job.setup.loads import Load
 from fepost.job.setup.points import Points, Scaled
 from fepost.job.setup.sources import Sources
 from fepost.job.spec.schema import EventSection, Job
-from fepost.model.arrays import Array, ratio
+from fepost.model.arrays import Array
 from fepost.model.fields import StressPsd
 from fepost.model.mesh import Mesh
 from fepost.processing.correction.hermite import Hermite, require_possible
@@ -20,11 +20,14 @@ from fepost.processing.counting.shared import SharedCount
 from fepost.processing.counting.signals import Recording
 from fepost.processing.damage.amplitudes import Cycles
 from fepost.processing.damage.margins import expected_extreme
+from fepost.processing.estimators.corrections import NONE, Correction
 from fepost.processing.estimators.local import Flag, LocalStress
 from fepost.processing.estimators.methods import Method
+from fepost.processing.estimators.varied import Variants
 from fepost.processing.response.variants import Drive
 from fepost.processing.scatter.models import Scatter
 from fepost.processing.scatter.sources import Variation
+from fepost.processing.statistics.spectra import Spectra
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,7 +53,7 @@ class Event(ABC):
     stated: tuple[float, float] | None = None
     loads: tuple[Load, ...] = ()
     drive: Drive | None = None
-    variants: Sequence[object] | None = None  # What `vary` gave for the job's uncertainty.
+    variants: Variants | None = None  # Those of the job's uncertainty.
 
     @classmethod
     def claims(cls, section: EventSection) -> bool:
@@ -104,6 +107,17 @@ class Event(ABC):
         """The amplitudes and their rates."""
         return method.cycles(stress)
 
+    def takes(self, correction: Correction) -> Correction:
+        """What it makes of this correction."""
+        return correction if self.follows_method and self.is_corrected else NONE
+
+    def plotted_methods(self, method: Method) -> list[Method]:
+        """Those whose amplitudes the report shows, if this one is the job's."""
+        return [method]
+
+    def plotted_spectra(self, stress: LocalStress) -> Spectra | None:
+        return stress.random_spectra
+
     def cov(self, stress: LocalStress, scatter: Scatter) -> Array:
         """The coefficient of variation of the event's damage."""
         return self._cov_with(stress, scatter, stress.hermite)
@@ -127,18 +141,13 @@ class Event(ABC):
         """How well such a record pins down the expected damage."""
         return None
 
-    def vary(self, variations: Sequence[Variation]) -> Sequence[object] | None:
-        """What `varied_damage` needs of the response under each variation. None if the event cannot follow them."""
+    def vary(self, variations: Sequence[Variation]) -> Variants | None:
+        """The response under each variation. None if the event cannot follow them."""
         return None
 
-    def varied_damage(self, stress: LocalStress, variants: Sequence[object]) -> Array:
-        """(variants, points), in proportion to the damage."""
-        return stress.varied_damage(np.array(variants))
-
-    def damage_ratios(self, stress: LocalStress, variants: Sequence[object]) -> Array:
-        """(variants, points): the damage under each over that under the first."""
-        damages = self.varied_damage(stress, variants)
-        return ratio(damages, damages[0], 1.0)
+    def with_variants(self, variations: Sequence[Variation]) -> Self:
+        variants = self.vary(variations)
+        return replace(self, variants=variants and variants.for_many_points())
 
     def for_workers(self) -> Self:
         """Without the loads' signals, which only the setup, the review and the checks read."""

@@ -14,9 +14,8 @@ from fepost.model.arrays import Array
 from fepost.model.errors import InputError
 from fepost.model.rows import ArrayRows, Rows, StackedRows
 from fepost.model.signals import Coordinates, Record
-from fepost.processing.counting.exact import count_exactly
 from fepost.processing.counting.signals import Recording
-from fepost.processing.estimators.local import LocalStress
+from fepost.processing.estimators.varied import Variants, VariedRecords
 from fepost.processing.response.system import ModalSystem
 from fepost.processing.response.transient import continuing_response, transient_response
 from fepost.processing.response.variants import RecordLoads
@@ -63,25 +62,17 @@ class HistoryEvent(RecordedEvent):
         known = loads[0].periodogram if len(loads) == 1 else None
         return replace(event, drive=RecordLoads(_end_to_end(runs), rate, known))
 
-    def vary(self, variations: Sequence[Variation]) -> Sequence[object] | None:
+    def vary(self, variations: Sequence[Variation]) -> Variants | None:
         """A shock's peak hardly depends on damping, as a spectrum would have it. So a short one is counted again."""
         drive = self.drive
         if not self.is_transient or not isinstance(drive, RecordLoads) or len(drive.values) > _SHORT_TRANSIENT:
             return super().vary(variations)
         recordings = []
-        for variation in variations:
-            system = self.loads[0].system.varied(variation.frequency, variation.damping)
+        for system in self.systems(variations):
             rows = transient_response(system, drive.values, drive.sample_rate, _are_forces(self.loads)).kept()
             history = History.of(Coordinates(rows, drive.sample_rate))
             recordings.append(Recording(history, True, Parts.of([len(rows)])))
-        return recordings
-
-    def varied_damage(self, stress: LocalStress, variants: Sequence[object]) -> Array:
-        signals, recordings = stress.recorded().signals, [own for own in variants if isinstance(own, Recording)]
-        if not recordings:
-            return super().varied_damage(stress, variants)
-        rates = np.array([count_exactly(own, signals).damage_rate(signals) for own in recordings])
-        return rates * np.array([[own.history.coordinates.duration] for own in recordings])
+        return VariedRecords(recordings)
 
 
 def _are_forces(loads: Sequence[Load]) -> Array:

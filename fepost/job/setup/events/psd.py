@@ -48,10 +48,6 @@ class PsdEvent(ModalEvent):
             drive=PsdLoads(psds, correlations),
         )
 
-    @property
-    def holds_pairs(self) -> bool:
-        return self.variants is not None
-
     def stress(self, points: Points) -> LocalStress:
         statistics = ModalStress(self.shapes(points), self.spectrum)
         return LocalStress(

@@ -20,13 +20,14 @@ from fepost.processing.counting.signals import Recording
 from fepost.processing.criteria.forms import rank_of
 from fepost.processing.damage.margins import expected_extreme
 from fepost.processing.estimators.local import LocalStress, RecordedStress
+from fepost.processing.estimators.methods import COUNT, Method
 from fepost.processing.records.character import is_random
 from fepost.processing.records.stationarity import BLOCKS, FEWEST_CYCLES, block_tests
 from fepost.processing.scatter.models import Scatter
 from fepost.processing.scatter.record import FLAT_SLOPE, Parts
 from fepost.processing.statistics.history import History
 from fepost.processing.statistics.modal_stress import ModalStress
-from fepost.processing.statistics.pairs import pair_weights
+from fepost.processing.statistics.pairs import pair_products
 from fepost.processing.statistics.welch import welch
 from fepost.runtime.threads import spans
 
@@ -100,6 +101,12 @@ class RecordedEvent(ModalEvent):
         )
 
     @property
+    def bytes_per_site(self) -> int:
+        """The tensor of moments needs all pairs of a point's components at once."""
+        fourth = self.record.history.fourth
+        return super().bytes_per_site + (0 if fourth is None else 16 * len(fourth))
+
+    @property
     def record_duration(self) -> float:
         return self.length
 
@@ -141,6 +148,9 @@ class RecordedEvent(ModalEvent):
             shared=self.shared,
         )
 
+    def plotted_methods(self, method: Method) -> list[Method]:
+        return list(dict.fromkeys([method, COUNT]))
+
     @property
     def is_sample(self) -> bool:
         return self.is_random
@@ -152,7 +162,7 @@ class RecordedEvent(ModalEvent):
             return None
         if recorded.tally is not None or self.local_covariances is None:
             return recorded.counted.record_cov
-        variances = pair_weights(recorded.signals.weights[:, None]) @ self.local_covariances.T
+        variances = pair_products(recorded.signals.weights[:, None], self.local_covariances).T
         levels = np.clip(ratio(variances, variances.max(axis=1, keepdims=True)), 0, 1).astype(np.float32)
         damages, flat_damages = (
             (levels ** np.float32(power / 2)).reshape(len(levels), len(parts), -1).sum(axis=2) * np.diff(parts.edges)

@@ -50,3 +50,10 @@ class ShockEvent(HistoryEvent):
     def cycles(self, stress: LocalStress, method: Method) -> list[Cycles]:
         recorded = stress.recorded()
         return recorded.tally.cycles if recorded.tally else recorded.count(exactly=method.counts)
+
+    def plotted_methods(self, method: Method) -> list[Method]:
+        """Every method gives the count."""
+        return [method]
+
+    def plotted_spectra(self, stress: LocalStress) -> None:
+        """The PSD of a pulse would depend on the silence around it."""

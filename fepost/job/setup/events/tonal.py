@@ -21,11 +21,12 @@ from fepost.processing.damage.tones import ORDERS
 from fepost.processing.estimators.local import LocalStress
 from fepost.processing.estimators.methods import Method
 from fepost.processing.estimators.tonal import TonalStress
+from fepost.processing.estimators.varied import Variants, VariedTones
 from fepost.processing.response.random import psd_response
 from fepost.processing.response.tones import States, SteadyLoads
 from fepost.processing.scatter.models import Scatter
 from fepost.processing.scatter.sources import Variation
-from fepost.processing.statistics.modal_spectrum import ModalSpectrum, line_moments
+from fepost.processing.statistics.modal_spectrum import ModalSpectrum
 from fepost.processing.statistics.modal_stress import ModalStress
 from fepost.runtime.threads import parallel_map
 
@@ -67,8 +68,9 @@ class TonalEvent(ModalEvent):
         drive = SteadyLoads(signals, correlations, _STEP_AT_A_KNEE if is_abrupt else _STEP)
         length, random = _pass_length(drive.sweeps, section), drive.random
         loads = applied_loads(name, sections, signals, system, setting.sources, setting.layout)
-        lines, factors = drive.lines(system)
-        moments = line_moments(lines, system.transfer(lines) @ factors, setting.orders)
+        states = drive.states(system, ORDERS)
+        noise = psd_response(system, random.psds, correlations, setting.orders) if random else None
+        moments = states.tone_moments(setting.orders) + (noise.modal_moments if noise else 0)
         return cls(
             name=name,
             duration=section.time(length or 0),
@@ -78,8 +80,8 @@ class TonalEvent(ModalEvent):
             spectrum=ModalSpectrum(setting.orders, moments, np.zeros(1)),
             vectors=static_vectors(loads),
             drive=drive,
-            states=drive.states(system, ORDERS),
-            random=psd_response(system, random.psds, correlations, setting.orders) if random else None,
+            states=states,
+            random=noise,
             length=length,
         )
 
@@ -99,7 +101,8 @@ class TonalEvent(ModalEvent):
     def bytes_per_site(self) -> int:
         """More than it takes for one tone on noise, so that a chunk stays in the processor's cache."""
         states, tones = self.states.frequencies.shape
-        return super().bytes_per_site + 8 * states * (14 if self.states.is_one_tone else 60 if tones == 1 else 600)
+        of_states = states * (14 if self.states.is_one_tone else 60 if tones == 1 else 600)
+        return super().bytes_per_site + 8 * (of_states + (self.random.values_per_point if self.random else 0))
 
     def stress(self, points: Points) -> TonalStress:
         return TonalStress(
@@ -125,14 +128,11 @@ class TonalEvent(ModalEvent):
     def peak(self, stress: LocalStress) -> Array:
         return _tonal(stress).resolved.peak(self.duration) + (0 if stress.mean is None else np.abs(stress.mean))
 
-    def vary(self, variations: Sequence[Variation]) -> Sequence[object] | None:
+    def vary(self, variations: Sequence[Variation]) -> Variants | None:
         if not isinstance(drive := self.drive, SteadyLoads):
             return None
-        systems = [self.loads[0].system.varied(own.frequency, own.damping) for own in variations]
-        return list(parallel_map(lambda system: drive.states(system, ORDERS), systems, "Varied models"))
-
-    def varied_damage(self, stress: LocalStress, variants: Sequence[object]) -> Array:
-        return np.array([_tonal(stress).damage_in(states) for states in variants if isinstance(states, States)])
+        states = parallel_map(lambda system: drive.states(system, ORDERS), self.systems(variations), "Varied models")
+        return VariedTones(list(states))
 
 
 def _tonal(stress: LocalStress) -> TonalStress:
