@@ -30,13 +30,12 @@ class Resolved:
     @cached_property
     def _sizes(self) -> Array:
         """(2, states, tones, points): each tone's amplitude, and its true peak."""
-        responses, (points, rank, coordinates) = self.states.responses, self.shapes.shape
-        waves = self.states.waves
+        waves, (points, rank, coordinates) = self.states.waves, self.shapes.shape
         sizes = np.empty((2, points, waves.shape[1] // 2))
         for span in spans(points, max(32, coordinates, _CACHED_VALUES // (rank * waves.shape[1]))):
             parts = self.shapes[span].reshape(-1, coordinates) @ waves
             _ellipses(parts.reshape(-1, rank, 2, sizes.shape[2]), sizes[0, span], sizes[1, span])
-        return sizes.reshape(2, points, *responses.shape[:2]).transpose(0, 2, 3, 1)
+        return sizes.reshape(2, points, *self.states.frequencies.shape).transpose(0, 2, 3, 1)
 
     @property
     def amplitudes(self) -> Array:

@@ -11,7 +11,7 @@ from fepost.processing.response.system import ModalSystem
 from fepost.processing.statistics.modal_spectrum import ModalSpectrum
 from fepost.runtime.threads import spans
 
-_FEW_RESONANCES = 32
+FEW_RESONANCES = 32
 
 
 def psd_response(
@@ -61,7 +61,7 @@ def _resonance_knots(system: ModalSystem, low: float, high: float) -> Array:
             angles, step = np.linspace(-reach, reach, int(8 * reach) + 2, retstep=True)
             knots.append(frequency * (1 + damping * np.sinh(angles)))
             steps.append(frequency * damping * np.cosh(angles) * step)
-    if len(knots) <= _FEW_RESONANCES:
+    if len(knots) <= FEW_RESONANCES:
         return np.concatenate([[low], *knots])
     kept = [0.0]
     for knot, step in sorted(zip(np.concatenate(knots).tolist(), np.concatenate(steps).tolist())):

@@ -11,7 +11,7 @@ from fepost.model.cached import cached_property
 from fepost.model.signals import Psd
 from fepost.model.spec_loads import Sweep, Tones
 from fepost.processing.response.correlation import Correlation
-from fepost.processing.response.random import integration_grid
+from fepost.processing.response.random import FEW_RESONANCES, integration_grid
 from fepost.processing.response.system import ModalSystem
 from fepost.processing.response.variants import PsdLoads
 from fepost.processing.statistics.line_sums import line_moments
@@ -24,29 +24,26 @@ _MOST_NODES = 24  # Of one Gauss panel.
 class States:
     """`shares` of the time add up to 1; a state without one only looks for the peak.
 
-    `frequencies` is (states, tones), and `responses` holds the complex (states, tones, coordinates) amplitudes.
+    `frequencies` is (states, tones), and `waves` is (coordinates, 2 × states × tones): the real parts of all
+    amplitudes, then the imaginary ones.
     `noise` holds the packed moments of all that is random, as (states or 1, orders, pairs).
     """
 
     shares: Array
     frequencies: Array
-    responses: Array
+    waves: Array
     noise: Array | None
 
     @property
     def is_one_tone(self) -> bool:
         return self.noise is None and self.frequencies.shape[1] == 1
 
-    @cached_property
-    def waves(self) -> Array:
-        """(coordinates, 2 × states × tones): the real parts of all responses, then the imaginary ones."""
-        flat = self.responses.reshape(-1, self.responses.shape[2])
-        return np.concatenate([flat.real, flat.imag]).T.copy()
-
     def tone_moments(self, orders: Iterable[float]) -> Array:
         """(orders, coordinates, coordinates): the mean spectral moments of the tones alone."""
-        amplitudes = self.responses * np.sqrt(self.shares / 2)[:, None, None]
-        return line_moments(self.frequencies.ravel(), amplitudes.reshape(self.frequencies.size, -1, 1), orders)
+        real, imaginary = np.split(self.waves.T, 2)
+        amplitudes = (real + 1j * imaginary) * np.repeat(np.sqrt(self.shares / 2), self.frequencies.shape[1])[:, None]
+        rising = np.argsort(self.frequencies, axis=None)
+        return line_moments(self.frequencies.ravel()[rising], amplitudes[rising, :, None], orders)
 
 
 @dataclass(frozen=True)
@@ -73,8 +70,9 @@ class SteadyLoads:
         positions, shares = _positions(self.sweeps, system, self.step)
         frequencies, amplitudes = self._tones(positions)
         transfer = system.transfer(frequencies.ravel()).reshape(*frequencies.shape, system.size, len(self.signals))
-        responses = np.einsum("stcl,stl->stc", transfer, amplitudes)
-        return States(shares, frequencies, responses, self._noise(system, positions, np.array(list(orders))))
+        responses = np.einsum("stcl,stl->cst", transfer, amplitudes).reshape(system.size, -1)
+        waves = np.hstack([responses.real, responses.imag])
+        return States(shares, frequencies, waves, self._noise(system, positions, np.array(list(orders))))
 
     def lines(self, system: ModalSystem) -> tuple[Array, Array]:
         """Frequencies, and (lines, loads, loads) matrices L with L Lᴴ the loads' mean covariance in each line."""
@@ -155,7 +153,7 @@ def _positions(sweeps: Sequence[Sweep], system: ModalSystem, step: float) -> tup
     """Gauss points within a pass and their weights, in a measure that stretches each resonance."""
     if not sweeps:
         return np.zeros(1), np.ones(1)
-    natural, widths = system.frequencies, system.frequencies * np.minimum(system.damping, 0.5)
+    natural, widths = _distinct_resonances(system)
     edges = [(sweep, offset) for sweep in sweeps for offset in _offsets(sweep)]
 
     def measure(positions: Array) -> tuple[Array, Array]:
@@ -186,10 +184,21 @@ def _positions(sweeps: Sequence[Sweep], system: ModalSystem, step: float) -> tup
     wanted = np.concatenate(targets)
     positions = _inverse(measure, wanted)
     shares = np.concatenate(weights) / measure(positions)[1]
-    peaks = [sweep.position_of(np.append(natural, sweep.levels.frequencies)) for sweep in sweeps]
+    peaks = [sweep.position_of(np.append(system.frequencies, sweep.levels.frequencies)) for sweep in sweeps]
     peak_positions = np.unique(np.concatenate(peaks))
     every, all_shares = np.append(positions, peak_positions), np.pad(shares / shares.sum(), (0, len(peak_positions)))
     return np.sort(every), all_shares[np.argsort(every)]
+
+
+def _distinct_resonances(system: ModalSystem) -> tuple[Array, Array]:
+    """Their frequencies and half widths. Of many, one is left out if a sharper one lies within its own half width."""
+    natural, widths = system.frequencies, system.frequencies * np.minimum(system.damping, 0.5)
+    kept = np.ones(len(natural), bool)
+    for mode in np.argsort(widths) if len(natural) > FEW_RESONANCES else ():
+        if kept[mode]:
+            kept[np.abs(natural - natural[mode]) < widths] = False
+            kept[mode] = True
+    return natural[kept], widths[kept]
 
 
 def _inverse(measure: Callable[[Array], tuple[Array, Array]], wanted: Array) -> Array:

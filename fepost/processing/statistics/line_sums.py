@@ -9,19 +9,19 @@ from fepost.model.arrays import Array
 
 _RUN = 1.3  # Over such a ratio of frequencies, a quartic follows every power from 0 to 4 within 2e-7.
 _DEGREE = 4
+_FEW_COORDINATES = 32
 
 
 def line_moments(lines: Array, amplitudes: Array, orders: Iterable[float]) -> Array:
-    """The real (orders, coordinates, coordinates) moments."""
-    return _weighted_products(amplitudes, lines ** np.array(list(orders))[:, None])
-
-
-def many_line_moments(lines: Array, amplitudes: Array, orders: Iterable[float]) -> Array:
-    """The same for rising lines above zero, with five sums for each run of lines in place of one for each order.
-
-    Whole orders up to 4 are exact.
-    """
+    """The real (orders, coordinates, coordinates) moments, of orders from 0 to 4. Rising lines are quickest."""
     powers = np.array(list(orders))
+    if amplitudes.shape[1] > _FEW_COORDINATES and min(len(powers), len(lines)) > _DEGREE + 1 and lines.min() > 0:
+        return _by_runs(lines, amplitudes, powers)
+    return _weighted_products(amplitudes, lines ** powers[:, None])
+
+
+def _by_runs(lines: Array, amplitudes: Array, powers: Array) -> Array:
+    """Five sums for each run of neighbouring lines, in place of one for each order. Whole orders stay exact."""
     nodes = (1 - np.cos(np.pi * (np.arange(_DEGREE + 1) + 0.5) / (_DEGREE + 1))) / 2
     runs = np.floor(np.log(lines) / np.log(_RUN))
     starts = np.flatnonzero(np.diff(runs, prepend=-np.inf))

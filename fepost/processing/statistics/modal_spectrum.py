@@ -10,7 +10,7 @@ from fepost.model.arrays import Array, ratio
 from fepost.model.cached import cached_property
 from fepost.processing.statistics.band_tables import AmplitudeTable, PairTable
 from fepost.processing.statistics.bands import first_lines
-from fepost.processing.statistics.line_sums import line_moments, line_quadratures, many_line_moments
+from fepost.processing.statistics.line_sums import line_moments, line_quadratures
 from fepost.processing.statistics.pairs import pack
 from fepost.processing.statistics.spectra import with_basic_orders
 from fepost.runtime.progress import task
@@ -75,7 +75,7 @@ class ModalSpectrum:
         size = auto.shape[1] if basis is None else basis.shape[1]
         moments, quadratures = np.zeros((len(orders), size, size)), np.zeros((2, size, size))
         for block in each(reduced, "Spectral moments"):
-            moments += (many_line_moments if size > _FEW_MODES else line_moments)(*block, orders)
+            moments += line_moments(*block, orders)
             quadratures += line_quadratures(*block)
         limits, by_band = np.append(edges[firsts], edges[-1]), _by_band(each(reduced, "Bands"), firsts)
         if size > _MOST_PAIRED:

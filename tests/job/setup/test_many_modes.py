@@ -12,7 +12,7 @@ from fepost.model.signals import Coordinates
 from fepost.processing.scatter.sources import Variation
 from fepost.processing.statistics import modal_spectrum
 from fepost.processing.statistics.band_tables import AmplitudeTable, PairTable
-from fepost.processing.statistics.line_sums import many_line_moments
+from fepost.processing.statistics.line_sums import line_moments
 from fepost.processing.statistics.welch import welch
 from tests.support import SPEC, analyse, base_event, job_of, modal_transfer, random_model
 
@@ -94,7 +94,7 @@ def test_runs_of_lines_keep_every_order_of_moments():
     """Each coordinate is one line alone, so that no errors can cancel."""
     lines = np.sort(np.append(np.geomspace(0.01, 5000, 300), 1.3 ** np.arange(5)))
     orders = np.linspace(0, 4, 41)
-    found = many_line_moments(lines, np.eye(len(lines))[:, :, None] * (0.6 + 0.8j), orders).diagonal(axis1=1, axis2=2)
+    found = line_moments(lines, np.eye(len(lines))[:, :, None] * (0.6 + 0.8j), orders).diagonal(axis1=1, axis2=2)
     np.testing.assert_allclose(found, lines ** orders[:, None], rtol=2e-7)
     np.testing.assert_allclose(found[::10], lines ** orders[::10, None], rtol=1e-12)
 
@@ -128,3 +128,17 @@ def test_a_channels_spectrum_does_not_depend_on_how_many_others_there_are():
     values = np.random.default_rng(0).normal(size=(9000, 40))
     many, few = (welch(Coordinates(ArrayRows(values[:, :count]), 100.0), np.zeros(count)) for count in (40, 2))
     np.testing.assert_allclose(many.cross[:, :2, :2], few.cross, atol=1e-14)
+
+
+@pytest.mark.parametrize("damping", [0.02, np.geomspace(0.002, 0.1, 120)[::-1]], ids=["even", "uneven"])
+@pytest.mark.parametrize("slope", [3.0, 12.0])
+def test_a_sweep_shares_its_states_among_overlapping_resonances(damping, slope):
+    natural = np.sort(np.random.default_rng(0).uniform(25, 480, 120))
+    model = random_model(20, natural) | {"damping": damping}
+    event = {"repeats": 1, "load": [{"base": "z", "sweep": [[20, 1], [500, 1]], "sweep_rate": "1 Hz/s", "unit": "g"}]}
+    job = job_of(model, event, material={"slope": slope}, criterion="xx")
+    assert len(prepare(load_job(job)).plan.events[0].states.shares) < 20 * len(natural)
+    sizes = 9806.65 * np.abs(modal_transfer(model, LINES, model["participation"][:, 2]) @ model["stress"][..., 0]).T
+    result = analyse(job)
+    np.testing.assert_allclose(result["damage"], np.trapezoid(LINES * (sizes / 100) ** slope, LINES) / 1e6, rtol=1e-3)
+    np.testing.assert_allclose(result["stress_peak"], sizes.max(axis=1), rtol=0.01)  # It lies between states.
