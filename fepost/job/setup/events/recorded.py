@@ -102,9 +102,10 @@ class RecordedEvent(ModalEvent):
 
     @property
     def bytes_per_site(self) -> int:
-        """The tensor of moments needs all pairs of a point's components at once."""
-        fourth = self.record.history.fourth
-        return super().bytes_per_site + (0 if fourth is None else 16 * len(fourth))
+        """The tensor needs all pairs of components. Without it, more than it takes, so that a chunk lasts seconds."""
+        history = self.record.history
+        of_moments = history.coordinates.rows.size // 400 if history.fourth is None else 16 * len(history.fourth)
+        return super().bytes_per_site + of_moments
 
     @property
     def record_duration(self) -> float:
