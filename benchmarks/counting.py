@@ -8,7 +8,7 @@ import numpy as np
 import pyvista as pv
 
 from benchmarks.common import best_of, command
-from fepost.job.engine.chunks import Chunk
+from fepost.job.setup.plan import Chunk
 from fepost.job.setup.prepare import prepare
 from fepost.job.spec.job_file import load_job
 from tests.oracles.decks import solved_bracket

@@ -6,15 +6,15 @@ The names below are the whole public interface. Each is imported on first use, s
 from importlib import import_module
 from typing import Any
 
-from fepost.model.version import VERSION as __version__
+from fepost.model.common.version import VERSION as __version__
 
 _HOMES = {
     "analyse": "job.run",
     "run": "job.run",
     "Result": "model.result",
-    "SNCurve": "model.material",
-    "InputError": "model.errors",
-    "FepostWarning": "model.errors",
+    "SNCurve": "model.material.curve",
+    "InputError": "model.common.errors",
+    "FepostWarning": "model.common.errors",
     "central_moments": "functions.modal",
     "kurtosis_skewness": "functions.modal",
     "critical_plane": "functions.spectral",

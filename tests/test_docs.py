@@ -13,7 +13,7 @@ import pytest
 
 import fepost
 from fepost.job.spec import inline, schema
-from fepost.model.findings import CODES
+from fepost.model.common.findings import CODES
 from fepost.processing.damage.methods import METHODS
 from tests.support import ROOT
 

@@ -4,7 +4,7 @@ import argparse
 import json
 from pathlib import Path
 
-from fepost.model.findings import finding_line
+from fepost.model.common.findings import finding_line
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -10,8 +10,8 @@ from collections.abc import Sequence
 
 from fepost.cli import convert, example, info, init, plugin, record, run, view
 from fepost.cli.streams import forgiving_streams
-from fepost.model.errors import InputError
-from fepost.model.version import VERSION
+from fepost.model.common.errors import InputError
+from fepost.model.common.version import VERSION
 
 _COMMANDS = (init, run, example, info, convert, record, view, plugin)
 

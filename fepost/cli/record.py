@@ -23,8 +23,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def execute(options: argparse.Namespace) -> None:
     from dataclasses import replace
 
-    from fepost.model.errors import InputError
-    from fepost.model.material import SNCurve
+    from fepost.model.common.errors import InputError
+    from fepost.model.material.curve import SNCurve
     from fepost.readers.tables.signals import read_record
     from fepost.tools.record import assess
 
@@ -51,8 +51,8 @@ def execute(options: argparse.Namespace) -> None:
 
 
 def _lines(summary: dict[str, Any]) -> list[str]:
-    from fepost.model.findings import finding_line
-    from fepost.model.units import readable_time
+    from fepost.model.common.findings import finding_line
+    from fepost.model.loads.units import readable_time
     from fepost.writers.wording import number
 
     interval = " to ".join(number(end, 4) for end in summary["interval"]) if summary["interval"] else "none"

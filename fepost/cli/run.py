@@ -7,8 +7,8 @@ from typing import Any
 
 from fepost.cli.first_run import first_run
 from fepost.cli.terminal import progress_bars, say
-from fepost.model.findings import finding_line
-from fepost.model.units import readable_time, seconds
+from fepost.model.common.findings import finding_line
+from fepost.model.loads.units import readable_time, seconds
 
 _OVERRIDES = ("criterion", "method", "correction", "slope")
 _NEW_OBJECTS = 50_000  # Between two collections. Loading kernels and drawing make many more.

@@ -5,7 +5,7 @@ import os
 import sys
 from pathlib import Path
 
-from fepost.model.errors import InputError
+from fepost.model.common.errors import InputError
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from fepost.model.arrays import Array, finite_array, frequency_axis
-from fepost.model.errors import FepostWarning, InputError
+from fepost.model.common.arrays import Array, finite_array, frequency_axis
+from fepost.model.common.errors import FepostWarning, InputError
 from fepost.processing.correction.hermite import Hermite, require_possible
 from fepost.processing.statistics.spectra import Spectra
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from fepost.model.arrays import Array, finite_array, real_array
-from fepost.model.errors import InputError, require_choice
-from fepost.model.rows import ArrayRows
-from fepost.model.signals import Coordinates
-from fepost.model.tensors import COMPONENTS, component_slots, six_components
+from fepost.model.common.arrays import Array, finite_array, real_array
+from fepost.model.common.errors import InputError, require_choice
+from fepost.model.common.rows import ArrayRows
+from fepost.model.common.tensors import COMPONENTS, component_slots, six_components
+from fepost.model.loads.signals import Coordinates
 from fepost.processing.criteria.forms import criterion_form, rank_of, sign_reference
 from fepost.processing.statistics.central import equivalent_history, higher_moments, skewness_and_kurtosis
 from fepost.processing.statistics.history import History

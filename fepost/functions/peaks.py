@@ -8,9 +8,9 @@ from scipy.special import logsumexp, ndtr, ndtri
 from scipy.stats import qmc
 
 from fepost.functions.arguments import warn_where
-from fepost.model.arrays import Array, finite_array, frequency_axis, ratio
-from fepost.model.errors import InputError
-from fepost.model.material import SNCurve, as_curve
+from fepost.model.common.arrays import Array, finite_array, frequency_axis, ratio
+from fepost.model.common.errors import InputError
+from fepost.model.material.curve import SNCurve, as_curve
 from fepost.processing.damage.curve import LocalCurve
 from fepost.processing.response.correlation import split_matrix
 from fepost.processing.statistics.derivatives import joint_law

@@ -3,9 +3,10 @@
 import numpy as np
 
 from fepost.functions.arguments import as_hermite, as_spectra, warn_where
-from fepost.model.arrays import Array, finite_array, positive_array
-from fepost.model.errors import InputError, require_choice
-from fepost.model.material import CriticalDamage, SNCurve, as_curve
+from fepost.model.common.arrays import Array, finite_array, positive_array
+from fepost.model.common.errors import InputError, require_choice
+from fepost.model.material.curve import SNCurve, as_curve
+from fepost.model.material.properties import CriticalDamage
 from fepost.processing.damage.curve import LocalCurve
 from fepost.processing.scatter.models import EMPIRICAL_FITS, SCOPES, Scatter
 from fepost.processing.scatter.probability import DISTRIBUTIONS, probability_of_failure

@@ -10,9 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from fepost.functions.arguments import as_hermite, as_spectra, warn_where
-from fepost.model.arrays import Array, finite_array, positive_array
-from fepost.model.errors import InputError, require_choice
-from fepost.model.material import Material, SNCurve, as_curve
+from fepost.model.common.arrays import Array, finite_array, positive_array
+from fepost.model.common.errors import InputError, require_choice
+from fepost.model.material.curve import SNCurve, as_curve
+from fepost.model.material.properties import Material
 from fepost.processing.correction.factors import FACTORS, STAND_IN, NonGaussian
 from fepost.processing.criteria.forms import PLANE_CRITERIA, criterion_form
 from fepost.processing.damage.amplitudes import damage_rate

@@ -15,7 +15,7 @@ from fepost.job.review.closer_look import review_maps
 from fepost.job.review.summary import build_summary
 from fepost.job.setup.prepare import prepare
 from fepost.job.spec.job_file import JobSource, Overrides, load_job
-from fepost.model.errors import FepostWarning, InputError, located
+from fepost.model.common.errors import FepostWarning, InputError, located
 from fepost.model.result import Result
 from fepost.runtime.threads import thread_limit
 from fepost.writers.maps import Renderer, renderer_for

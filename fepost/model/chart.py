@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fepost.model.arrays import Array
-from fepost.model.signals import Record
+from fepost.model.common.arrays import Array
+from fepost.model.loads.signals import Record
 
 _TRACE_BINS = 1000
 

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from fepost.model.errors import InputError
-from fepost.model.fields import Modes, StressField, StressPsd
-from fepost.model.findings import Finding
-from fepost.model.mesh import Mesh
-from fepost.model.signals import Coordinates
+from fepost.model.common.errors import InputError
+from fepost.model.common.findings import Finding
+from fepost.model.geometry.fields import Modes, StressField, StressPsd
+from fepost.model.geometry.mesh import Mesh
+from fepost.model.loads.signals import Coordinates
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from fepost.model.arrays import Array
+from fepost.model.common.arrays import Array
 
 
 @dataclass(frozen=True)

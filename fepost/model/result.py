@@ -3,10 +3,10 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from fepost.model.arrays import Array
 from fepost.model.chart import Chart
-from fepost.model.errors import InputError
-from fepost.model.mesh import Mesh
+from fepost.model.common.arrays import Array
+from fepost.model.common.errors import InputError
+from fepost.model.geometry.mesh import Mesh
 from fepost.model.probe import Probe
 
 ARRAY_NAMES = (

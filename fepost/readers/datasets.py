@@ -10,10 +10,10 @@ from typing import Any
 import h5py
 import numpy as np
 
-from fepost.model.arrays import Array
-from fepost.model.errors import InputError, located
-from fepost.model.limits import check_limit
-from fepost.model.rows import Rows
+from fepost.model.common.arrays import Array
+from fepost.model.common.errors import InputError, located
+from fepost.model.common.limits import check_limit
+from fepost.model.common.rows import Rows
 from fepost.readers.files import library_errors
 
 

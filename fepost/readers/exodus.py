@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 from scipy.io import netcdf_file
 
-from fepost.model.arrays import Array
-from fepost.model.errors import InputError
-from fepost.model.limits import check_limit
-from fepost.model.mesh import TOP_EDGES_FIRST, Mesh
+from fepost.model.common.arrays import Array
+from fepost.model.common.errors import InputError
+from fepost.model.common.limits import check_limit
+from fepost.model.geometry.mesh import TOP_EDGES_FIRST, Mesh
 from fepost.model.model import Model
 from fepost.readers.datasets import attribute, open_hdf5, whole
 from fepost.readers.files import library_errors

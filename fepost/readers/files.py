@@ -11,8 +11,8 @@ from types import ModuleType
 
 import numpy as np
 
-from fepost.model.errors import InputError, located, suggestion
-from fepost.model.limits import check_limit
+from fepost.model.common.errors import InputError, located, suggestion
+from fepost.model.common.limits import check_limit
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

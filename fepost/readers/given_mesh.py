@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from fepost.model.arrays import Array, positions
-from fepost.model.elements import SURFACES
-from fepost.model.faces import cell_nodes
-from fepost.model.mesh import DECK_NODE, EXPANDED_SHELL, Mesh
+from fepost.model.common.arrays import Array, positions
+from fepost.model.geometry.elements import SURFACES
+from fepost.model.geometry.faces import cell_nodes
+from fepost.model.geometry.mesh import DECK_NODE, EXPANDED_SHELL, Mesh
 
 # A shell's VTK type: that of the solid which CalculiX makes of it, and the shell's node behind each of the solid's.
 _EXPANSIONS = {5: (13, "012012"), 9: (12, "01230123"), 22: (26, "012012345345012"), 23: (25, "01230123456745670123")}

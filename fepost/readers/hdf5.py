@@ -6,15 +6,15 @@ from pathlib import Path
 import h5py
 import numpy as np
 
-from fepost.model.arrays import positive_array
-from fepost.model.errors import InputError
-from fepost.model.fields import Modes, Sites, StressField, StressPsd
-from fepost.model.findings import Finding
-from fepost.model.mesh import Mesh
+from fepost.model.common.arrays import positive_array
+from fepost.model.common.errors import InputError
+from fepost.model.common.findings import Finding
+from fepost.model.common.rows import ArrayRows, Rows, StackedRows
+from fepost.model.common.version import HDF5_VERSION
+from fepost.model.geometry.fields import Modes, Sites, StressField, StressPsd
+from fepost.model.geometry.mesh import Mesh
+from fepost.model.loads.signals import Coordinates
 from fepost.model.model import Model
-from fepost.model.rows import ArrayRows, Rows, StackedRows
-from fepost.model.signals import Coordinates
-from fepost.model.version import HDF5_VERSION
 from fepost.readers import remarks
 from fepost.readers.datasets import DatasetRows, attribute, open_hdf5, whole
 from fepost.readers.files import library_errors

@@ -5,8 +5,8 @@ from importlib import import_module
 from importlib.metadata import entry_points
 from pathlib import Path
 
-from fepost.model.errors import InputError
-from fepost.model.mesh import Mesh
+from fepost.model.common.errors import InputError
+from fepost.model.geometry.mesh import Mesh
 from fepost.model.model import Model
 from fepost.readers.factors.files import with_factors_beside
 from fepost.readers.files import library_errors, reading

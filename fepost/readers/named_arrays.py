@@ -6,14 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from fepost.model.arrays import Array, real_array
-from fepost.model.errors import InputError, suggestion
-from fepost.model.fields import Modes, StressField, StressPsd
-from fepost.model.findings import Finding
-from fepost.model.mesh import Mesh
+from fepost.model.common.arrays import Array, real_array
+from fepost.model.common.errors import InputError, suggestion
+from fepost.model.common.findings import Finding
+from fepost.model.common.rows import ArrayRows
+from fepost.model.common.tensors import COLUMNS, COMPONENTS, PLANE_COMPONENTS, ROWS
+from fepost.model.geometry.fields import Modes, StressField, StressPsd
+from fepost.model.geometry.mesh import Mesh
 from fepost.model.model import Model
-from fepost.model.rows import ArrayRows
-from fepost.model.tensors import COLUMNS, COMPONENTS, PLANE_COMPONENTS, ROWS
 from fepost.readers import remarks
 from fepost.readers.request import Request
 

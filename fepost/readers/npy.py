@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from fepost.model.arrays import Array
-from fepost.model.errors import InputError
-from fepost.model.fields import StressPsd
+from fepost.model.common.arrays import Array
+from fepost.model.common.errors import InputError
+from fepost.model.common.rows import Rows
+from fepost.model.geometry.fields import StressPsd
 from fepost.model.model import Model
-from fepost.model.rows import Rows
 from fepost.readers.files import library_errors
 from fepost.readers.request import Request
 

@@ -8,8 +8,8 @@ from typing import Any
 import meshio
 import numpy as np
 
-from fepost.model.errors import InputError
-from fepost.model.mesh import Mesh
+from fepost.model.common.errors import InputError
+from fepost.model.geometry.mesh import Mesh
 from fepost.model.model import Model
 from fepost.readers.files import library_errors
 from fepost.readers.named_arrays import Arrays, model_of, step_frequencies

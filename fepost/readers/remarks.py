@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from fepost.model.findings import DOUBT, NOTICE, WARNING, Finding, remark
+from fepost.model.common.findings import DOUBT, NOTICE, WARNING, Finding, remark
 
 
 @remark("flattened-shells", DOUBT)

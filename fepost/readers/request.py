@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from fepost.model.arrays import Array
-from fepost.model.errors import InputError
-from fepost.model.mesh import Mesh
+from fepost.model.common.arrays import Array
+from fepost.model.common.errors import InputError
+from fepost.model.geometry.mesh import Mesh
 
 
 @dataclass(frozen=True)

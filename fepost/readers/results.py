@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 from typing import Any
 
-from fepost.model.errors import InputError
+from fepost.model.common.errors import InputError
 from fepost.readers.files import library_errors, reading
 from fepost.readers.vtk import read_grid
 

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from fepost.model.errors import InputError
+from fepost.model.common.errors import InputError
 
 _WAYS = {
     ".odb .fil .sim": "an Abaqus result. Export its modes to the fepost HDF5 layout",

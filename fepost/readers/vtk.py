@@ -12,9 +12,9 @@ import pyvista as pv
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkCommonCore import vtkLogger, vtkOutputWindow, vtkStringOutputWindow
 
-from fepost.model.arrays import Array
-from fepost.model.errors import InputError
-from fepost.model.mesh import Mesh
+from fepost.model.common.arrays import Array
+from fepost.model.common.errors import InputError
+from fepost.model.geometry.mesh import Mesh
 from fepost.model.model import Model
 from fepost.readers.files import damaged, library_errors, reading
 from fepost.readers.named_arrays import Arrays, model_of, step_frequencies

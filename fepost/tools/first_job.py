@@ -8,12 +8,12 @@ from pathlib import Path
 
 import numpy as np
 
-from fepost.model.errors import InputError, located
-from fepost.model.fields import Modes
-from fepost.model.findings import NOTICE, finding_line, judged
+from fepost.model.common.errors import InputError, located
+from fepost.model.common.findings import NOTICE, finding_line, judged
+from fepost.model.common.systems import SYSTEMS
+from fepost.model.geometry.fields import Modes
+from fepost.model.geometry.implied import Implied, implied_by
 from fepost.model.model import Model
-from fepost.model.systems import SYSTEMS
-from fepost.processing.implied import Implied, implied_by
 from fepost.processing.response.system import rigid_body_modes
 from fepost.readers.models import read_mesh, read_model
 from fepost.readers.request import Request

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from fepost.model.errors import InputError, located
-from fepost.model.findings import NOTICE, WARNING, Finding, judged, listings, remark
+from fepost.model.common.errors import InputError, located
+from fepost.model.common.findings import NOTICE, WARNING, Finding, judged, listings, remark
 from fepost.model.model import Model
 from fepost.readers.models import read_mesh, read_model
 from fepost.readers.request import Request

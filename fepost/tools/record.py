@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from fepost.model.arrays import Array, ratio
-from fepost.model.cached import cached_property
 from fepost.model.chart import Chart, Line, histogram_line, trace
-from fepost.model.findings import Finding, judged, listings
-from fepost.model.material import SNCurve
-from fepost.model.plain import plain
-from fepost.model.signals import Record
-from fepost.model.version import VERSION
+from fepost.model.common.arrays import Array, ratio
+from fepost.model.common.cached import cached_property
+from fepost.model.common.findings import Finding, judged, listings
+from fepost.model.common.plain import plain
+from fepost.model.common.version import VERSION
+from fepost.model.loads.signals import Record
+from fepost.model.material.curve import SNCurve
 from fepost.processing.counting.rainflow import Counted, damage_of, rainflow
 from fepost.processing.damage.amplitudes import damage_rate, exceedance_rate
 from fepost.processing.damage.curve import LocalCurve

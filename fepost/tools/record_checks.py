@@ -1,6 +1,6 @@
 """The findings of `fepost record`. docs/checks.md explains each code."""
 
-from fepost.model.findings import WARNING, remark
+from fepost.model.common.findings import WARNING, remark
 from fepost.processing.records.stationarity import FEWEST_CYCLES
 
 

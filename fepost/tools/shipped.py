@@ -3,7 +3,7 @@
 import shutil
 from pathlib import Path
 
-from fepost.model.errors import InputError, require_choice
+from fepost.model.common.errors import InputError, require_choice
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 

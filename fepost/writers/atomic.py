@@ -10,7 +10,7 @@ from collections.abc import Collection, Iterator
 from itertools import count
 from pathlib import Path
 
-from fepost.model.errors import InputError
+from fepost.model.common.errors import InputError
 from fepost.writers.staging import PREVIOUS, staging
 
 

@@ -6,14 +6,14 @@ from pathlib import Path
 import h5py
 import numpy as np
 
-from fepost.model.arrays import Array
-from fepost.model.fields import Modes, StressField, StressPsd
-from fepost.model.findings import NOTICE
-from fepost.model.mesh import Mesh
+from fepost.model.common.arrays import Array
+from fepost.model.common.findings import NOTICE
+from fepost.model.common.rows import Rows
+from fepost.model.common.tensors import component_slots
+from fepost.model.common.version import HDF5_VERSION
+from fepost.model.geometry.fields import Modes, StressField, StressPsd
+from fepost.model.geometry.mesh import Mesh
 from fepost.model.model import Model
-from fepost.model.rows import Rows
-from fepost.model.tensors import component_slots
-from fepost.model.version import HDF5_VERSION
 from fepost.runtime.threads import spans
 from fepost.writers.atomic import new_file
 

@@ -7,7 +7,7 @@ from string import Template
 
 import numpy as np
 
-from fepost.model.mesh import Mesh
+from fepost.model.geometry.mesh import Mesh
 from fepost.model.result import Result
 from fepost.writers.scales import SCALES
 from fepost.writers.wording import number

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullLocator
 
 from fepost.model.chart import Chart
-from fepost.model.signals import Record
+from fepost.model.loads.signals import Record
 from fepost.writers.fonts import drawable, families_for
 
 _DECADES = 8

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from fepost.model.chart import Chart
-from fepost.model.signals import Record
+from fepost.model.loads.signals import Record
 from fepost.writers.atomic import new_folder
 from fepost.writers.plots import chart_image, spectrogram_image
 from fepost.writers.results import write_json

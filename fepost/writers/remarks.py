@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from fepost.model.findings import NOTICE, WARNING, Finding, judged, listings, remark
+from fepost.model.common.findings import NOTICE, WARNING, Finding, judged, listings, remark
 
 
 @remark("no-mesh", NOTICE)

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from fepost.model.loads.units import readable_time
 from fepost.model.result import Result
-from fepost.model.units import readable_time
 from fepost.writers import wording
 from fepost.writers.maps import CLOSE_UPS
 from fepost.writers.scales import SCALES

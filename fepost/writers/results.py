@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from fepost.model.errors import InputError
-from fepost.model.mesh import Mesh
+from fepost.model.common.errors import InputError
+from fepost.model.geometry.mesh import Mesh
 from fepost.model.result import Result
 from fepost.writers.atomic import new_folder
 from fepost.writers.hotspot_table import write_hotspots

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fepost.model.arrays import Array
+from fepost.model.common.arrays import Array
 
 
 @dataclass(frozen=True)

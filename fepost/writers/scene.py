@@ -12,7 +12,7 @@ from vtkmodules.vtkCommonDataModel import vtkStaticCellLocator
 from vtkmodules.vtkFiltersGeometry import vtkDataSetSurfaceFilter, vtkGeometryFilter, vtkUnstructuredGridGeometryFilter
 from vtkmodules.vtkRenderingAnnotation import vtkCaptionActor2D
 
-from fepost.model.arrays import Array
+from fepost.model.common.arrays import Array
 from fepost.writers.scales import scale_of
 
 _INK = "#202020"

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import IO
 
-from fepost.model.errors import InputError
+from fepost.model.common.errors import InputError
 
 PREVIOUS = "previous"  # Its subfolder for the files that are being replaced.
 _PREFIX, _LOCK = ".fepost-partial-", ".lock"

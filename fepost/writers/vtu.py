@@ -9,8 +9,8 @@ from xml.sax.saxutils import quoteattr
 
 import numpy as np
 
-from fepost.model.arrays import Array
-from fepost.model.mesh import Mesh
+from fepost.model.common.arrays import Array
+from fepost.model.geometry.mesh import Mesh
 from fepost.runtime.threads import parallel_map, spans
 
 _BLOCK = 1 << 20

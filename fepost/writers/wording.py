@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from fepost.model.units import readable_time
+from fepost.model.loads.units import readable_time
 from fepost.writers.wording_of_scatter import budget_line, life_with_interval, what_if_line
 
 _NOTABLE_CHANCE = 1e-3

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from fepost.model.units import readable_time
+from fepost.model.loads.units import readable_time
 
 # Each source's name, and what would shrink it.
 SOURCES = {

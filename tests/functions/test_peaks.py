@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import fepost
-from fepost.model.tensors import von_mises
+from fepost.model.common.tensors import von_mises
 from tests.oracles import peaks
 from tests.oracles.peaks import LINES, STATES, mapped_peak_damage
 from tests.support import analyse, job_of, random_model, stress_psd

@@ -3,7 +3,7 @@
 import numpy as np
 
 import fepost
-from fepost.model.elements import reference
+from fepost.model.geometry.elements import reference
 from fepost.readers.models import read_model
 
 KINDS = ("Gaussian", "bursts", "impacts")

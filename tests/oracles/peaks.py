@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import ndtr
 
 import fepost
-from fepost.model.tensors import von_mises
+from fepost.model.common.tensors import von_mises
 from tests.support import analyse
 
 LINES = np.linspace(1, 40, 1561)

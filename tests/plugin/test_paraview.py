@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 import pyvista as pv
 
-from fepost.model.systems import SYSTEMS
+from fepost.model.common.systems import SYSTEMS
 from tests.support import MATERIAL, ROOT, SPEC, analyse, base_event, file_job, job_of, random_model
 
 PLUGIN = ROOT / "plugins" / "fepost_paraview.py"

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy import integrate, special
 
 import fepost
-from fepost.model.material import Material
+from fepost.model.material.properties import Material
 from fepost.processing.damage.amplitudes import damage_rate, rayleigh
 from fepost.processing.damage.curve import local_curve
 from fepost.processing.damage.methods import METHODS

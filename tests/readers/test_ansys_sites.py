@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fepost.model.mesh import Mesh
+from fepost.model.geometry.mesh import Mesh
 from fepost.readers.ansys.extract import _Group, _nodal_means
 from fepost.readers.ansys.sites import nodal_field
 

@@ -6,8 +6,8 @@ import h5py
 import numpy as np
 import pytest
 
-from fepost.model.fields import BOTTOM, TOP
-from fepost.model.mesh import Mesh
+from fepost.model.geometry.fields import BOTTOM, TOP
+from fepost.model.geometry.mesh import Mesh
 from fepost.readers.ansys import rst
 from fepost.readers.ansys.sites import site_key
 from fepost.readers.models import read_model

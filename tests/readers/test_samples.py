@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import fepost
-from fepost.model.fields import BOTTOM, TOP
-from fepost.model.tensors import von_mises
+from fepost.model.common.tensors import von_mises
+from fepost.model.geometry.fields import BOTTOM, TOP
 from fepost.readers.models import read_model
 from fepost.readers.request import Request
 from fepost.readers.tables.signals import read_psd, read_record
@@ -80,7 +80,7 @@ def test_refusals_name_their_cause(samples, cli, tmp_path, name, words):
 
 
 def test_shells_that_face_opposite_ways_are_found():
-    from fepost.model.mesh import Mesh
+    from fepost.model.geometry.mesh import Mesh
     from fepost.readers.ansys.rst import _normals_disagree
 
     meshes = [Mesh(np.eye(4, 3), [0, 1, 2, *second], [0, 3, 6], [5, 5]) for second in ([2, 1, 3], [1, 2, 3])]

@@ -9,14 +9,14 @@ from fepost.job.review.closer_look import HotSpot, Review
 from fepost.job.review.timeline import of_event
 from fepost.job.setup.loads import Load, static_vectors
 from fepost.job.setup.prepare import Setup
-from fepost.model.arrays import Array
-from fepost.model.cached import cached_property
-from fepost.model.errors import located, require_choice
-from fepost.model.findings import CODES, WARNING, Finding, Level, declare, judged
-from fepost.model.material import Material
-from fepost.model.systems import SYSTEMS, UnitSystem
-from fepost.model.tensors import von_mises
-from fepost.model.units import load_scale
+from fepost.model.common.arrays import Array
+from fepost.model.common.cached import cached_property
+from fepost.model.common.errors import located, require_choice
+from fepost.model.common.findings import CODES, WARNING, Finding, Level, declare, judged
+from fepost.model.common.systems import SYSTEMS, UnitSystem
+from fepost.model.common.tensors import von_mises
+from fepost.model.loads.units import load_scale
+from fepost.model.material.properties import Material
 from fepost.processing.estimators.local import Flag
 from fepost.processing.response.random import modal_variances
 

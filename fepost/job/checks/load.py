@@ -9,9 +9,9 @@ import numpy as np
 from fepost.job.checks.case import Case, Said, check
 from fepost.job.review.timeline import of_event
 from fepost.job.setup.loads import Load
-from fepost.model.arrays import Array
-from fepost.model.findings import DOUBT, NOTICE, WARNING
-from fepost.model.signals import Record
+from fepost.model.common.arrays import Array
+from fepost.model.common.findings import DOUBT, NOTICE, WARNING
+from fepost.model.loads.signals import Record
 from fepost.processing.records.character import has_few_cycles, is_one_event
 
 _SAMPLED_SITES = 20_000

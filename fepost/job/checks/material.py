@@ -9,8 +9,9 @@ from fepost.job.setup.materials import LINE_KEYS, region_section
 from fepost.job.setup.regions import material_index
 from fepost.job.setup.welds import weld_name
 from fepost.job.spec.schema import MaterialSection
-from fepost.model.findings import DOUBT, NOTICE, WARNING
-from fepost.model.material import Material, SNCurve
+from fepost.model.common.findings import DOUBT, NOTICE, WARNING
+from fepost.model.material.curve import SNCurve
+from fepost.model.material.properties import Material
 from fepost.processing.damage.amplitudes import damage_rate, rayleigh
 from fepost.processing.damage.curve import LocalCurve
 

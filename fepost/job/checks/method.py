@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from fepost.job.checks.case import Case, Said, check
-from fepost.model.arrays import Array
-from fepost.model.findings import DOUBT, NOTICE, WARNING
-from fepost.model.tensors import COMPONENTS
+from fepost.model.common.arrays import Array
+from fepost.model.common.findings import DOUBT, NOTICE, WARNING
+from fepost.model.common.tensors import COMPONENTS
 from fepost.processing.correction.factors import STAND_IN
 from fepost.processing.criteria.forms import tension_variance
 from fepost.processing.estimators.corrections import COUNTED, MOMENT

@@ -6,10 +6,10 @@ import numpy as np
 
 from fepost.job.checks.case import Case, Said, check
 from fepost.job.setup.locations import peak_kept
-from fepost.model.arrays import Array, ratio
-from fepost.model.elements import BRICK, TETRA
-from fepost.model.findings import DOUBT, NOTICE, WARNING
-from fepost.model.mesh import AXISYMMETRIC, JUNCTION, MODULUS, ONE_POINT, Mesh
+from fepost.model.common.arrays import Array, ratio
+from fepost.model.common.findings import DOUBT, NOTICE, WARNING
+from fepost.model.geometry.elements import BRICK, TETRA
+from fepost.model.geometry.mesh import AXISYMMETRIC, JUNCTION, MODULUS, ONE_POINT, Mesh
 from fepost.processing.estimators.local import Flag
 
 # A brick's edges, as three families of four parallel ones.

@@ -9,8 +9,8 @@ from fepost.job.checks.case import Case, Said, check
 from fepost.job.setup.loads import Load, modal_system
 from fepost.job.setup.structure import Structure
 from fepost.job.spec.inline import Rayleigh
-from fepost.model.arrays import Array, ratio
-from fepost.model.findings import DOUBT, NOTICE, WARNING
+from fepost.model.common.arrays import Array, ratio
+from fepost.model.common.findings import DOUBT, NOTICE, WARNING
 from fepost.processing.response.random import modal_variances
 from fepost.processing.response.system import rigid_body_modes
 

@@ -8,10 +8,10 @@ import numpy as np
 from fepost.job.checks.case import Case, Said, check
 from fepost.job.review.singular import Singularities, element_size
 from fepost.job.setup.welds import weld_name
-from fepost.model.arrays import Array
-from fepost.model.findings import DOUBT, NOTICE, WARNING
-from fepost.model.mesh import Mesh
-from fepost.model.skin import within_reach
+from fepost.model.common.arrays import Array
+from fepost.model.common.findings import DOUBT, NOTICE, WARNING
+from fepost.model.geometry.mesh import Mesh
+from fepost.model.geometry.skin import within_reach
 
 _MOST_FAILED = 2000  # So many places are no singularity.
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from fepost.job.checks.case import Case, Said, check
-from fepost.model.findings import DOUBT, WARNING
-from fepost.model.tensors import COMPONENTS
+from fepost.model.common.findings import DOUBT, WARNING
+from fepost.model.common.tensors import COMPONENTS
 from fepost.processing.estimators.local import Flag
 
 _LOW_CYCLE = 1000

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from fepost.job.checks.case import Case, Said, check
-from fepost.model.findings import DOUBT, NOTICE, WARNING
-from fepost.model.units import readable_time
+from fepost.model.common.findings import DOUBT, NOTICE, WARNING
+from fepost.model.loads.units import readable_time
 
 _UNSURE_RECORD = 0.3  # The CoV at which the 95 % interval spans a factor of 2 to either side.
 _SURE_RECORD = 0.15

@@ -7,10 +7,10 @@ import numpy as np
 
 from fepost.job.checks.case import Case, Said, check
 from fepost.job.setup.loads import Load
-from fepost.model.arrays import Array
-from fepost.model.findings import DOUBT, WARNING
-from fepost.model.signals import FULL_SCALE, Psd, Record
-from fepost.model.units import ACCELERATIONS
+from fepost.model.common.arrays import Array
+from fepost.model.common.findings import DOUBT, WARNING
+from fepost.model.loads.signals import FULL_SCALE, Psd, Record
+from fepost.model.loads.units import ACCELERATIONS
 from fepost.processing.records.faults import clipped_samples, longest_dropout, spikes
 from fepost.processing.records.stationarity import FEWEST_CYCLES
 from fepost.processing.response.random import integration_grid

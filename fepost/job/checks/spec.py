@@ -6,9 +6,9 @@ import numpy as np
 
 from fepost.job.checks.case import Case, Said, check
 from fepost.job.review.timeline import of_event
-from fepost.model.findings import DOUBT, WARNING
-from fepost.model.spec_loads import Sweep, Tones
-from fepost.model.units import readable_time
+from fepost.model.common.findings import DOUBT, WARNING
+from fepost.model.loads.spec_loads import Sweep, Tones
+from fepost.model.loads.units import readable_time
 
 _FAST = 0.4  # Q² |df/dt| / f², from which a resonance's damage falls 2 % short of the steady one.
 _NEAR = 0.1  # How far a model's frequency may well be from the part's.

@@ -6,9 +6,9 @@ import numpy as np
 
 from fepost.job.checks.case import Case, Said, check
 from fepost.job.setup.structure import Structure
-from fepost.model.findings import DOUBT, NOTICE
-from fepost.model.systems import UnitSystem
-from fepost.processing.implied import Implied, moduli_of
+from fepost.model.common.findings import DOUBT, NOTICE
+from fepost.model.common.systems import UnitSystem
+from fepost.model.geometry.implied import Implied, moduli_of
 
 # What materials have, in SI, with room for the estimates' errors.
 _MODULI = (2e4, 3e12)  # From a gel to diamond.

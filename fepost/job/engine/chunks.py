@@ -1,15 +1,13 @@
 """Dividing the sites into chunks, and running a function on each: in threads, or on a cluster."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from functools import partial
 from typing import TypeVar
 
 import numpy as np
 
-from fepost.job.setup.plan import Plan
-from fepost.job.setup.points import Points
-from fepost.model.arrays import Array
+from fepost.job.setup.plan import Chunk, Plan
+from fepost.model.common.arrays import Array
 from fepost.runtime.threads import parallel_map, spans, thread_count
 
 Outcome = TypeVar("Outcome")
@@ -18,17 +16,6 @@ _CHUNK_SITES = 4096
 _CHUNK_BYTES = 48 << 20
 _FEWEST_SITES = 64
 _CHUNKS_PER_WORKER = 4
-
-
-@dataclass(frozen=True)
-class Chunk:
-    """Rising site indices that share one material."""
-
-    sites: Array
-    material: int
-
-    def points(self, plan: Plan, bands: bool) -> Points:
-        return Points(self.sites, plan.shapes, plan.materials[self.material], plan.criterion_of(self.material), bands)
 
 
 def chunk_results(

@@ -5,12 +5,14 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from itertools import islice
+from typing import TypeVar
 
-from fepost.job.engine.chunks import Chunk, Outcome
-from fepost.job.setup.plan import Plan
-from fepost.model.errors import InputError, located
-from fepost.model.version import VERSION
+from fepost.job.setup.plan import Chunk, Plan
+from fepost.model.common.errors import InputError, located
+from fepost.model.common.version import VERSION
 from fepost.readers.files import optional
+
+Outcome = TypeVar("Outcome")
 
 _CONNECT_SECONDS = 10
 _WORKER_SECONDS = 120

@@ -8,7 +8,7 @@ import numpy as np
 from fepost.job.setup.events.base import Event
 from fepost.job.setup.plan import Plan
 from fepost.job.setup.points import Points
-from fepost.model.arrays import Array
+from fepost.model.common.arrays import Array
 from fepost.processing.damage.amplitudes import damage_rate
 from fepost.processing.estimators.corrections import UNSCALED
 from fepost.processing.estimators.local import Flag, Flags, LocalStress

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from fepost.job.engine.chunks import Chunk, chunk_results
+from fepost.job.engine.chunks import chunk_results
 from fepost.job.setup.events.base import Event
-from fepost.job.setup.plan import Plan
-from fepost.model.arrays import Array
+from fepost.job.setup.plan import Chunk, Plan
+from fepost.model.common.arrays import Array
 from fepost.processing.counting.choosing import Survey, choose_anchors
 from fepost.processing.damage.amplitudes import damage_rate, rayleigh
 from fepost.runtime.progress import task

@@ -6,14 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr
 
-from fepost.job.engine.chunks import Chunk
 from fepost.job.engine.stages import EventResult, run_stages
-from fepost.job.setup.plan import Plan
-from fepost.model.arrays import Array, ratio
-from fepost.model.material import Material
+from fepost.job.setup.plan import Chunk, Plan
+from fepost.model.common.arrays import Array, ratio
+from fepost.model.material.properties import Material
+from fepost.processing.counting.parts import expected_damage_interval
 from fepost.processing.damage.margins import stress_factor
 from fepost.processing.estimators.local import Flags
-from fepost.processing.scatter.record import expected_damage_interval
 from fepost.processing.scatter.sources import TAIL, Sources
 
 

@@ -8,9 +8,9 @@ import numpy as np
 from fepost.job.engine.chunks import chunk_results
 from fepost.job.engine.totals import Totals, evaluate
 from fepost.job.setup.plan import Plan
-from fepost.model.arrays import Array
-from fepost.model.errors import InputError
-from fepost.model.fields import Sites
+from fepost.model.common.arrays import Array
+from fepost.model.common.errors import InputError
+from fepost.model.geometry.fields import Sites
 from fepost.processing.estimators.local import Flags
 from fepost.runtime.progress import task
 

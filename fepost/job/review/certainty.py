@@ -4,12 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fepost.job.engine.chunks import Chunk
 from fepost.job.engine.stages import run_stages
 from fepost.job.engine.totals import sources_of
 from fepost.job.review.timeline import time_of
-from fepost.job.setup.plan import Plan
-from fepost.model.arrays import Array
+from fepost.job.setup.plan import Chunk, Plan
+from fepost.model.common.arrays import Array
 from fepost.processing.scatter.sources import Variation
 
 # Half the damping, then frequencies from 5 % lower to 5 % higher: a tone or a step may lie between.

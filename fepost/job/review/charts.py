@@ -8,12 +8,12 @@ from fepost.job.review.closer_look import HotSpot, Review
 from fepost.job.review.places import damage_along_seams
 from fepost.job.setup.loads import Load
 from fepost.job.setup.prepare import Setup
-from fepost.model.arrays import Array
 from fepost.model.chart import Chart, Line, histogram_line, trace
-from fepost.model.material import Material
+from fepost.model.common.arrays import Array
+from fepost.model.loads.signals import Record
+from fepost.model.loads.spec_loads import Sweep, Tones
+from fepost.model.material.properties import Material
 from fepost.model.probe import Probe
-from fepost.model.signals import Record
-from fepost.model.spec_loads import Sweep, Tones
 
 _SPOTS = 3
 

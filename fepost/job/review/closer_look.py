@@ -11,7 +11,7 @@ from fepost.job.review.hotspots import find_hotspots
 from fepost.job.review.places import Worst, worst_of_excluded, worst_of_welds
 from fepost.job.review.singular import Singularities, element_size
 from fepost.job.setup.prepare import Setup
-from fepost.model.arrays import Array, ratio
+from fepost.model.common.arrays import Array, ratio
 
 _LEADING = 0.01  # Of the worst damage.
 

@@ -4,13 +4,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from fepost.job.engine.chunks import Chunk
 from fepost.job.review.certainty import WHAT_IF
 from fepost.job.review.planes import Exposed, PlaneScan, scan_planes
 from fepost.job.setup.events.base import Event
-from fepost.job.setup.plan import Plan
-from fepost.model.arrays import Array, ratio
+from fepost.job.setup.plan import Chunk, Plan
 from fepost.model.chart import Line
+from fepost.model.common.arrays import Array, ratio
 from fepost.processing.counting.synthesis import luck, simulated_count
 from fepost.processing.damage.amplitudes import Cycles, damage_rate, exceedance_rate
 from fepost.processing.estimators.corrections import MOMENT, PUBLISHED, UNSCALED

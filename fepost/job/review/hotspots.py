@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from fepost.model.arrays import Array
-from fepost.model.mesh import Mesh
+from fepost.model.common.arrays import Array
+from fepost.model.geometry.mesh import Mesh
 
 _COUNT = 10
 _LEADING = 5000

@@ -9,9 +9,9 @@ from fepost.job.engine.walk import Maps, compute_maps
 from fepost.job.setup.prepare import Setup
 from fepost.job.setup.regions import LEFT_OUT
 from fepost.job.setup.welds import weld_name
-from fepost.model.arrays import Array
 from fepost.model.chart import Line
-from fepost.model.errors import InputError
+from fepost.model.common.arrays import Array
+from fepost.model.common.errors import InputError
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fepost.model.arrays import Array, ratio
-from fepost.model.tensors import as_matrices
-from fepost.processing.correction.moment import gaussian_moment
+from fepost.model.common.arrays import Array, ratio
+from fepost.model.common.tensors import as_matrices
 from fepost.processing.counting.exact import count_exactly
 from fepost.processing.counting.signals import Signals
 from fepost.processing.criteria.forms import resolve
@@ -20,6 +19,7 @@ from fepost.processing.damage.methods import tovo_benasciutti
 from fepost.processing.estimators.local import RecordedStress
 from fepost.processing.statistics.excerpt import Excerpt
 from fepost.processing.statistics.modal_stress import ModalStress
+from fepost.processing.statistics.powers import gaussian_moment
 from fepost.processing.statistics.spectra import Spectra
 
 _GRID, _COUNTED = 2000, 12

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from fepost.job.setup.prepare import Setup
-from fepost.model.arrays import Array
-from fepost.model.mesh import HELD_SET, LINKED_SET, Mesh
-from fepost.model.skin import Skin, within_reach
+from fepost.model.common.arrays import Array
+from fepost.model.geometry.mesh import HELD_SET, LINKED_SET, Mesh
+from fepost.model.geometry.skin import Skin, within_reach
 
 _SHARP = 38.0  # Degrees. A fillet of three flat faces folds by 30, and a fillet weld's toe by 45.
 _MOST_PLACES = 5000

@@ -14,14 +14,14 @@ from fepost.job.setup.loads import Load
 from fepost.job.setup.prepare import Setup
 from fepost.job.setup.structure import Structure
 from fepost.job.setup.welds import weld_name
-from fepost.model.arrays import ratio
-from fepost.model.fields import FACE_NAMES
-from fepost.model.findings import DOUBT, Finding, listings
-from fepost.model.material import Material
-from fepost.model.plain import plain
+from fepost.model.common.arrays import ratio
+from fepost.model.common.findings import DOUBT, Finding, listings
+from fepost.model.common.plain import plain
+from fepost.model.common.systems import SYSTEMS
+from fepost.model.common.version import SUMMARY_VERSION, VERSION
+from fepost.model.geometry.fields import FACE_NAMES
+from fepost.model.material.properties import Material
 from fepost.model.result import ARRAY_NAMES
-from fepost.model.systems import SYSTEMS
-from fepost.model.version import SUMMARY_VERSION, VERSION
 from fepost.processing.counting.shared import Accuracy
 
 Row = dict[str, object]

@@ -6,7 +6,7 @@ import numpy as np
 
 from fepost.job.engine.walk import Maps
 from fepost.job.setup.plan import Plan
-from fepost.model.arrays import Array, ratio
+from fepost.model.common.arrays import Array, ratio
 
 
 @dataclass(frozen=True)

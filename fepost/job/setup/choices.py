@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 
 from fepost.job.setup.plan import Plan
-from fepost.model.errors import InputError
-from fepost.model.material import Material
+from fepost.model.common.errors import InputError
+from fepost.model.material.properties import Material
 from fepost.processing.damage.methods import require_one_slope
 from fepost.processing.estimators.corrections import CORRECTIONS, Correction
 from fepost.processing.estimators.methods import METHODS, Method

@@ -9,9 +9,9 @@ import numpy as np
 from fepost.job.setup.sources import load_table
 from fepost.job.spec.schema import CorrelationSection
 from fepost.job.spec.values import PsdMatrix
-from fepost.model.arrays import Array, frequency_axis
-from fepost.model.errors import InputError, located
-from fepost.model.signals import Psd
+from fepost.model.common.arrays import Array, frequency_axis
+from fepost.model.common.errors import InputError, located
+from fepost.model.loads.signals import Psd
 from fepost.processing.response.correlation import Correlation, split_matrix
 from fepost.readers.tables.stored_arrays import read_psd_matrix
 

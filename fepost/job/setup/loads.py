@@ -12,12 +12,12 @@ from fepost.job.setup.points import Scaled
 from fepost.job.setup.sources import Sources
 from fepost.job.setup.structure import Structure
 from fepost.job.spec.schema import LoadSection
-from fepost.model.arrays import Array, mean_and_deviation
-from fepost.model.cached import cached_property
-from fepost.model.errors import InputError, located
-from fepost.model.signals import Psd, Record
-from fepost.model.spec_loads import Sweep, Tones
-from fepost.model.units import ACCELERATIONS, FORCES, PRESSURES, load_scale
+from fepost.model.common.arrays import Array, mean_and_deviation
+from fepost.model.common.cached import cached_property
+from fepost.model.common.errors import InputError, located
+from fepost.model.loads.signals import Psd, Record
+from fepost.model.loads.spec_loads import Sweep, Tones
+from fepost.model.loads.units import ACCELERATIONS, FORCES, PRESSURES, load_scale
 from fepost.processing.response.system import ModalSystem
 from fepost.processing.statistics.welch import Periodogram, record_psd
 from fepost.readers.tables.signals import read_psd, read_record

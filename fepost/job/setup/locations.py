@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
-from fepost.model.errors import InputError
-from fepost.model.fields import BOTTOM, TOP, Sites, StressField, StressPsd
-from fepost.model.mesh import Mesh
-from fepost.model.rows import MeanRows
-from fepost.processing.seams import Seam
+from fepost.model.common.errors import InputError
+from fepost.model.common.rows import MeanRows
+from fepost.model.geometry.fields import BOTTOM, TOP, Sites, StressField, StressPsd
+from fepost.model.geometry.mesh import Mesh
+from fepost.model.geometry.seams import Seam
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array

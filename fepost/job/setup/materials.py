@@ -6,10 +6,11 @@ from pathlib import Path
 
 from fepost.job.setup.sources import load_table
 from fepost.job.spec.schema import MaterialSection, RegionSection
-from fepost.model.arrays import Array
-from fepost.model.errors import InputError
-from fepost.model.fatigue_tests import FatigueTests, TestFit
-from fepost.model.material import Material, SNCurve
+from fepost.model.common.arrays import Array
+from fepost.model.common.errors import InputError
+from fepost.model.material.curve import SNCurve
+from fepost.model.material.fatigue_tests import FatigueTests, TestFit
+from fepost.model.material.properties import Material
 from fepost.readers.tables.fatigue_tests import read_tests
 
 _POINT_KEYS = ("slope", "strength", "cycles")

@@ -3,9 +3,10 @@
 from dataclasses import dataclass, replace
 
 from fepost.job.setup.events.base import Event
-from fepost.job.setup.points import Shapes
-from fepost.model.fields import Sites
-from fepost.model.material import Material
+from fepost.job.setup.points import Points, Shapes
+from fepost.model.common.arrays import Array
+from fepost.model.geometry.fields import Sites
+from fepost.model.material.properties import Material
 from fepost.processing.criteria.forms import PLANE_CRITERIA
 from fepost.processing.estimators.corrections import NONE, Correction
 from fepost.processing.estimators.methods import Method
@@ -74,3 +75,14 @@ class Plan:
 
     def for_workers(self) -> "Plan":
         return replace(self, events=tuple(event.for_workers() for event in self.events))
+
+
+@dataclass(frozen=True)
+class Chunk:
+    """Rising site indices that share one material."""
+
+    sites: Array
+    material: int
+
+    def points(self, plan: Plan, bands: bool) -> Points:
+        return Points(self.sites, plan.shapes, plan.materials[self.material], plan.criterion_of(self.material), bands)

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fepost.model.arrays import Array
-from fepost.model.cached import cached_property
-from fepost.model.errors import InputError, located
-from fepost.model.fields import StressField
-from fepost.model.material import Material
+from fepost.model.common.arrays import Array
+from fepost.model.common.cached import cached_property
+from fepost.model.common.errors import InputError, located
+from fepost.model.geometry.fields import StressField
+from fepost.model.material.properties import Material
 
 
 @dataclass(frozen=True)

@@ -19,19 +19,19 @@ from fepost.job.setup.sources import Sources
 from fepost.job.setup.structure import Structure, load_structure
 from fepost.job.setup.welds import seams_of, weld_name
 from fepost.job.spec.schema import EventSection, Job
-from fepost.model.arrays import Array
-from fepost.model.errors import InputError, located
-from fepost.model.fields import StressField, StressPsd
-from fepost.model.findings import Finding
-from fepost.model.material import Material
-from fepost.model.mesh import Mesh
+from fepost.model.common.arrays import Array
+from fepost.model.common.errors import InputError, located
+from fepost.model.common.findings import Finding
+from fepost.model.geometry.fields import StressField, StressPsd
+from fepost.model.geometry.mesh import Mesh
+from fepost.model.geometry.seams import Seam, with_hot_spot_stress
+from fepost.model.material.properties import Material
 from fepost.model.probe import Probe
 from fepost.model.result import ARRAY_NAMES
 from fepost.processing.estimators.corrections import CORRECTIONS, COUNTED, DEFAULT_CORRECTION, NONE
 from fepost.processing.estimators.methods import METHODS
 from fepost.processing.scatter.models import Scatter
 from fepost.processing.scatter.sources import Uncertainty, log_deviation
-from fepost.processing.seams import Seam, with_hot_spot_stress
 from fepost.processing.statistics.spectra import with_basic_orders
 from fepost.readers.models import deck_mesh
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from fepost.model.arrays import Array
-from fepost.model.elements import SOLIDS
-from fepost.model.errors import InputError
-from fepost.model.faces import cell_nodes, faces_of, free_faces, inward_areas, nodal_areas
-from fepost.model.mesh import Mesh
+from fepost.model.common.arrays import Array
+from fepost.model.common.errors import InputError
+from fepost.model.geometry.elements import SOLIDS
+from fepost.model.geometry.faces import cell_nodes, faces_of, free_faces, inward_areas, nodal_areas
+from fepost.model.geometry.mesh import Mesh
 
 
 def pressure_forces(mesh: Mesh, name: str) -> tuple[Array, Array]:

@@ -8,11 +8,11 @@ import numpy as np
 from fepost.job.setup.events.base import Event
 from fepost.job.setup.structure import Structure
 from fepost.job.spec.schema import Job
-from fepost.model.arrays import Array
-from fepost.model.errors import InputError, located
+from fepost.model.common.arrays import Array
+from fepost.model.common.errors import InputError, located
+from fepost.model.common.systems import SYSTEMS
+from fepost.model.loads.units import ACCELERATIONS
 from fepost.model.probe import Probe
-from fepost.model.systems import SYSTEMS
-from fepost.model.units import ACCELERATIONS
 from fepost.processing.response.system import ModalSystem
 
 

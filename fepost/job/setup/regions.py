@@ -7,11 +7,11 @@ import numpy as np
 from fepost.job.setup.materials import build_material, region_material
 from fepost.job.setup.welds import weld_materials
 from fepost.job.spec.schema import Job, Selection
-from fepost.model.arrays import Array, positions
-from fepost.model.errors import InputError, located, require_choice
-from fepost.model.material import Material
-from fepost.model.mesh import Mesh
-from fepost.model.skin import within_reach
+from fepost.model.common.arrays import Array, positions
+from fepost.model.common.errors import InputError, located, require_choice
+from fepost.model.geometry.mesh import Mesh
+from fepost.model.geometry.skin import within_reach
+from fepost.model.material.properties import Material
 
 LEFT_OUT = -1
 

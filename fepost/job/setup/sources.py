@@ -8,13 +8,13 @@ import numpy as np
 from fepost.job.setup.locations import Layout, at_location
 from fepost.job.spec.inline import StaticCase
 from fepost.job.spec.values import Grid
-from fepost.model.arrays import Array, finite_array
-from fepost.model.errors import InputError
-from fepost.model.fields import StressField
-from fepost.model.findings import Finding
-from fepost.model.mesh import Mesh
+from fepost.model.common.arrays import Array, finite_array
+from fepost.model.common.errors import InputError
+from fepost.model.common.findings import Finding
+from fepost.model.geometry.fields import StressField
+from fepost.model.geometry.mesh import Mesh
+from fepost.model.geometry.seams import with_hot_spot_stress
 from fepost.model.model import Model
-from fepost.processing.seams import with_hot_spot_stress
 from fepost.readers.models import read_mesh, read_model
 from fepost.readers.request import Request
 from fepost.readers.tables.signals import read_columns

@@ -6,12 +6,12 @@ import numpy as np
 
 from fepost.job.spec.load_values import Amplitudes, amplitudes
 from fepost.job.spec.schema import LoadSection
-from fepost.model.arrays import Array
-from fepost.model.errors import InputError, located
-from fepost.model.printed_specs import with_steps
-from fepost.model.signals import Psd
-from fepost.model.spec_loads import Sweep, Tones
-from fepost.model.units import ACCELERATIONS
+from fepost.model.common.arrays import Array
+from fepost.model.common.errors import InputError, located
+from fepost.model.loads.printed_specs import with_steps
+from fepost.model.loads.signals import Psd
+from fepost.model.loads.spec_loads import Sweep, Tones
+from fepost.model.loads.units import ACCELERATIONS
 from fepost.readers.tables.signals import read_amplitudes
 
 

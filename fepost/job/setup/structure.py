@@ -11,15 +11,15 @@ from fepost.job.setup.pressure import pressure_forces
 from fepost.job.setup.sources import Sources, load_frequencies, name_of
 from fepost.job.spec.inline import Rayleigh
 from fepost.job.spec.schema import ModelSection
-from fepost.model.arrays import Array, finite_array
-from fepost.model.cached import cached_property
-from fepost.model.errors import InputError, located
-from fepost.model.fields import Modes, StressField
-from fepost.model.mesh import Mesh
+from fepost.model.common.arrays import Array, finite_array
+from fepost.model.common.cached import cached_property
+from fepost.model.common.errors import InputError, located
+from fepost.model.common.rows import ArrayRows, Rows
+from fepost.model.common.systems import SYSTEMS
+from fepost.model.geometry.fields import Modes, StressField
+from fepost.model.geometry.implied import Implied, implied_by
+from fepost.model.geometry.mesh import Mesh
 from fepost.model.model import Model
-from fepost.model.rows import ArrayRows, Rows
-from fepost.model.systems import SYSTEMS
-from fepost.processing.implied import Implied, implied_by
 from fepost.processing.response.system import rayleigh_damping, rigid_body_modes
 from fepost.readers.factors.files import with_named_factors
 from fepost.readers.request import Request

@@ -7,12 +7,12 @@ import numpy as np
 from fepost.job.setup.locations import Layout
 from fepost.job.setup.materials import LINE_KEYS, build_material
 from fepost.job.spec.schema import Job, MaterialSection, WeldSection
-from fepost.model.arrays import Array
-from fepost.model.errors import InputError, located
-from fepost.model.material import Material
-from fepost.model.mesh import Mesh
-from fepost.model.systems import SYSTEMS
-from fepost.processing.seams import Seam
+from fepost.model.common.arrays import Array
+from fepost.model.common.errors import InputError, located
+from fepost.model.common.systems import SYSTEMS
+from fepost.model.geometry.mesh import Mesh
+from fepost.model.geometry.seams import Seam
+from fepost.model.material.properties import Material
 
 _REFERENCE_THICKNESS = 0.025  # In m. A thicker plate is weaker.
 _FAT_CURVE = {"slope": 3.0, "cycles": 2e6, "measure": "range"}

@@ -5,10 +5,10 @@ from typing import Annotated
 
 from fepost.job.spec.section import Section
 from fepost.job.spec.values import Grid, Number, Positive, array_or_grid, converted, file_or
-from fepost.model.arrays import Array, finite_array
-from fepost.model.errors import InputError
-from fepost.model.material import CriticalDamage
-from fepost.model.units import damping_ratio
+from fepost.model.common.arrays import Array, finite_array
+from fepost.model.common.errors import InputError
+from fepost.model.loads.units import damping_ratio
+from fepost.model.material.properties import CriticalDamage
 
 
 class StaticCase(Section):

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from fepost.job.spec.schema import Job
-from fepost.model.errors import InputError, located
+from fepost.model.common.errors import InputError, located
 from fepost.readers.files import read_text, reading
 
 JobSource = str | os.PathLike[str] | Mapping[str, object]

@@ -12,13 +12,13 @@ from pydantic import BeforeValidator
 
 from fepost.job.spec.section import Section
 from fepost.job.spec.values import Number, converted, file_or, one_of, table_of
-from fepost.model.arrays import Array
-from fepost.model.errors import InputError
-from fepost.model.printed_specs import NUMBER, SpecRow, band_of, breakpoints, quantity_of, slope_of, with_steps
-from fepost.model.signals import Psd
-from fepost.model.spec_loads import SHOCK_SHAPES
-from fepost.model.systems import INCH
-from fepost.model.units import load_unit, seconds
+from fepost.model.common.arrays import Array
+from fepost.model.common.errors import InputError
+from fepost.model.common.systems import INCH
+from fepost.model.loads.printed_specs import NUMBER, SpecRow, band_of, breakpoints, quantity_of, slope_of, with_steps
+from fepost.model.loads.signals import Psd
+from fepost.model.loads.spec_loads import SHOCK_SHAPES
+from fepost.model.loads.units import load_unit, seconds
 
 _METRES = {"mm": 1e-3, "cm": 1e-2, "m": 1.0, "um": 1e-6, "µm": 1e-6, "in": INCH, "inch": INCH}
 _MOTION = re.compile(r"([a-zµ]+)(/s)?[ _]*(pp|p-p|pk-pk|peak.to.peak|da|pk|peak|0-p|0-pk)?", re.I)

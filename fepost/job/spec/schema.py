@@ -30,11 +30,11 @@ from fepost.job.spec.values import (
     one_of,
     table_of,
 )
-from fepost.model.arrays import Array, finite_array
-from fepost.model.errors import InputError
-from fepost.model.fatigue_tests import FatigueTests
-from fepost.model.systems import system_named
-from fepost.model.units import seconds
+from fepost.model.common.arrays import Array, finite_array
+from fepost.model.common.errors import InputError
+from fepost.model.common.systems import system_named
+from fepost.model.loads.units import seconds
+from fepost.model.material.fatigue_tests import FatigueTests
 from fepost.processing.criteria.forms import CRITERIA
 from fepost.processing.estimators.corrections import CORRECTIONS, DEFAULT_CORRECTION
 from fepost.processing.estimators.methods import DEFAULT_METHOD, METHODS

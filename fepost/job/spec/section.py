@@ -14,7 +14,7 @@ from pydantic import (
 )
 from pydantic_core import ErrorDetails
 
-from fepost.model.errors import InputError, suggestion
+from fepost.model.common.errors import InputError, suggestion
 
 # What a value must be, by the start of pydantic's name for the fault.
 _EXPECTED = {

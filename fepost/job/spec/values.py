@@ -12,10 +12,10 @@ from typing import Annotated
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, ValidationInfo
 
-from fepost.model.arrays import Array, finite_array, number_array, real_array
-from fepost.model.errors import InputError, require_choice
-from fepost.model.fatigue_tests import RUN_OUT_WORDS, FatigueTests
-from fepost.model.units import LOAD_UNITS, load_unit
+from fepost.model.common.arrays import Array, finite_array, number_array, real_array
+from fepost.model.common.errors import InputError, require_choice
+from fepost.model.loads.units import LOAD_UNITS, load_unit
+from fepost.model.material.fatigue_tests import RUN_OUT_WORDS, FatigueTests
 
 
 @dataclass(frozen=True)

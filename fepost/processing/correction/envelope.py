@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fepost.model.arrays import Array, ratio
+from fepost.model.common.arrays import Array, ratio
 from fepost.processing.correction.hermite import Hermite
 from fepost.processing.damage.amplitudes import gauss_panels
 from fepost.processing.damage.curve import LocalCurve

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import gamma
 
-from fepost.model.arrays import Array, ratio
-from fepost.model.material import SNCurve
+from fepost.model.common.arrays import Array, ratio
+from fepost.model.material.curve import SNCurve
 from fepost.processing.correction.envelope import CycleDamage
 from fepost.processing.correction.hermite import Hermite
 from fepost.processing.damage.amplitudes import Cycles, damage_rate, rayleigh

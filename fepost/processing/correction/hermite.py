@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from fepost.model.arrays import Array
-from fepost.model.errors import InputError
+from fepost.model.common.arrays import Array
+from fepost.model.common.errors import InputError
 from fepost.runtime.kernels import helper, kernel
 
 _KURTOSIS_RANGE = (1.7, 46.0)

@@ -3,15 +3,15 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.special import beta, betainc, gamma
+from scipy.special import beta, betainc
 
-from fepost.model.arrays import Array, ratio
-from fepost.model.material import SNCurve
-from fepost.processing.counting.histogram import Histogram
+from fepost.model.common.arrays import Array, ratio
+from fepost.model.material.curve import SNCurve
 from fepost.processing.damage.amplitudes import damage_rate, rayleigh
 from fepost.processing.damage.curve import LocalCurve
+from fepost.processing.damage.histogram import Histogram
 from fepost.processing.statistics.history import History
-from fepost.processing.statistics.powers import absolute_moment
+from fepost.processing.statistics.powers import absolute_moment, gaussian_moment
 from fepost.runtime.threads import spans
 
 
@@ -27,11 +27,6 @@ def moment_factor(history: History, weights: Array, rms: Array, curve: LocalCurv
         rms > 0, absolute_moment(history, weights * ratio(1.0, rms)[:, None], k) / gaussian_moment(k), 1.0
     )
     return lambda scale: factor
-
-
-def gaussian_moment(order: float) -> float:
-    """E[|x|^order] of a standard Gaussian."""
-    return float(2 ** (order / 2) * gamma((order + 1) / 2) / np.pi**0.5)
 
 
 def _with_knee(history: History, weights: Array, rms: Array, curve: LocalCurve) -> Callable[[Array], Array]:

@@ -11,7 +11,7 @@ from itertools import chain
 
 import numpy as np
 
-from fepost.model.arrays import Array, ratio
+from fepost.model.common.arrays import Array, ratio
 from fepost.processing.counting.exact import Counters, Ledger
 from fepost.processing.counting.rainflow import COUNT, END, MEAN, RANGE, START
 from fepost.processing.counting.representatives import representatives

@@ -9,13 +9,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fepost.model.arrays import Array, ratio
-from fepost.model.material import Material
+from fepost.model.common.arrays import Array, ratio
+from fepost.model.material.properties import Material
 from fepost.processing.counting.anchors import Anchors, count_anchors
 from fepost.processing.counting.shared import COLD, HOT, WARM, Accuracy, SharedCount, Tier
 from fepost.processing.counting.signals import Recording, Signals
-from fepost.processing.counting.upsampling import upsampling
 from fepost.processing.counting.whitened import MOST_VALUES, Whitened
+from fepost.processing.statistics.upsampling import upsampling
 from fepost.runtime.progress import task
 from fepost.runtime.threads import parallel_map, spans
 

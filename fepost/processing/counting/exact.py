@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fepost.model.arrays import Array, ratio
-from fepost.processing.counting.histogram import Histogram
+from fepost.model.common.arrays import Array, ratio
 from fepost.processing.counting.rainflow import COUNT, END, MEAN, RANGE, Counter
 from fepost.processing.counting.signals import Recording, Signals, Tally
-from fepost.processing.counting.upsampling import upsampled_pieces, upsampling
+from fepost.processing.damage.histogram import Histogram
+from fepost.processing.statistics.upsampling import upsampled_pieces, upsampling
 from fepost.runtime.kernels import kernel
 from fepost.runtime.progress import task
 from fepost.runtime.threads import parallel_map, spans, thread_count

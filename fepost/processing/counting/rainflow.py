@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fepost.model.arrays import Array, finite_array
-from fepost.model.material import SNCurve
+from fepost.model.common.arrays import Array, finite_array
+from fepost.model.material.curve import SNCurve
 from fepost.processing.damage.curve import LocalCurve
 from fepost.runtime.kernels import helper, kernel
 

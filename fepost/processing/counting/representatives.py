@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fepost.model.arrays import Array
+from fepost.model.common.arrays import Array
 from fepost.runtime.kernels import kernel
 
 _PER_OCTAVE, _CLASSES = 32, 640

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fepost.model.arrays import Array
+from fepost.model.common.arrays import Array
 from fepost.processing.counting.anchors import Anchors
 from fepost.processing.counting.exact import count_exactly
 from fepost.processing.counting.signals import Recording, Signals, Tally

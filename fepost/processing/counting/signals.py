@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fepost.model.arrays import Array
-from fepost.model.cached import cached_property
-from fepost.model.material import Material
+from fepost.model.common.arrays import Array
+from fepost.model.common.cached import cached_property
+from fepost.model.material.properties import Material
+from fepost.processing.counting.parts import Parts
 from fepost.processing.damage.amplitudes import Cycles, damage_rate
 from fepost.processing.damage.curve import LocalCurve, local_curve
-from fepost.processing.scatter.record import Parts
 from fepost.processing.statistics.history import History
 
 _LEAST_LEFT = 1e-3  # Of the strength, where a cycle's own mean would use it all up.

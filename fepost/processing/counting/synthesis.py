@@ -3,9 +3,9 @@
 import numpy as np
 from scipy import fft
 
-from fepost.model.arrays import Array
-from fepost.processing.correction.moment import gaussian_moment
+from fepost.model.common.arrays import Array
 from fepost.processing.counting.rainflow import COUNT, RANGE, Counter
+from fepost.processing.statistics.powers import gaussian_moment
 from fepost.runtime.threads import spans
 
 _SAMPLES_PER_CYCLE = 12  # At the highest frequency that matters.

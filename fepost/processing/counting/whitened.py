@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fepost.model.arrays import Array, ratio
+from fepost.model.common.arrays import Array, ratio
 from fepost.processing.counting.signals import Signals
-from fepost.processing.counting.upsampling import PIECE_SAMPLES, upsampled_pieces
 from fepost.processing.statistics.history import History
+from fepost.processing.statistics.upsampling import PIECE_SAMPLES, upsampled_pieces
 from fepost.runtime.progress import task
 from fepost.runtime.threads import check_cancelled
 

@@ -10,7 +10,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from fepost.model.arrays import Array
+from fepost.model.common.arrays import Array
 from fepost.runtime.kernels import helper, kernel
 
 _AZIMUTHS = 48

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fepost.model.arrays import Array
-from fepost.model.tensors import COLUMNS, COMPONENTS, ROWS, von_mises
+from fepost.model.common.arrays import Array
+from fepost.model.common.tensors import COLUMNS, COMPONENTS, ROWS, von_mises
 from fepost.processing.criteria.csv import csv_planes, tension_share
 from fepost.processing.criteria.search import best_frames
 

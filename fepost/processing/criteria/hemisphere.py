@@ -4,8 +4,8 @@ import itertools
 
 import numpy as np
 
-from fepost.model.arrays import Array
-from fepost.model.tensors import COLUMNS, ROWS
+from fepost.model.common.arrays import Array
+from fepost.model.common.tensors import COLUMNS, ROWS
 
 _COUNT = 192
 _NEIGHBOURS = 4

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from fepost.model.arrays import Array, ratio
+from fepost.model.common.arrays import Array, ratio
 from fepost.processing.criteria.hemisphere import DIRECTIONS, MONOMIALS, NEIGHBOURS, TERM, quartic
 from fepost.runtime.kernels import helper, kernel
 

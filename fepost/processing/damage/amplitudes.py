@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 from scipy.special import chndtr, gamma, gammainc, gammaincc, hyp1f1, i0e
 
-from fepost.model.arrays import Array, ratio
+from fepost.model.common.arrays import Array, ratio
 from fepost.processing.damage.curve import LocalCurve
 from fepost.runtime.threads import spans
 

@@ -4,8 +4,9 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from fepost.model.arrays import Array
-from fepost.model.material import Material, SNCurve
+from fepost.model.common.arrays import Array
+from fepost.model.material.curve import SNCurve
+from fepost.model.material.properties import Material
 
 
 @dataclass(frozen=True)

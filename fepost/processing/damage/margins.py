@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fepost.model.arrays import Array
+from fepost.model.common.arrays import Array
 
 
 def expected_extreme(cycles: Array) -> Array:

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import gamma
 
-from fepost.model.arrays import Array, ratio
-from fepost.model.errors import InputError
-from fepost.model.material import SNCurve
+from fepost.model.common.arrays import Array, ratio
+from fepost.model.common.errors import InputError
+from fepost.model.material.curve import SNCurve
 from fepost.processing.damage import fitted
 from fepost.processing.damage.amplitudes import Cycles, gauss_panels, half_normal, rayleigh
 from fepost.processing.statistics.spectra import Spectra

@@ -7,7 +7,7 @@ noise. The line is made so weak that its envelope equals the tone's amplitude *i
 
 import numpy as np
 
-from fepost.model.arrays import Array, ratio
+from fepost.model.common.arrays import Array, ratio
 from fepost.processing.damage import fitted
 from fepost.processing.damage.amplitudes import Cycles, rice_moment
 from fepost.processing.damage.margins import expected_extreme

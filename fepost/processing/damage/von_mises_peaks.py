@@ -11,10 +11,10 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import gammaincinv, gammaln, ndtri
 
-from fepost.model.arrays import Array, ratio
-from fepost.processing.counting.histogram import Histogram
+from fepost.model.common.arrays import Array, ratio
 from fepost.processing.damage.amplitudes import Cycles
 from fepost.processing.damage.curve import LocalCurve
+from fepost.processing.damage.histogram import Histogram
 from fepost.processing.statistics.derivatives import joint_law
 from fepost.runtime.kernels import allocating_kernel
 from fepost.runtime.threads import check_cancelled, spans

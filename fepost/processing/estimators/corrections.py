@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from fepost.model.arrays import Array
+from fepost.model.common.arrays import Array
 from fepost.processing.correction.factors import FACTORS, Factor, NonGaussian
 from fepost.processing.correction.moment import moment_factor
 from fepost.processing.estimators.local import Flag, LocalStress

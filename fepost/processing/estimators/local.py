@@ -5,10 +5,10 @@ from enum import Enum, auto
 
 import numpy as np
 
-from fepost.model.arrays import Array, ratio
-from fepost.model.cached import cached_property
-from fepost.model.errors import InputError
-from fepost.model.material import Material
+from fepost.model.common.arrays import Array, ratio
+from fepost.model.common.cached import cached_property
+from fepost.model.common.errors import InputError
+from fepost.model.material.properties import Material
 from fepost.processing.correction.hermite import Hermite
 from fepost.processing.counting.exact import count_exactly
 from fepost.processing.counting.shared import SharedCount

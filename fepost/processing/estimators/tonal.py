@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fepost.model.arrays import Array, ratio
-from fepost.model.cached import cached_property
+from fepost.model.common.arrays import Array, ratio
+from fepost.model.common.cached import cached_property
 from fepost.processing.damage.amplitudes import Cycles
 from fepost.processing.damage.tones import ORDERS, expected_peak, tone_cycles
 from fepost.processing.estimators.local import LocalStress

@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from fepost.model.arrays import Array, ratio
+from fepost.model.common.arrays import Array, ratio
 from fepost.processing.counting.exact import count_exactly
 from fepost.processing.counting.signals import Recording
 from fepost.processing.damage.amplitudes import damage_rate

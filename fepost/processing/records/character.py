@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import fft
 
-from fepost.model.arrays import Array, ratio
+from fepost.model.common.arrays import Array, ratio
 from fepost.processing.counting.rainflow import rainflow
 from fepost.runtime.threads import spans
 

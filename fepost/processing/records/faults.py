@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fepost.model.arrays import Array, mean_and_deviation
+from fepost.model.common.arrays import Array, mean_and_deviation
 
 _NONE = np.empty(0, int)
 _NEIGHBOURS = 100

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import stdtrit
 
-from fepost.model.arrays import Array, finite_array
-from fepost.model.errors import InputError
-from fepost.model.material import SNCurve, as_curve
+from fepost.model.common.arrays import Array, finite_array
+from fepost.model.common.errors import InputError
+from fepost.model.material.curve import SNCurve, as_curve
 from fepost.processing.counting.rainflow import Counted, counted_damage, damage_of, rainflow
 from fepost.processing.records.stationarity import BLOCKS, split_record
 

@@ -4,9 +4,9 @@ import numpy as np
 from scipy import fft
 from scipy.special import log_ndtr
 
-from fepost.model.arrays import Array, positive_array
-from fepost.model.errors import InputError, require_choice
-from fepost.model.limits import check_limit
+from fepost.model.common.arrays import Array, positive_array
+from fepost.model.common.errors import InputError, require_choice
+from fepost.model.common.limits import check_limit
 from fepost.processing.correction.hermite import Hermite
 from fepost.processing.response.correlation import load_factor, split_matrix
 from fepost.runtime.threads import spans

@@ -6,9 +6,9 @@ from math import comb
 
 import numpy as np
 
-from fepost.model.arrays import Array, finite_array
-from fepost.model.errors import InputError
-from fepost.model.material import SNCurve
+from fepost.model.common.arrays import Array, finite_array
+from fepost.model.common.errors import InputError
+from fepost.model.material.curve import SNCurve
 from fepost.processing.counting.rainflow import damage_of, rainflow
 from fepost.runtime.threads import parallel_map
 

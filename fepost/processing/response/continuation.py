@@ -7,7 +7,7 @@ record also goes on at its own level.
 
 import numpy as np
 
-from fepost.model.arrays import Array
+from fepost.model.common.arrays import Array
 from fepost.runtime.kernels import kernel
 
 _ORDER = 32

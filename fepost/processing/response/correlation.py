@@ -7,9 +7,9 @@ from itertools import combinations
 
 import numpy as np
 
-from fepost.model.arrays import Array, finite_array, frequency_axis
-from fepost.model.errors import InputError
-from fepost.model.signals import Psd
+from fepost.model.common.arrays import Array, finite_array, frequency_axis
+from fepost.model.common.errors import InputError
+from fepost.model.loads.signals import Psd
 
 
 @dataclass(frozen=True)

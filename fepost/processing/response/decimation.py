@@ -7,11 +7,11 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
-from fepost.model.arrays import Array
-from fepost.model.rows import ArrayRows
-from fepost.model.signals import Coordinates
-from fepost.processing.counting.upsampling import TAPS, upsampled
+from fepost.model.common.arrays import Array
+from fepost.model.common.rows import ArrayRows
+from fepost.model.loads.signals import Coordinates
 from fepost.processing.response.system import ModalSystem
+from fepost.processing.statistics.upsampling import TAPS, upsampled
 from fepost.processing.statistics.welch import window_of
 from fepost.runtime.threads import parallel_map, spans
 

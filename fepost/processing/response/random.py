@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from fepost.model.arrays import Array
-from fepost.model.signals import Psd
+from fepost.model.common.arrays import Array
+from fepost.model.loads.signals import Psd
 from fepost.processing.response.correlation import Correlation, load_factor
 from fepost.processing.response.system import ModalSystem
 from fepost.processing.statistics.modal_spectrum import ModalSpectrum

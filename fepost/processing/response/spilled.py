@@ -10,8 +10,8 @@ from contextlib import ExitStack
 
 import numpy as np
 
-from fepost.model.arrays import Array
-from fepost.model.rows import Rows
+from fepost.model.common.arrays import Array
+from fepost.model.common.rows import Rows
 
 
 class SpilledRows(Rows):

@@ -6,10 +6,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from fepost.model.arrays import Array
-from fepost.model.cached import cached_property
-from fepost.model.signals import Psd
-from fepost.model.spec_loads import Sweep, Tones
+from fepost.model.common.arrays import Array
+from fepost.model.common.cached import cached_property
+from fepost.model.loads.signals import Psd
+from fepost.model.loads.spec_loads import Sweep, Tones
 from fepost.processing.response.correlation import Correlation
 from fepost.processing.response.random import FEW_RESONANCES, integration_grid
 from fepost.processing.response.system import ModalSystem

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import fft
 
-from fepost.model.arrays import Array
-from fepost.model.rows import ArrayRows, Rows
+from fepost.model.common.arrays import Array
+from fepost.model.common.rows import ArrayRows, Rows
 from fepost.processing.response.continuation import continuation
 from fepost.processing.response.decimation import LONG_VALUES, SEGMENT, largest_stride
 from fepost.processing.response.spilled import spilled

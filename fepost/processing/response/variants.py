@@ -8,10 +8,10 @@ from typing import Protocol
 import numpy as np
 from scipy import fft
 
-from fepost.model.arrays import Array
-from fepost.model.cached import cached_property
-from fepost.model.rows import ArrayRows
-from fepost.model.signals import Coordinates, Psd
+from fepost.model.common.arrays import Array
+from fepost.model.common.cached import cached_property
+from fepost.model.common.rows import ArrayRows
+from fepost.model.loads.signals import Coordinates, Psd
 from fepost.processing.response.correlation import Correlation, load_factor
 from fepost.processing.response.random import integration_grid
 from fepost.processing.response.system import ModalSystem

@@ -9,7 +9,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from fepost.model.arrays import Array, ratio
+from fepost.model.common.arrays import Array, ratio
 from fepost.processing.scatter.lags import ENVELOPE, lag_sum
 from fepost.processing.statistics.spectra import Curves, Spectra
 from fepost.runtime.kernels import kernel

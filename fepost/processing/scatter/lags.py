@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from fepost.model.arrays import Array
+from fepost.model.common.arrays import Array
 from fepost.runtime.kernels import allocating_kernel, helper, kernel
 
 ENVELOPE, LOW, MADSEN = range(3)

@@ -6,8 +6,8 @@ The variances of the bands add (Marques, Benasciutti and Tovo, 2019, Eq. 19).
 import numpy as np
 from scipy.special import comb, gamma
 
-from fepost.model.arrays import Array, ratio
-from fepost.model.material import SNCurve
+from fepost.model.common.arrays import Array, ratio
+from fepost.model.material.curve import SNCurve
 from fepost.processing.correction.envelope import CycleDamage
 from fepost.processing.damage.curve import LocalCurve
 from fepost.processing.scatter.lags import LOW, lag_sum

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.special import ndtr
 
-from fepost.model.arrays import Array, ratio
-from fepost.model.material import CriticalDamage
+from fepost.model.common.arrays import Array, ratio
+from fepost.model.material.properties import CriticalDamage
 from fepost.processing.damage.amplitudes import gauss_panels
 
 DISTRIBUTIONS = ("lognormal", "normal")

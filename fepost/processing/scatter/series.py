@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fepost.model.arrays import Array, ratio
+from fepost.model.common.arrays import Array, ratio
 from fepost.processing.correction.envelope import CycleDamage
 
 _TERMS = 24

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from fepost.model.arrays import Array, ratio
-from fepost.model.material import CriticalDamage
+from fepost.model.common.arrays import Array, ratio
+from fepost.model.material.properties import CriticalDamage
 from fepost.processing.scatter.probability import probability_of_failure
 
 _REACH = 4.0  # Of the frequency's nodes, in standard deviations.

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fepost.model.arrays import Array, ratio
+from fepost.model.common.arrays import Array, ratio
 from fepost.processing.statistics.pairs import pack
 from fepost.processing.statistics.spectra import Curves
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fepost.model.arrays import Array, ratio
+from fepost.model.common.arrays import Array, ratio
 from fepost.runtime.kernels import kernel
 
 _LOSS = 3e-4

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fepost.model.arrays import Array, ratio
+from fepost.model.common.arrays import Array, ratio
 from fepost.processing.statistics.history import History
 from fepost.processing.statistics.pairs import pair_weights
 from fepost.processing.statistics.powers import third_and_fourth

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fepost.model.arrays import Array, ratio
+from fepost.model.common.arrays import Array, ratio
 
 _BANDWIDTH_FLOOR = 0.015**2  # For a pure tone, Y would fix Ẏ and the density of a peak would be a delta function.
 

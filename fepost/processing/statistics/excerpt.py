@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fepost.model.arrays import Array, ratio
+from fepost.model.common.arrays import Array, ratio
 from fepost.processing.statistics.history import History
 from fepost.runtime.threads import parallel_map, spans
 

@@ -6,9 +6,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from fepost.model.arrays import Array, ratio
-from fepost.model.errors import InputError
-from fepost.model.signals import Coordinates
+from fepost.model.common.arrays import Array, ratio
+from fepost.model.common.errors import InputError
+from fepost.model.loads.signals import Coordinates
 from fepost.processing.statistics.pairs import pack, pair_index
 from fepost.processing.statistics.products import SHORT_WORK, fourth_products, second_products, tensor_work
 from fepost.runtime.threads import check_cancelled, parallel_map, spans, thread_count

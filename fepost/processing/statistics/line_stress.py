@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fepost.model.arrays import Array
-from fepost.model.errors import InputError
+from fepost.model.common.arrays import Array
+from fepost.model.common.errors import InputError
 from fepost.processing.statistics.spectra import Spectra, line_edges
 from fepost.runtime.kernels import allocating_kernel, kernel
 

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from fepost.model.arrays import Array
+from fepost.model.common.arrays import Array
 
 _RUN = 1.3  # Over such a ratio of frequencies, a quartic follows every power from 0 to 4 within 2e-7.
 _DEGREE = 4

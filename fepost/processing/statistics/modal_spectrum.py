@@ -6,8 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from fepost.model.arrays import Array, ratio
-from fepost.model.cached import cached_property
+from fepost.model.common.arrays import Array, ratio
+from fepost.model.common.cached import cached_property
 from fepost.processing.statistics.band_tables import AmplitudeTable, PairTable
 from fepost.processing.statistics.bands import first_lines
 from fepost.processing.statistics.line_sums import line_moments, line_quadratures

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fepost.model.arrays import Array, ratio
-from fepost.model.cached import cached_property
+from fepost.model.common.arrays import Array, ratio
+from fepost.model.common.cached import cached_property
 from fepost.processing.statistics.band_tables import AmplitudeTable, PairTable
 from fepost.processing.statistics.modal_spectrum import ModalSpectrum
 from fepost.processing.statistics.pairs import pack, pair_products, quadratic_forms

@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from fepost.model.arrays import Array
+from fepost.model.common.arrays import Array
 from fepost.runtime.kernels import kernel
 from fepost.runtime.threads import spans
 

@@ -1,14 +1,20 @@
 """Mean powers of each point's own history, built a tile at a time and never stored."""
 
 import numpy as np
+from scipy.special import gamma
 
-from fepost.model.arrays import Array
+from fepost.model.common.arrays import Array
 from fepost.processing.statistics.history import History
 from fepost.runtime.kernels import allocating_kernel, helper
 from fepost.runtime.threads import spans
 
 _TILE = 288
 _WHOLE_POWERS = 16
+
+
+def gaussian_moment(order: float) -> float:
+    """E[|x|^order] of a standard Gaussian."""
+    return float(2 ** (order / 2) * gamma((order + 1) / 2) / np.pi**0.5)
 
 
 def third_and_fourth(history: History, weights: Array, shapes: Array) -> tuple[Array, Array]:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fepost.model.arrays import Array
+from fepost.model.common.arrays import Array
 from fepost.processing.statistics.pairs import pair_index
 from fepost.runtime.kernels import kernel
 from fepost.runtime.threads import spans

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fepost.model.arrays import Array, ratio
-from fepost.model.cached import cached_property
+from fepost.model.common.arrays import Array, ratio
+from fepost.model.common.cached import cached_property
 
 BASIC_ORDERS = (0.0, 1.0, 2.0, 4.0)
 

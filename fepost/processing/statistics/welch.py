@@ -8,9 +8,9 @@ from operator import iadd
 import numpy as np
 from scipy import fft
 
-from fepost.model.arrays import Array, mean_and_deviation, ratio
-from fepost.model.rows import ArrayRows
-from fepost.model.signals import Coordinates, Record
+from fepost.model.common.arrays import Array, mean_and_deviation, ratio
+from fepost.model.common.rows import ArrayRows
+from fepost.model.loads.signals import Coordinates, Record
 from fepost.processing.statistics.modal_spectrum import ModalSpectrum
 from fepost.processing.statistics.spectra import line_edges
 from fepost.runtime.threads import parallel_map, spans

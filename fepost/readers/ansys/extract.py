@@ -13,12 +13,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fepost.model.arrays import Array, positions
-from fepost.model.errors import InputError, located
-from fepost.model.fields import BOTTOM, NO_FACE, TOP
-from fepost.model.limits import check_limit
-from fepost.model.mesh import node_positions
-from fepost.model.tensors import to_global
+from fepost.model.common.arrays import Array, positions
+from fepost.model.common.errors import InputError, located
+from fepost.model.common.limits import check_limit
+from fepost.model.common.tensors import to_global
+from fepost.model.geometry.fields import BOTTOM, NO_FACE, TOP
+from fepost.model.geometry.mesh import node_positions
 from fepost.readers.ansys.sites import site_key
 from fepost.readers.request import Request, describe_modes
 

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from fepost.model.arrays import Array
-from fepost.model.errors import InputError
-from fepost.model.fields import Modes
-from fepost.model.mesh import Mesh, node_positions
+from fepost.model.common.arrays import Array
+from fepost.model.common.errors import InputError
+from fepost.model.common.rows import ArrayRows
+from fepost.model.geometry.fields import Modes
+from fepost.model.geometry.mesh import Mesh, node_positions
 from fepost.model.model import Model
-from fepost.model.rows import ArrayRows
 from fepost.readers import remarks
 from fepost.readers.ansys.sites import nodal_field
 from fepost.readers.files import damaged, missing_package

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from fepost.model.arrays import Array, positions
-from fepost.model.elements import EDGES, edges_of
-from fepost.model.fields import BOTTOM, NO_FACE, TOP, Sites, StressField
-from fepost.model.mesh import Mesh
-from fepost.model.rows import ArrayRows
+from fepost.model.common.arrays import Array, positions
+from fepost.model.common.rows import ArrayRows
+from fepost.model.geometry.elements import EDGES, edges_of
+from fepost.model.geometry.fields import BOTTOM, NO_FACE, TOP, Sites, StressField
+from fepost.model.geometry.mesh import Mesh
 
 _MATERIALS = 1 << 31
 _FACES = (BOTTOM, NO_FACE, TOP)  # In the order of a node's sites.

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from fepost.model.arrays import Array
-from fepost.model.errors import InputError
-from fepost.model.limits import check_limit
+from fepost.model.common.arrays import Array
+from fepost.model.common.errors import InputError
+from fepost.model.common.limits import check_limit
 from fepost.readers.calculix.lines import element_starts, parse_elements, parse_values
 from fepost.readers.files import damaged
 

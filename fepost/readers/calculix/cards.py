@@ -8,9 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from fepost.model.arrays import Array
-from fepost.model.cached import cached_property
-from fepost.model.errors import InputError
+from fepost.model.common.arrays import Array
+from fepost.model.common.cached import cached_property
+from fepost.model.common.errors import InputError
 from fepost.readers.files import read_text, reading
 
 _NODE_COUNTS = {"MASS": 1, "SPRING1": 1, "DCOUP3D": 1, "B21": 2, "B31": 2, "B32": 3, "T3D2": 2, "T3D3": 3}

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fepost.model.arrays import Array
+from fepost.model.common.arrays import Array
 
 _NUMBER = r"\s+-?\d\.\d+(?:E[+-]\d\d|E?[+-]\d\d\d)"
 _ROW = re.compile(rf"\s*(\d+)?((?:{_NUMBER})+)\s*\n")

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from fepost.model.arrays import Array, positions
-from fepost.model.elements import SURFACES
-from fepost.model.errors import InputError
-from fepost.model.faces import TYPE_OF_FACE, TYPE_OF_SOLID, cell_nodes, faces_of
-from fepost.model.mesh import HELD_SET, LINKED_SET, Mesh
+from fepost.model.common.arrays import Array, positions
+from fepost.model.common.errors import InputError
+from fepost.model.geometry.elements import SURFACES
+from fepost.model.geometry.faces import TYPE_OF_FACE, TYPE_OF_SOLID, cell_nodes, faces_of
+from fepost.model.geometry.mesh import HELD_SET, LINKED_SET, Mesh
 from fepost.model.model import Model
 from fepost.readers.calculix.cards import Card, Deck, continuum, element_table, elements_by_face, members_of
 from fepost.readers.request import Request

@@ -8,11 +8,11 @@ from pathlib import Path
 
 import numpy as np
 
-from fepost.model.arrays import Array, positions
-from fepost.model.elements import SURFACES
-from fepost.model.errors import InputError
-from fepost.model.findings import Finding
-from fepost.model.mesh import AXISYMMETRIC, JUNCTION, MODULUS, ONE_POINT, Mesh
+from fepost.model.common.arrays import Array, positions
+from fepost.model.common.errors import InputError
+from fepost.model.common.findings import Finding
+from fepost.model.geometry.elements import SURFACES
+from fepost.model.geometry.mesh import AXISYMMETRIC, JUNCTION, MODULUS, ONE_POINT, Mesh
 from fepost.readers import remarks
 from fepost.readers.calculix.cards import Deck, number
 from fepost.readers.calculix.point_masses import EXPANDED

@@ -6,14 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
-from fepost.model.arrays import Array
-from fepost.model.errors import InputError
-from fepost.model.fields import Modes, StressField
-from fepost.model.findings import Finding
-from fepost.model.limits import check_limit
-from fepost.model.mesh import SECTORS, TOP_EDGES_FIRST, Mesh, node_positions
+from fepost.model.common.arrays import Array
+from fepost.model.common.errors import InputError
+from fepost.model.common.findings import Finding
+from fepost.model.common.limits import check_limit
+from fepost.model.common.rows import ArrayRows
+from fepost.model.geometry.fields import Modes, StressField
+from fepost.model.geometry.mesh import SECTORS, TOP_EDGES_FIRST, Mesh, node_positions
 from fepost.model.model import Model
-from fepost.model.rows import ArrayRows
 from fepost.readers.calculix import facts
 from fepost.readers.calculix.blocks import LAYERED, Block, FrdFile
 from fepost.readers.calculix.cards import Deck

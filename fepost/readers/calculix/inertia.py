@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fepost.model.arrays import Array
-from fepost.model.elements import SOLIDS, Cells, cell_blocks
-from fepost.model.mesh import Mesh
-from fepost.model.rows import Rows
+from fepost.model.common.arrays import Array
+from fepost.model.common.rows import Rows
+from fepost.model.geometry.elements import SOLIDS, Cells, cell_blocks
+from fepost.model.geometry.mesh import Mesh
 from fepost.runtime.threads import parallel_map
 
 _TOLERANCE = 0.03  # Of a modal mass. CalculiX integrates some elements more coarsely, and C3D8I has inner modes.

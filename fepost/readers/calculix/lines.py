@@ -5,7 +5,7 @@ Each returns -1, or the byte at which the text stops making sense.
 
 import numpy as np
 
-from fepost.model.arrays import Array
+from fepost.model.common.arrays import Array
 from fepost.runtime.kernels import helper, kernel
 
 _SPACE, _PLUS, _MINUS, _POINT, _ZERO, _NEWLINE, _RETURN = b" +-.0\n\r"

@@ -10,12 +10,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fepost.model.arrays import Array, ratio
-from fepost.model.elements import BRICK, SOLIDS
-from fepost.model.errors import InputError
-from fepost.model.fields import Modes
-from fepost.model.findings import Finding
-from fepost.model.mesh import Mesh
+from fepost.model.common.arrays import Array, ratio
+from fepost.model.common.errors import InputError
+from fepost.model.common.findings import Finding
+from fepost.model.geometry.elements import BRICK, SOLIDS
+from fepost.model.geometry.fields import Modes
+from fepost.model.geometry.mesh import Mesh
 from fepost.readers import remarks
 from fepost.readers.calculix.cards import Deck, members_of
 from fepost.readers.calculix.dat import Printed

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fepost.model.arrays import Array, positions
-from fepost.model.cached import cached_property
-from fepost.model.errors import InputError
-from fepost.model.faces import TYPE_OF_SOLID, faces_of
-from fepost.model.mesh import Mesh
-from fepost.model.rows import Rows
+from fepost.model.common.arrays import Array, positions
+from fepost.model.common.cached import cached_property
+from fepost.model.common.errors import InputError
+from fepost.model.common.rows import Rows
+from fepost.model.geometry.faces import TYPE_OF_SOLID, faces_of
+from fepost.model.geometry.mesh import Mesh
 from fepost.readers.calculix.cards import Card, Deck, elements_by_face, members_of, number
 
 EXPANDED = r"S\d.*|B\d.*|M3D.*"  # Types that CalculiX replaces by solids with new nodes.

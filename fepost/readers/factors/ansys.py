@@ -4,10 +4,10 @@ from pathlib import Path
 
 import numpy as np
 
-from fepost.model.arrays import Array
-from fepost.model.errors import InputError
-from fepost.readers.factors.printed import Factors, printed_tables
+from fepost.model.common.arrays import Array
+from fepost.model.common.errors import InputError
 from fepost.readers.files import damaged
+from fepost.readers.printed_factors import Factors, printed_tables
 
 _KIND = "an Ansys .mode file"
 _HEADER = 105  # The word at which the second record's data begin.

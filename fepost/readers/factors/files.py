@@ -6,15 +6,15 @@ from pathlib import Path
 
 import numpy as np
 
-from fepost.model.errors import InputError
-from fepost.model.fields import Modes
-from fepost.model.findings import Finding
+from fepost.model.common.errors import InputError
+from fepost.model.common.findings import Finding
+from fepost.model.geometry.fields import Modes
 from fepost.model.model import Model
 from fepost.readers import remarks
 from fepost.readers.factors.ansys import read_mode_file, read_output
 from fepost.readers.factors.listings import read_abaqus, read_f06
-from fepost.readers.factors.printed import Factors, joined
 from fepost.readers.files import reading
+from fepost.readers.printed_factors import Factors, joined
 from fepost.readers.tables.signals import read_participation
 
 # A solver's listing is known by its heading.

@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 
-from fepost.model.arrays import Array
-from fepost.readers.factors.printed import Factors, printed_tables
+from fepost.model.common.arrays import Array
 from fepost.readers.files import damaged
+from fepost.readers.printed_factors import Factors, printed_tables
 
 _NUMBER = r"(\d+\.\d*(?:E[+-]\d+)?)"
 

@@ -5,14 +5,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from fepost.model.arrays import Array, positions
-from fepost.model.errors import InputError
-from fepost.model.fields import BOTTOM, NO_FACE, TOP, Modes, Sites, StressField
-from fepost.model.findings import Finding
-from fepost.model.mesh import Mesh
+from fepost.model.common.arrays import Array, positions
+from fepost.model.common.errors import InputError
+from fepost.model.common.findings import Finding
+from fepost.model.common.rows import ArrayRows
+from fepost.model.common.tensors import to_global
+from fepost.model.geometry.fields import BOTTOM, NO_FACE, TOP, Modes, Sites, StressField
+from fepost.model.geometry.mesh import Mesh
 from fepost.model.model import Model
-from fepost.model.rows import ArrayRows
-from fepost.model.tensors import to_global
 from fepost.readers import remarks
 from fepost.readers.nastran.geometry import Geometry, shell_axes
 from fepost.readers.request import Request, describe_modes

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from fepost.model.errors import InputError
+from fepost.model.common.errors import InputError
 from fepost.readers.files import read_text, reading
 
 _MISSING = "$"  # Starts the line that stands for a missing file. No other line keeps this sign.

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fepost.model.errors import InputError
+from fepost.model.common.errors import InputError
 from fepost.model.model import Model
 from fepost.readers import remarks
 from fepost.readers.nastran.bulk import Card, read_cards

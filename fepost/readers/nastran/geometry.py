@@ -4,9 +4,9 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from fepost.model.arrays import Array, positions
-from fepost.model.errors import InputError
-from fepost.model.mesh import TOP_EDGES_FIRST, Mesh, node_positions
+from fepost.model.common.arrays import Array, positions
+from fepost.model.common.errors import InputError
+from fepost.model.geometry.mesh import TOP_EDGES_FIRST, Mesh, node_positions
 
 # Corner nodes, then the VTK type without and with midside nodes, and all nodes.
 CARDS = {

@@ -3,7 +3,7 @@
 import h5py
 import numpy as np
 
-from fepost.model.arrays import Array
+from fepost.model.common.arrays import Array
 from fepost.model.model import Model
 from fepost.readers.datasets import whole
 from fepost.readers.nastran.assembly import Case, Table, assemble, frequency_of, shell_table

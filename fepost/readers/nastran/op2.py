@@ -8,10 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from fepost.model.arrays import Array
-from fepost.model.errors import InputError
+from fepost.model.common.arrays import Array
+from fepost.model.common.errors import InputError
 from fepost.model.model import Model
-from fepost.readers.factors.printed import Factors, joined
 from fepost.readers.files import library_errors, optional
 from fepost.readers.nastran import deck
 from fepost.readers.nastran.assembly import OWN_AXES, Case, Table, assemble, frequency_of, shell_table
@@ -19,6 +18,7 @@ from fepost.readers.nastran.bulk import read_cards
 from fepost.readers.nastran.geometry import Geometry
 from fepost.readers.nastran.op2_framing import KIND, plain_op2
 from fepost.readers.nastran.op2_geometry import floats, read_geometry
+from fepost.readers.printed_factors import Factors, joined
 from fepost.readers.request import Request
 
 _VECTORS = ("OUG", "BOUG", "OPHIG", "BOPHIG")

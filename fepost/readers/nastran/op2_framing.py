@@ -6,7 +6,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from fepost.model.errors import InputError
+from fepost.model.common.errors import InputError
 from fepost.readers.files import damaged
 
 KIND = "a Nastran .op2 file"

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fepost.model.arrays import Array
-from fepost.model.errors import InputError
+from fepost.model.common.arrays import Array
+from fepost.model.common.errors import InputError
 from fepost.readers.nastran.geometry import CARDS, Geometry
 
 _GRID = (4501, 45)

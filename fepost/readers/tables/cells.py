@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from fepost.model.errors import InputError
+from fepost.model.common.errors import InputError
 from fepost.readers.tables.table import Table, plain_name
 
 Row = tuple[int, list[str]]  # A row's number in its file, and its cells.

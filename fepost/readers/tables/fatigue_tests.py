@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from fepost.model.arrays import Array
-from fepost.model.errors import InputError
-from fepost.model.fatigue_tests import RUN_OUT_WORDS, FatigueTests
+from fepost.model.common.arrays import Array
+from fepost.model.common.errors import InputError
+from fepost.model.material.fatigue_tests import RUN_OUT_WORDS, FatigueTests
 from fepost.readers.files import reading
 from fepost.readers.tables.signals import read_table
 from fepost.readers.tables.table import Table

@@ -2,8 +2,8 @@
 
 import re
 
-from fepost.model.errors import InputError
-from fepost.model.units import load_unit, squared_unit
+from fepost.model.common.errors import InputError
+from fepost.model.loads.units import load_unit, squared_unit
 
 _TIME = {"s": 1.0, "sec": 1.0, "ms": 1e-3, "msec": 1e-3, "us": 1e-6, "µs": 1e-6, "μs": 1e-6, "ns": 1e-9}
 _TIME |= {"milliseconds": 1e-3, "min": 60.0, "minutes": 60.0, "h": 3600.0, "hours": 3600.0}

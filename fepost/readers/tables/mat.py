@@ -6,8 +6,8 @@ from pathlib import Path
 import h5py
 import numpy as np
 
-from fepost.model.arrays import Array
-from fepost.model.errors import InputError
+from fepost.model.common.arrays import Array
+from fepost.model.common.errors import InputError
 from fepost.readers.datasets import open_hdf5, whole
 from fepost.readers.files import library_errors
 from fepost.readers.tables.stored_arrays import is_axis

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fepost.model.errors import InputError
+from fepost.model.common.errors import InputError
 from fepost.readers.files import damaged, read_text
 from fepost.readers.tables.table import Channel, Table
 

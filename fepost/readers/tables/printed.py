@@ -5,10 +5,10 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from fepost.model.errors import InputError
-from fepost.model.printed_specs import SpecRow, band_of, breakpoints, quantity_of, slope_of, with_steps
-from fepost.model.signals import Psd
-from fepost.model.units import load_unit
+from fepost.model.common.errors import InputError
+from fepost.model.loads.printed_specs import SpecRow, band_of, breakpoints, quantity_of, slope_of, with_steps
+from fepost.model.loads.signals import Psd
+from fepost.model.loads.units import load_unit
 from fepost.readers.files import read_text
 from fepost.readers.tables.cells import COMMENT, Row, header_labels, tidy
 from fepost.readers.tables.header_units import hertz_per_unit, refuse_amplitudes, signal_unit

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
-from fepost.model.errors import InputError
-from fepost.model.limits import check_limit
+from fepost.model.common.errors import InputError
+from fepost.model.common.limits import check_limit
 from fepost.readers.files import damaged
 from fepost.readers.tables.table import Channel, Table, choose_channel
 

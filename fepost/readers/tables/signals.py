@@ -7,11 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
-from fepost.model.arrays import Array
-from fepost.model.errors import InputError
-from fepost.model.printed_specs import with_steps
-from fepost.model.rows import ArrayRows
-from fepost.model.signals import Coordinates, Psd, Record
+from fepost.model.common.arrays import Array
+from fepost.model.common.errors import InputError
+from fepost.model.common.rows import ArrayRows
+from fepost.model.loads.printed_specs import with_steps
+from fepost.model.loads.signals import Coordinates, Psd, Record
 from fepost.readers.files import reading
 from fepost.readers.tables.header_units import (
     hertz_per_unit,

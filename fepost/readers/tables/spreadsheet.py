@@ -4,9 +4,9 @@ import warnings
 import zipfile
 from pathlib import Path
 
-from fepost.model.errors import InputError
-from fepost.model.limits import check_limit
-from fepost.model.printed_specs import band_of
+from fepost.model.common.errors import InputError
+from fepost.model.common.limits import check_limit
+from fepost.model.loads.printed_specs import band_of
 from fepost.readers.files import library_errors, optional
 from fepost.readers.tables.cells import COMMENT, Row, first_data_row, is_data, table_of, tidy
 from fepost.readers.tables.table import Channel, Table

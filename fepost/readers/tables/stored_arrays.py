@@ -5,8 +5,8 @@ from pathlib import Path
 import h5py
 import numpy as np
 
-from fepost.model.arrays import Array
-from fepost.model.errors import InputError
+from fepost.model.common.arrays import Array
+from fepost.model.common.errors import InputError
 from fepost.readers.datasets import attribute, open_hdf5, whole
 from fepost.readers.files import reading
 from fepost.readers.npy import map_npy

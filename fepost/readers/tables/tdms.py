@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fepost.model.errors import InputError
+from fepost.model.common.errors import InputError
 from fepost.readers.files import damaged, library_errors, optional
 from fepost.readers.tables.table import Channel, Table, choose_channel, plain_name
 from fepost.readers.tables.time_axis import clock_rate_of

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fepost.model.errors import InputError
+from fepost.model.common.errors import InputError
 from fepost.readers.files import read_text
 from fepost.readers.tables.cells import COMMENT, first_data_row, header_labels, is_number, table_of, tidy
 from fepost.readers.tables.date_stamps import TIME_LABEL, in_seconds, is_stamped

@@ -4,7 +4,7 @@ import math
 import re
 from typing import Any
 
-from fepost.model.units import ACCELERATIONS, FORCES
+from fepost.model.loads.units import ACCELERATIONS, FORCES
 
 _ACCELERATION, _FORCES = 12, (9, 13)
 _MOTIONS = {8: "a displacement", 11: "a velocity"}  # No load is one, so these stand as units that a job refuses.

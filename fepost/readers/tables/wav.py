@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fepost.model.signals import FULL_SCALE
+from fepost.model.loads.signals import FULL_SCALE
 from fepost.readers.files import library_errors
 from fepost.readers.tables.table import Channel, Table, choose_channel
 

@@ -8,7 +8,7 @@ import pytest
 from scipy.special import gamma
 
 import fepost
-from fepost.processing.scatter.record import Parts
+from fepost.processing.counting.parts import Parts
 from tests.oracles.spectra import counted, finely_sampled, flat, records
 from tests.support import analyse, history_event, job_of, random_model, signal_job, warned
 
@@ -100,9 +100,9 @@ def test_a_drifting_record_is_called_not_stationary():
 
 
 def test_counting_needs_no_more_memory_for_a_longer_record():
-    from fepost.model.material import Material
-    from fepost.model.rows import ArrayRows
-    from fepost.model.signals import Coordinates
+    from fepost.model.common.rows import ArrayRows
+    from fepost.model.loads.signals import Coordinates
+    from fepost.model.material.properties import Material
     from fepost.processing.counting.exact import count_exactly
     from fepost.processing.counting.signals import Recording, Signals
     from fepost.processing.statistics.history import History

@@ -5,7 +5,7 @@ import pytest
 import pyvista as pv
 
 from fepost.job.review import hotspots
-from fepost.model.mesh import Mesh
+from fepost.model.geometry.mesh import Mesh
 from fepost.processing.damage.methods import METHODS
 from tests.support import analyse, job_of, random_model
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from fepost import InputError
-from fepost.model.fatigue_tests import FatigueTests
+from fepost.model.material.fatigue_tests import FatigueTests
 from fepost.readers.tables.fatigue_tests import read_tests
 from tests.support import analyse, doubts, job_of, levels
 

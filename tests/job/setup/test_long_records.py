@@ -11,8 +11,8 @@ from scipy import fft, signal, stats
 from fepost.job.review import planes
 from fepost.job.setup.prepare import prepare
 from fepost.job.spec.job_file import load_job
-from fepost.model.rows import ArrayRows
-from fepost.model.signals import Coordinates
+from fepost.model.common.rows import ArrayRows
+from fepost.model.loads.signals import Coordinates
 from fepost.processing.counting import upsampling
 from fepost.processing.response import decimation, transient, variants
 from fepost.processing.response.spilled import SpilledRows

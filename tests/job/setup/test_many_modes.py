@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 import fepost
-from fepost.job.engine.chunks import Chunk
+from fepost.job.setup.plan import Chunk
 from fepost.job.setup.prepare import prepare
 from fepost.job.spec.job_file import load_job
-from fepost.model.rows import ArrayRows
-from fepost.model.signals import Coordinates
+from fepost.model.common.rows import ArrayRows
+from fepost.model.loads.signals import Coordinates
 from fepost.processing.scatter.sources import Variation
 from fepost.processing.statistics import modal_spectrum
 from fepost.processing.statistics.band_tables import AmplitudeTable, PairTable

@@ -8,7 +8,7 @@ import pytest
 
 import fepost
 from fepost.job.spec.job_file import Overrides, load_job
-from fepost.model.signals import Psd
+from fepost.model.loads.signals import Psd
 from tests.support import EXAMPLES, ROOT, SPEC, base_event, job_of
 
 

@@ -8,7 +8,7 @@ from fepost.job.setup.events.psd import PsdEvent
 from fepost.job.setup.events.shock import ShockEvent
 from fepost.job.setup.events.tonal import TonalEvent
 from fepost.job.spec.schema import EventSection
-from fepost.model.errors import InputError
+from fepost.model.common.errors import InputError
 
 # An event is of the first kind that claims it.
 KINDS: tuple[type[Event], ...] = (

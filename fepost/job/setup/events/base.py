@@ -12,9 +12,9 @@ from fepost.job.setup.loads import Load
 from fepost.job.setup.points import Points, Scaled
 from fepost.job.setup.sources import Sources
 from fepost.job.spec.schema import EventSection, Job
-from fepost.model.arrays import Array
-from fepost.model.fields import StressPsd
-from fepost.model.mesh import Mesh
+from fepost.model.common.arrays import Array
+from fepost.model.geometry.fields import StressPsd
+from fepost.model.geometry.mesh import Mesh
 from fepost.processing.correction.hermite import Hermite, require_possible
 from fepost.processing.counting.shared import SharedCount
 from fepost.processing.counting.signals import Recording

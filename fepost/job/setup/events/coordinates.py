@@ -9,10 +9,10 @@ from fepost.job.setup.events.recorded import RecordedEvent
 from fepost.job.setup.events.setting import Setting
 from fepost.job.setup.sources import name_of
 from fepost.job.spec.schema import EventSection
-from fepost.model.arrays import Array
-from fepost.model.errors import InputError
-from fepost.model.rows import ArrayRows, ColumnRows
-from fepost.model.signals import Coordinates
+from fepost.model.common.arrays import Array
+from fepost.model.common.errors import InputError
+from fepost.model.common.rows import ArrayRows, ColumnRows
+from fepost.model.loads.signals import Coordinates
 from fepost.processing.response.decimation import thinned
 from fepost.readers.models import read_model
 from fepost.readers.tables.signals import read_coordinates

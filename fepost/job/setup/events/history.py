@@ -10,16 +10,16 @@ from fepost.job.setup.events.recorded import RecordedEvent
 from fepost.job.setup.events.setting import Setting
 from fepost.job.setup.loads import Load, applied_loads, each_load, load_records, modal_system
 from fepost.job.spec.schema import EventSection
-from fepost.model.arrays import Array
-from fepost.model.errors import InputError
-from fepost.model.rows import ArrayRows, Rows, StackedRows
-from fepost.model.signals import Coordinates, Record
+from fepost.model.common.arrays import Array
+from fepost.model.common.errors import InputError
+from fepost.model.common.rows import ArrayRows, Rows, StackedRows
+from fepost.model.loads.signals import Coordinates, Record
+from fepost.processing.counting.parts import Parts
 from fepost.processing.counting.signals import Recording
 from fepost.processing.estimators.varied import Variants, VariedRecords
 from fepost.processing.response.system import ModalSystem
 from fepost.processing.response.transient import continuing_response, transient_response
 from fepost.processing.response.variants import RecordLoads
-from fepost.processing.scatter.record import Parts
 from fepost.processing.scatter.sources import Variation
 from fepost.processing.statistics.history import History
 

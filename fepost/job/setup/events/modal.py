@@ -7,7 +7,7 @@ import numpy as np
 
 from fepost.job.setup.events.base import Event
 from fepost.job.setup.points import Points, Scaled
-from fepost.model.arrays import Array
+from fepost.model.common.arrays import Array
 from fepost.processing.estimators.varied import Variants, VariedSpectra
 from fepost.processing.response.system import ModalSystem
 from fepost.processing.scatter.sources import Variation

@@ -11,12 +11,12 @@ from fepost.job.setup.points import Points
 from fepost.job.setup.sources import Sources, load_frequencies, name_of
 from fepost.job.spec.schema import EventSection, Job
 from fepost.job.spec.values import Grid
-from fepost.model.errors import InputError, located
-from fepost.model.fields import StressPsd
-from fepost.model.mesh import Mesh
+from fepost.model.common.errors import InputError, located
+from fepost.model.common.rows import ArrayRows
+from fepost.model.common.tensors import component_slots
+from fepost.model.geometry.fields import StressPsd
+from fepost.model.geometry.mesh import Mesh
 from fepost.model.model import Model
-from fepost.model.rows import ArrayRows
-from fepost.model.tensors import component_slots
 from fepost.processing.estimators.local import Flag, LocalStress
 from fepost.processing.statistics.line_stress import LineStress
 from fepost.readers.request import Request

@@ -9,7 +9,7 @@ from fepost.job.setup.events.setting import Setting
 from fepost.job.setup.loads import applied_loads, each_load, load_psd, modal_system, static_vectors
 from fepost.job.setup.points import Points
 from fepost.job.spec.schema import EventSection
-from fepost.model.errors import InputError, located
+from fepost.model.common.errors import InputError, located
 from fepost.processing.estimators.local import LocalStress
 from fepost.processing.response.random import psd_response
 from fepost.processing.response.variants import PsdLoads

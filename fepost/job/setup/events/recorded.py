@@ -12,9 +12,10 @@ from fepost.job.setup.loads import Load, static_vectors
 from fepost.job.setup.points import Points
 from fepost.job.setup.sources import name_of
 from fepost.job.spec.schema import EventSection
-from fepost.model.arrays import Array, ratio
-from fepost.model.errors import InputError, located
-from fepost.model.signals import Coordinates
+from fepost.model.common.arrays import Array, ratio
+from fepost.model.common.errors import InputError, located
+from fepost.model.loads.signals import Coordinates
+from fepost.processing.counting.parts import FLAT_SLOPE, Parts
 from fepost.processing.counting.shared import SharedCount
 from fepost.processing.counting.signals import Recording
 from fepost.processing.criteria.forms import rank_of
@@ -24,7 +25,6 @@ from fepost.processing.estimators.methods import COUNT, Method
 from fepost.processing.records.character import is_random
 from fepost.processing.records.stationarity import BLOCKS, FEWEST_CYCLES, block_tests
 from fepost.processing.scatter.models import Scatter
-from fepost.processing.scatter.record import FLAT_SLOPE, Parts
 from fepost.processing.statistics.history import History
 from fepost.processing.statistics.modal_stress import ModalStress
 from fepost.processing.statistics.pairs import pair_products

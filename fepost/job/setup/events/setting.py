@@ -9,9 +9,9 @@ from fepost.job.setup.sources import Sources
 from fepost.job.setup.structure import Structure
 from fepost.job.spec.inline import StaticStress
 from fepost.job.spec.schema import EventSection, Job
-from fepost.model.errors import InputError, located
-from fepost.model.fields import StressPsd
-from fepost.model.material import Material
+from fepost.model.common.errors import InputError, located
+from fepost.model.geometry.fields import StressPsd
+from fepost.model.material.properties import Material
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ from fepost.job.setup.events.history import HistoryEvent
 from fepost.job.setup.events.setting import Setting
 from fepost.job.setup.loads import modal_system
 from fepost.job.spec.schema import EventSection
-from fepost.model.errors import InputError
-from fepost.model.spec_loads import shock_record
+from fepost.model.common.errors import InputError
+from fepost.model.loads.spec_loads import shock_record
 from fepost.processing.damage.amplitudes import Cycles
 from fepost.processing.estimators.local import LocalStress
 from fepost.processing.estimators.methods import Method

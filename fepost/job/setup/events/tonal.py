@@ -12,10 +12,10 @@ from fepost.job.setup.loads import applied_loads, each_load, load_psd, modal_sys
 from fepost.job.setup.points import Points
 from fepost.job.setup.spec_loads import load_tones
 from fepost.job.spec.schema import EventSection
-from fepost.model.arrays import Array
-from fepost.model.errors import InputError
-from fepost.model.signals import Psd
-from fepost.model.spec_loads import Sweep
+from fepost.model.common.arrays import Array
+from fepost.model.common.errors import InputError
+from fepost.model.loads.signals import Psd
+from fepost.model.loads.spec_loads import Sweep
 from fepost.processing.damage.amplitudes import Cycles
 from fepost.processing.damage.tones import ORDERS
 from fepost.processing.estimators.local import LocalStress

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fepost.model.arrays import Array, finite_array, frequency_axis, real_array
-from fepost.model.errors import InputError, require_choice
-from fepost.model.limits import check_limit
-from fepost.model.rows import ArrayRows, ComponentRows, Rows
-from fepost.model.tensors import component_slots, six_components, von_mises
+from fepost.model.common.arrays import Array, finite_array, frequency_axis, real_array
+from fepost.model.common.errors import InputError, require_choice
+from fepost.model.common.limits import check_limit
+from fepost.model.common.rows import ArrayRows, ComponentRows, Rows
+from fepost.model.common.tensors import component_slots, six_components, von_mises
 
 NO_FACE, BOTTOM, TOP = 0, 1, 2
 FACE_NAMES = ("", "bottom", "top")

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import exprel
 
-from fepost.model.arrays import Array, finite_array, frequency_axis, positive_array, ratio
-from fepost.model.errors import InputError
-from fepost.model.limits import check_limit
-from fepost.model.rows import Rows
+from fepost.model.common.arrays import Array, finite_array, frequency_axis, positive_array, ratio
+from fepost.model.common.errors import InputError
+from fepost.model.common.limits import check_limit
+from fepost.model.common.rows import Rows
 
 FULL_SCALE = "of full scale"  # Ends the heading of a record whose file knows no units.
 

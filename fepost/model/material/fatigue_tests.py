@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fepost.model.arrays import Array
-from fepost.model.errors import InputError
-from fepost.model.material import SNCurve
+from fepost.model.common.arrays import Array
+from fepost.model.common.errors import InputError
+from fepost.model.material.curve import SNCurve
 
 _CONFIDENCE = 0.9
 RUN_OUT_WORDS = r"run.?outs?|r\.?o\.?|suspen\w*|censor\w*|surviv\w*|durchl\w*|no.?fail\w*|not.?fail\w*|unbroken|intact"

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from fepost.model.arrays import Array, finite_array, positions
-from fepost.model.cached import cached_property
-from fepost.model.errors import InputError, require_choice
+from fepost.model.common.arrays import Array, finite_array, positions
+from fepost.model.common.cached import cached_property
+from fepost.model.common.errors import InputError, require_choice
 
 VERTEX = 1
 NODES_PER_TYPE = {1: 1, 3: 2, 5: 3, 8: 4, 9: 4, 10: 4, 11: 8, 12: 8, 13: 6, 14: 5, 21: 3, 22: 6, 23: 8}

@@ -7,9 +7,9 @@ from itertools import product
 
 import numpy as np
 
-from fepost.model.arrays import Array
-from fepost.model.cached import cached_property
-from fepost.model.mesh import Mesh
+from fepost.model.common.arrays import Array
+from fepost.model.common.cached import cached_property
+from fepost.model.geometry.mesh import Mesh
 
 _SQUARE = [(-1, -1), (1, -1), (1, 1), (-1, 1)]
 _TRIANGLE = [(0, 0), (1, 0), (0, 1)]

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from fepost.model.arrays import Array
+from fepost.model.common.arrays import Array
 from fepost.processing.statistics.history import History
 from fepost.runtime.threads import check_cancelled, spans
 

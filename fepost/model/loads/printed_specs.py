@@ -8,8 +8,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from fepost.model.arrays import Array
-from fepost.model.errors import InputError
+from fepost.model.common.arrays import Array
+from fepost.model.common.errors import InputError
 
 NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?"
 _SLOPE = re.compile(rf"({NUMBER})\s*db\s*(?:/|per)\s*(oct|dec)\w*\.?", re.I)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fepost.model.errors import InputError
+from fepost.model.common.errors import InputError
 
 Array = NDArray[Any]
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import fdtri, stdtrit
 
-from fepost.model.arrays import Array, ratio
+from fepost.model.common.arrays import Array, ratio
 
 PARTS = 20
 FLAT_SLOPE = 3.0

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fepost.model.arrays import Array, finite_array
-from fepost.model.errors import InputError
-from fepost.model.fields import Modes
+from fepost.model.common.arrays import Array, finite_array
+from fepost.model.common.errors import InputError
+from fepost.model.geometry.fields import Modes
 
 _SAME_FREQUENCY = 2e-4  # They are printed with five digits or more.
 _ROW = re.compile(r"^.?\s*(\d+)((?:\s+[+-]?\d*\.?\d+\.?(?:E[+-]?\d+)?)+)\s*$", re.I)

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from fepost.model.arrays import Array
-from fepost.model.tensors import six_components
+from fepost.model.common.arrays import Array
+from fepost.model.common.tensors import six_components
 
 _WINDOW_BYTES = 64 << 20
 _GAP_BYTES = 2 << 20  # Unwanted rows of this size take longer to read than a new window takes to open.

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from fepost.model.errors import InputError
+from fepost.model.common.errors import InputError
 
 POUND_FORCE = 4.4482216152605
 INCH, FOOT = 0.0254, 0.3048

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fepost.model.arrays import Array
-from fepost.model.elements import SOLIDS, SURFACES, edges_of, reference
-from fepost.model.mesh import Mesh
+from fepost.model.common.arrays import Array
+from fepost.model.geometry.elements import SOLIDS, SURFACES, edges_of, reference
+from fepost.model.geometry.mesh import Mesh
 
 # The corners of each face in turn, by VTK type. They come in the order of CalculiX's faces S1, S2 and so on.
 _BRICK, _WEDGE, _TETRA = "0123 4765 0451 1562 2673 3740", "012 354 0341 1452 2530", "012 031 132 230"

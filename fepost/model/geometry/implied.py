@@ -9,12 +9,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fepost.model.arrays import Array, ratio
-from fepost.model.elements import SOLIDS, SURFACES, Cells, cell_blocks
-from fepost.model.fields import Modes
-from fepost.model.mesh import AXISYMMETRIC, SECTORS, Mesh
-from fepost.model.rows import ArrayRows, Rows
-from fepost.model.tensors import COLUMNS, ROWS
+from fepost.model.common.arrays import Array, ratio
+from fepost.model.common.rows import ArrayRows, Rows
+from fepost.model.common.tensors import COLUMNS, ROWS
+from fepost.model.geometry.elements import SOLIDS, SURFACES, Cells, cell_blocks
+from fepost.model.geometry.fields import Modes
+from fepost.model.geometry.mesh import AXISYMMETRIC, SECTORS, Mesh
 
 _POISSON = 0.3
 _LOWEST_MODES = 6

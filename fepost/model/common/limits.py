@@ -1,6 +1,6 @@
 """Sizes past which input is refused before anything is allocated."""
 
-from fepost.model.errors import InputError
+from fepost.model.common.errors import InputError
 
 LIMITS = {
     "points": 500_000_000,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fepost.model.arrays import Array, ratio
+from fepost.model.common.arrays import Array, ratio
 from fepost.processing.damage.amplitudes import Cycles
 from fepost.processing.damage.curve import LocalCurve
 from fepost.runtime.kernels import kernel

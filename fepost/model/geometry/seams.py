@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fepost.model.arrays import Array, ratio
-from fepost.model.errors import InputError
-from fepost.model.fields import StressField
-from fepost.model.mesh import Mesh
-from fepost.model.rows import PatchedRows
-from fepost.model.skin import Skin, within_reach
-from fepost.model.tensors import COLUMNS, ROWS
+from fepost.model.common.arrays import Array, ratio
+from fepost.model.common.errors import InputError
+from fepost.model.common.rows import PatchedRows
+from fepost.model.common.tensors import COLUMNS, ROWS
+from fepost.model.geometry.fields import StressField
+from fepost.model.geometry.mesh import Mesh
+from fepost.model.geometry.skin import Skin, within_reach
 
 # The distances of the two read-out points, in thicknesses, and their factors.
 _FINE, _COARSE = ((0.4, 1.0), (1.67, -0.67)), ((0.5, 1.5), (1.5, -0.5))

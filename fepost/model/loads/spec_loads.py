@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fepost.model.arrays import Array
-from fepost.model.cached import cached_property
-from fepost.model.signals import Labelled, Psd, Record
+from fepost.model.common.arrays import Array
+from fepost.model.common.cached import cached_property
+from fepost.model.loads.signals import Labelled, Psd, Record
 
 SHOCK_SHAPES = ("half-sine", "sawtooth", "trapezoid")
 _LINE = 1e-4  # The half width with which a tone stands in a PSD, as a share of its frequency.

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fepost.model.arrays import Array, ratio
-from fepost.model.cached import cached_property
-from fepost.model.elements import SOLIDS
-from fepost.model.faces import cell_nodes, faces_of, free_faces
-from fepost.model.mesh import Mesh
+from fepost.model.common.arrays import Array, ratio
+from fepost.model.common.cached import cached_property
+from fepost.model.geometry.elements import SOLIDS
+from fepost.model.geometry.faces import cell_nodes, faces_of, free_faces
+from fepost.model.geometry.mesh import Mesh
 
 # By a face's number of nodes.
 _TRIANGLES = {3: "012", 4: "012 023", 6: "035 314 542 345", 8: "047 415 526 637 456 467"}

@@ -3,8 +3,8 @@
 import math
 import re
 
-from fepost.model.errors import InputError, suggestion
-from fepost.model.systems import FOOT, INCH, POUND_FORCE, SYSTEMS
+from fepost.model.common.errors import InputError, suggestion
+from fepost.model.common.systems import FOOT, INCH, POUND_FORCE, SYSTEMS
 
 YEAR = 365.25 * 86400
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from fepost.model.arrays import Array
-from fepost.model.errors import InputError
+from fepost.model.common.arrays import Array
+from fepost.model.common.errors import InputError
 
 COMPONENTS = ("xx", "yy", "zz", "xy", "yz", "xz")
 PLANE_COMPONENTS = ("xx", "yy", "xy")

@@ -1,0 +1,1 @@
+"""What every subject uses: errors, findings, arrays, tensors and unit systems."""

@@ -1,0 +1,1 @@
+"""The mesh, the stress on it, and what follows from the two."""

@@ -1,0 +1,1 @@
+"""Spectra, records, the loads of a test spec, and their units."""

@@ -1,0 +1,1 @@
+"""S-N curves, fatigue tests and the other properties of a material."""
