@@ -1,5 +1,6 @@
 """The loads of a test spec beside its PSD: tones, sweeps and shocks."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +12,12 @@ from fepost.model.loads.signals import Labelled, Psd, Record
 SHOCK_SHAPES = ("half-sine", "sawtooth", "trapezoid")
 _LINE = 1e-4  # The half width with which a tone stands in a PSD, as a share of its frequency.
 _RAMP = 0.1  # Of a trapezoid's length, at each end.
+_FEWEST_SAMPLES, _MOST_SAMPLES = 100, 600  # Of a pulse. Between these, the highest mode gets 16 a cycle.
+_RINGING_SAMPLES = 7  # For each cycle of a mode that an edge rings.
+# An edge rings a mode notably up to so many of its cycles in the pulse. A jump rings every mode alike.
+_RUNG_CYCLES = {"half-sine": 0.0, "sawtooth": np.inf, "trapezoid": 1000.0}
+# A sampled jump is too strong by x / sin x, with x = π f Δt. These terms of a series in differences take that out.
+_AT_A_JUMP = np.array([0, -1, 1, 0]) / 24 + np.array([1, -3, 3, -1]) * 17 / 5760
 
 
 @dataclass(frozen=True)
@@ -74,12 +81,24 @@ class Sweep(Labelled):
         return Psd(lines, variances / (self.speed_at(lines) * self.duration))
 
 
+def shock_samples(shapes: Iterable[str], length: float, frequencies: Array, inputs: Array) -> int:
+    """How many samples these pulses need, on modes of these frequencies and (modes, loads) inputs."""
+    cycles, sizes = frequencies * length, np.abs(inputs)
+    is_driven = (sizes > 1e-6 * sizes.max(axis=0)).any(axis=1)
+    rung = min(cycles[is_driven].max(initial=0), max(_RUNG_CYCLES[shape] for shape in shapes))
+    smooth = np.clip(16 * cycles.max(), _FEWEST_SAMPLES, _MOST_SAMPLES)
+    return 10 * int(max(smooth, _RINGING_SAMPLES * rung) / 10)
+
+
 def shock_record(shape: str, peak: float, length: float, samples: int) -> Record:
-    """A pulse of so many samples, between two zeros. A sawtooth has its peak at the end."""
+    """A pulse of so many samples, between zeros. A sawtooth has its peak at the end."""
     times = (np.arange(samples) + 0.5) / samples
     pulses = {
         "half-sine": np.sin(np.pi * times),
         "sawtooth": times,
         "trapezoid": np.minimum(np.minimum(times, 1 - times) / _RAMP, 1),
     }
-    return Record(np.pad(peak * pulses[shape], 1), samples / length, shape)
+    values = np.pad(pulses[shape], (1, 3))
+    if shape == "sawtooth":
+        values[-5:-1] += _AT_A_JUMP
+    return Record(peak * values, samples / length, shape)

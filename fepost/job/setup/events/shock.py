@@ -2,19 +2,15 @@
 
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from fepost.job.setup.events.history import HistoryEvent
 from fepost.job.setup.events.setting import Setting
 from fepost.job.setup.loads import modal_system
 from fepost.job.spec.schema import EventSection
 from fepost.model.common.errors import InputError
-from fepost.model.loads.spec_loads import shock_record
+from fepost.model.loads.spec_loads import shock_record, shock_samples
 from fepost.processing.damage.amplitudes import Cycles
 from fepost.processing.estimators.local import LocalStress
 from fepost.processing.estimators.methods import Method
-
-_FEWEST_SAMPLES, _MOST_SAMPLES = 100, 600  # Of a pulse. Between these, the highest mode gets 16 a cycle.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,7 +38,7 @@ class ShockEvent(HistoryEvent):
         if (length := shocks[0].length) >= 1:
             raise InputError(f'the shock lasts {length:g} s. Give its unit, as length = "{length:g} ms".')
         system = modal_system(sections, setting.structure, setting.job.model.units)
-        samples = 10 * int(np.clip(16 * system.frequencies.max() * length, _FEWEST_SAMPLES, _MOST_SAMPLES) / 10)
+        samples = shock_samples([s.shape for s in shocks], length, system.frequencies, system.inputs)
         pulses = [shock_record(s.shape, s.peak * load.factor, length, samples) for load, s in zip(sections, shocks)]
         event = cls.of_records(section, name, setting, system, [[pulse] for pulse in pulses])
         return replace(event, length=length, duration=section.time(length))
