@@ -1,7 +1,7 @@
 """Checks of each load's own record or PSD."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from fepost.processing.response.random import integration_grid
 _GRAVITY = ACCELERATIONS["g"]
 _LEVELS = (2e-3, 300.0)  # RMS in g. Below is a quiet floor, and above no shaker reaches.
 _TONE_WIDTH = 0.005  # Of its frequency, to each side.
+_LOWEST_IN_HERTZ = 0.2  # A table that starts lower looks like kHz, whatever acts beside it.
 
 
 def _records(case: Case) -> Iterator[tuple[Load, Record]]:
@@ -65,9 +66,20 @@ def load_below_modes(case: Case) -> Iterator[Said]:
             advice = "If its time is in ms, head that column 'time [ms]'; if not, 'time [s]'."
         else:
             unsure, advice = load.is_base, "Give its frequencies in Hz, not kHz."
-        if unsure and not load.static and 0 < load.reach < min(5.0, first / 20):
+        if unsure and not load.static and _is_slow(load) and not _rides_on_another(load, case.setup.loads):
             message = f"{load.label} ends at {load.reach:.3g} Hz, far below the first mode at {first:.4g} Hz. {advice}"
             yield Said(message, load.label)
+
+
+def _is_slow(load: Load) -> bool:
+    return 0 < load.reach < min(5.0, _first_resonance(load) / 20)
+
+
+def _rides_on_another(load: Load, loads: Sequence[Load]) -> bool:
+    """Whether a faster load of its event shows that the unit is right, as the noise under a rotor's tone does."""
+    if not any(other.event == load.event and other.reach > 0 and not _is_slow(other) for other in loads):
+        return False
+    return isinstance(load.signal, Record) or load.psd.frequencies[0] >= _LOWEST_IN_HERTZ
 
 
 @check("clipped-record", DOUBT)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import fepost
-from tests.support import analyse, doubts, history_event, job_of, levels, message
+from tests.support import analyse, doubts, history_event, job_of, levels, message, random_model
 
 RATE = 2000
 NOISE = fepost.simulate([20, 500], [0.02, 0.02], 20, RATE, seed=1)
@@ -94,6 +94,20 @@ def test_a_measured_resonance_is_no_tone():
 def test_a_spec_in_kilohertz_or_in_another_unit(case_job):
     assert "load-below-modes" in doubts(analyse(case_job("s8r", {"psd": [[0.02, 0.04], [2, 0.04]]})))
     assert "load-level" in doubts(analyse(case_job("s8r", {"unit": "mm/s2"})))
+
+
+def test_a_slow_load_beside_a_faster_one_is_in_hertz():
+    def is_doubted(*events):
+        model = random_model(frequencies=(170.0, 620.0))
+        events = [{"duration": 60, "load": [{"base": "z", "unit": "g"} | load for load in own]} for own in events]
+        return "load-below-modes" in levels(analyse(job_of(model, *events)))
+
+    noise, tone = {"psd": [[10, 0.01], [500, 0.01]]}, {"sine": [[4.3, 1]]}
+    for slow in (tone, {"sweep": [[1, 1], [4, 1]], "sweep_rate": "1 oct/min"}, {"psd": [[0.5, 0.1], [4, 0.1]]}):
+        assert not is_doubted([noise, slow])
+    assert not is_doubted([tone, {"sine": [[131, 1]]}])
+    assert is_doubted([tone], [noise]) and is_doubted([tone, {"sine": [[2, 1]]}])
+    assert is_doubted([{"psd": [[0.01, 0.01], [2, 0.01]]}, {"sine": [[131, 1]]}])
 
 
 @pytest.mark.parametrize("header", ["Amplitude [g peak]", "g pk", "Level (g 0-pk)", "Amplitude [g]"])
