@@ -85,7 +85,9 @@ def _stress(file: h5py.File, group: str, mesh: Mesh | None, request: Request) ->
         if extra.shape[1:] != rows.shape[1:]:
             raise InputError(f"/{group}/extra_stress must have the modes and components of /{group}/stress.")
         rows = StackedRows(rows, extra)
-    return StressField(rows, location, sites, request.stress_order)
+    if attribute(file[f"{group}/stress"], "order") == "standard":
+        return StressField(rows, location, sites)
+    return StressField(rows, location, sites, request.stress_order, has_open_order=True)
 
 
 def _modes(file: h5py.File, mesh: Mesh | None, request: Request) -> Modes:

@@ -34,11 +34,11 @@ def read_model(path: Path, request: Request | None = None) -> Model:
     """Read any model file. What no built-in or installed reader claims goes to meshio."""
     request = request or Request()
     with reading(path):
-        model = _read(path, request)
-        fields = (model.modes and model.modes.stress, model.static, model.stress_psd)
-        if request.stress_order and any(field and field.order is None for field in fields):
-            raise InputError("this file names its stress components itself. Remove stress_order.")
-        return _with_mesh(model, request.mesh)
+        return _with_mesh(_read(path, request), request.mesh)
+
+
+def is_hdf5(source: object) -> bool:
+    return isinstance(source, Path) and source.suffix.lower() in _FORMATS["hdf5"].split()
 
 
 def read_mesh(path: Path) -> Mesh:

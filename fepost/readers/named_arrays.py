@@ -129,7 +129,7 @@ def _stress(members: list[Array], key: tuple[str, str], request: Request) -> Str
         raise InputError(f"the arrays '{key[1]}' differ in shape. Export every mode on the same mesh.")
     stress = real_array(key[1], np.stack(members, axis=1))
     if stress.shape[2] != 9:
-        return StressField(ArrayRows(stress), key[0], order=request.stress_order)
+        return StressField(ArrayRows(stress), key[0], order=request.stress_order, has_open_order=True)
     upper, lower = stress[..., 3 * ROWS + COLUMNS], stress[..., 3 * COLUMNS + ROWS]
     if (np.abs(upper - lower) > 1e-4 * np.abs(upper).max(axis=2, keepdims=True)).any():
         raise InputError(f"the tensors '{key[1]}' are not symmetric. Export the Cauchy stress.")

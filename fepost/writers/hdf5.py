@@ -70,6 +70,8 @@ def _write_stress(group: h5py.Group, field: StressField, scale: Array) -> None:
     for name, (first, count) in parts.items():
         stress = group.create_dataset(name, (field.cases, count, 6), _precision(field.rows))
         stress.attrs["location"] = field.location
+        if not field.has_open_order:
+            stress.attrs["order"] = "standard"
         for span in spans(count, field.rows.window_size):
             stress[:, span] = field.take(first + np.arange(span.start, span.stop)).swapaxes(0, 1) * scale[:, None, None]
 

@@ -137,7 +137,7 @@ def _named_events(job: Job) -> list[NamedEvent]:
 
 def _setting(job: Job, named: Sequence[NamedEvent], materials: Sequence[Material]) -> Setting:
     """Read the modes and any stress that events bring themselves, and bring all to the same places."""
-    sources, structure = Sources(), None
+    sources, structure = Sources(job.model.stress_order), None
     with located("model"):
         mesh = sources.mesh(job.model.mesh)
         if any(kind.uses_modes for _, kind, _ in named):

@@ -1,6 +1,6 @@
 """Models, meshes, frequencies and static stress, from a file or from what a Python job holds in its place."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -11,20 +11,28 @@ from fepost.job.spec.values import Grid
 from fepost.model.common.arrays import Array, finite_array
 from fepost.model.common.errors import InputError
 from fepost.model.common.findings import Finding
+from fepost.model.common.tensors import order_for
 from fepost.model.geometry.fields import StressField
 from fepost.model.geometry.mesh import Mesh
 from fepost.model.geometry.seams import with_hot_spot_stress
 from fepost.model.model import Model
-from fepost.readers.models import read_mesh, read_model
+from fepost.readers.models import is_hdf5, read_mesh, read_model
 from fepost.readers.request import Request
 from fepost.readers.tables.signals import read_columns
+
+Order = tuple[str, ...] | None
 
 
 @dataclass
 class Sources:
-    """Reads a job's model files, and collects what their readers remark on."""
+    """Reads a job's model files, and collects what their readers remark on.
 
+    `stress_order` is that of [model]. `reorders_hdf5` says whether an order was stated for modes or PSDs in HDF5.
+    """
+
+    stress_order: Order = None
     remarks: list[Finding] = field(default_factory=list)
+    reorders_hdf5: bool = False
 
     def model(self, source: Path | Grid, request: Request) -> Model:
         if isinstance(source, Path):
@@ -34,6 +42,8 @@ class Sources:
 
             model = from_pyvista(source.mesh, request)
         self.remarks += model.remarks
+        if is_hdf5(source) and any(own and own.order for own in (model.modes and model.modes.stress, model.stress_psd)):
+            self.reorders_hdf5 = True
         return model
 
     def mesh(self, source: Path | Grid | None) -> Mesh | None:
@@ -41,16 +51,26 @@ class Sources:
             return None
         return read_mesh(source) if isinstance(source, Path) else self.model(source, Request()).mesh
 
-    def static(self, case: StaticCase, layout: Layout) -> StressField:
+    def static(self, case: StaticCase, layout: Layout, event_order: Order = None) -> StressField:
         """A static stress at the same sites as the modes."""
-        static = at_location(self._static_field(case, layout), layout.location, layout.mesh)
+        static = self._static_field(case, layout)
+        if static.has_open_order:
+            order = case.stress_order or self._inherited_order(case, static, event_order)
+            static = replace(static, order=order)
+        static = at_location(static, layout.location, layout.mesh)
         if len(static.rows) != layout.sites:
             raise InputError("the static stress is not at the same places as the model's. Export both alike.")
         return with_hot_spot_stress(static, list(layout.seams))
 
+    def _inherited_order(self, case: StaticCase, static: StressField, event_order: Order) -> Order:
+        """The HDF5 layout has an order of its own, which only the exporter of the job's other HDF5 files breaks."""
+        if is_hdf5(case.file) and not self.reorders_hdf5:
+            return None
+        return order_for(static.rows.shape[2], event_order or self.stress_order)
+
     def _static_field(self, case: StaticCase, layout: Layout) -> StressField:
         if isinstance(case.file, np.ndarray):
-            return StressField.of_array(case.file[None], layout.location)
+            return replace(StressField.of_array(case.file[None], layout.location), has_open_order=True)
         mesh, name = layout.mesh, name_of(case.file, "the static mesh")
         model = self.model(case.file, Request(True, case.step, mesh, stress_array=case.stress_array))
         if mesh and model.mesh and not np.array_equal(mesh.ids("point"), model.mesh.ids("point")):

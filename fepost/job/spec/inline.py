@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Annotated
 
 from fepost.job.spec.section import Section
-from fepost.job.spec.values import Grid, Number, Positive, array_or_grid, converted, file_or
+from fepost.job.spec.values import Grid, Number, Positive, Words, array_or_grid, converted, file_or
 from fepost.model.common.arrays import Array, finite_array
 from fepost.model.common.errors import InputError
 from fepost.model.loads.units import damping_ratio
@@ -15,6 +15,7 @@ class StaticCase(Section):
     file: Annotated[Path | Array | Grid, file_or(array_or_grid)]
     step: int | None = None
     stress_array: str | None = None
+    stress_order: Words | None = None
 
 
 class StaticStress(StaticCase):

@@ -26,6 +26,20 @@ def component_slots(count: int, order: tuple[str, ...] | None = None) -> Array:
     return np.array([COMPONENTS.index(name) for name in names])
 
 
+def order_for(count: int, order: tuple[str, ...] | None) -> tuple[str, ...] | None:
+    """What an order that was stated for other stress says of one with `count` components.
+
+    >>> order_for(3, ("xx", "xy", "yy", "xz", "yz", "zz"))
+    ('xx', 'xy', 'yy')
+    """
+    if order is None:
+        return None
+    names = tuple("".join(sorted(name.lower())) for name in order)
+    if names == PLANE_COMPONENTS:
+        return None
+    return tuple(name for name in names if count != 3 or name in PLANE_COMPONENTS)
+
+
 def six_components(stress: Array, slots: Array) -> Array:
     """(..., 3 or 6) in a file's order as (..., 6)."""
     if np.array_equal(slots, np.arange(6)):

@@ -41,12 +41,16 @@ class Sites:
 
 @dataclass(frozen=True)
 class StressField:
-    """One stress tensor for each site and case, as rows of shape (sites, cases, 6 or 3)."""
+    """One stress tensor for each site and case, as rows of shape (sites, cases, 6 or 3).
+
+    `has_open_order` says that its source does not fix the order of the components, so that a job may state one.
+    """
 
     rows: Rows
     location: str = "point"
     sites: Sites | None = None
     order: tuple[str, ...] | None = None
+    has_open_order: bool = False
 
     def __post_init__(self) -> None:
         require_choice("location", self.location, ("point", "cell"))

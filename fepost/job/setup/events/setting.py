@@ -38,4 +38,5 @@ class Setting:
         if not isinstance(stated, StaticStress):
             return stated
         with located("static_stress"):
-            return Scaled(self.sources.static(stated, self.layout), stated.scale)
+            order = None if section.static_stress is None else section.stress_order
+            return Scaled(self.sources.static(stated, self.layout, order), stated.scale)
