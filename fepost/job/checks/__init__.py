@@ -11,4 +11,5 @@ import fepost.job.checks.scatter
 import fepost.job.checks.signal
 import fepost.job.checks.spec
 import fepost.job.checks.units
+import fepost.job.checks.welds
 import fepost.readers.remarks  # noqa: F401

@@ -9,7 +9,7 @@ import numpy as np
 
 from fepost.model.common.arrays import Array, ratio
 from fepost.model.common.errors import InputError
-from fepost.model.common.rows import PatchedRows
+from fepost.model.common.rows import PatchedRows, Rows
 from fepost.model.common.tensors import COLUMNS, ROWS
 from fepost.model.geometry.fields import StressField
 from fepost.model.geometry.mesh import Mesh
@@ -20,12 +20,15 @@ _FINE, _COARSE = ((0.4, 1.0), (1.67, -0.67)), ((0.5, 1.5), (1.5, -0.5))
 _LONGEST_FINE = 0.44  # Element length over thickness.
 _OFF_THE_PLATE = 0.2  # In thicknesses.
 _ZONE = 0.65  # In thicknesses: so far from the toe, the weld's stress replaces the nodal one.
+_LEAST_ACROSS = 0.25  # The sine of the least angle between `away` and the seam that shows a side.
+_LEAST_ALONG = 0.7  # The cosine of the largest angle between `away` and the plate.
 
 
 @dataclass(frozen=True)
 class Seam:
-    """For each point of the `toe`: six `sources`, which are points with `weights`, and the direction `across` there.
+    """For each point of the `toe`: six `sources`, which are points with `weights`, and two directions at each.
 
+    `across` and `along` the seam both lie in the plate's surface.
     `position` is its distance along the seam, and `coarseness` the length of its element over the longest that the
     rule allows. `lost` holds the toe's points whose read-out misses the plate. Each point of the `zone` takes the
     stress of the toe's point at the index `nearest`.
@@ -35,6 +38,7 @@ class Seam:
     sources: Array
     weights: Array
     across: Array
+    along: Array
     position: Array
     coarseness: Array
     lost: Array
@@ -52,7 +56,10 @@ class Seam:
             raise InputError("its toe lies on no surface of the plate. Check toe and plate.")
         starts, origin = mesh.points[toe], mesh.deck_nodes[toe]
         tangents = _tangents(starts, origin)
-        directions = _towards_the_plate(skin, toe, tangents) if away is None else np.tile(away, (len(toe), 1))
+        if away is None:
+            directions = _towards_the_plate(skin, toe, tangents)
+        else:
+            directions = _laid_on_the_plate(skin, toe, tangents, _square_to_the_seam(away, starts, tangents))
         plane = np.stack([directions, tangents], axis=1)
         first = skin.nearest(starts + 0.2 * thickness * directions, plane)[0]
         lengths = np.ptp(np.einsum("pnx,px->pn", mesh.points[skin.corners[first]], directions), axis=1) / thickness
@@ -65,15 +72,18 @@ class Seam:
                 f"no point {distances[1]:g} thicknesses from its toe lies on the plate. Check that away points from "
                 "the toe along the plate, and that thickness is in the model's unit."
             )
+        if away is not None:
+            _require_one_side(starts[kept], origin[kept], directions[kept])
         normals = skin.normals[triangles]
-        across = directions[:, None] - normals * (normals * directions[:, None]).sum(axis=2, keepdims=True)
-        across = ratio(across, np.linalg.norm(across, axis=2, keepdims=True))
+        normals *= np.sign((normals * normals[:, :1]).sum(axis=2, keepdims=True))  # Shells may face either way.
+        across = _unit(_without(directions[:, None], normals))
         zone = np.union1d(np.flatnonzero(within_reach(mesh.points, starts[kept], _ZONE * thickness)), toe[kept])
         return cls(
             toe=toe[kept],
             sources=skin.triangles[triangles[kept]].reshape(-1, 6),
             weights=(weights * factors[:, None])[kept].reshape(-1, 6),
             across=np.repeat(across[kept], 3, axis=1),
+            along=np.repeat(np.cross(normals, across)[kept], 3, axis=1),
             position=_along_the_seam(starts[kept], origin[kept]),
             coarseness=(lengths / np.where(skin.is_quadratic[first], 1.0, 0.5))[kept],
             lost=toe[~np.isin(origin, origin[kept])],
@@ -85,22 +95,119 @@ class Seam:
 def with_hot_spot_stress(field: StressField, seams: list[Seam]) -> StressField:
     """In each seam's zone, the stress becomes a plain tension across the toe. A shell's faces stay apart."""
     for seam in seams:
-        count = len(field.rows)
-        owner, face = (field.sites.owner, field.sites.face) if field.sites else (np.arange(count), np.zeros(count, int))
-        sites = np.flatnonzero(np.isin(owner, seam.zone))
-        toe = seam.nearest[np.searchsorted(seam.zone, owner[sites])]
-        original = field.rows.original if isinstance(field.rows, PatchedRows) else field.standard_rows
-        site_of = np.tile(np.arange(field.locations), (3, 1))
-        site_of[face[::-1], owner[::-1]] = np.arange(count)[::-1]
-        needed, index = np.unique(site_of[face[sites, None], seam.sources[toe]], return_inverse=True)
-        tensors = original.take(needed)[index.reshape(-1, 6)]
-        products = seam.across[toe][..., ROWS] * seam.across[toe][..., COLUMNS]
-        stress = np.einsum("ps,psc,psmc->pm", seam.weights[toe], products * [1, 1, 1, 2, 2, 2], tensors)
-        if np.isnan(stress).any():
-            raise InputError("a weld's read-out point has no stress. Export the stress of the plate beside it.")
-        rows = PatchedRows(field.standard_rows, original, sites, stress[:, :, None] * products[:, :1])
+        sites, toe = sites_of(field, seam)
+        across = seam.across[toe]
+        stress = _extrapolated(_read_out(field, seam, sites, toe), seam.weights[toe], across, across)
+        tension = across[:, :1, ROWS] * across[:, :1, COLUMNS]
+        rows = PatchedRows(field.standard_rows, _original(field), sites, stress[:, :, None] * tension)
         field = replace(field, rows=rows, order=None)
     return field
+
+
+def surface_stress(field: StressField, seam: Seam, sites: Array, toe: Array) -> Array:
+    """(sites, cases, 6): the whole plane stress at these indices of the toe, with x across the seam and y along it."""
+    tensors, weights = _read_out(field, seam, sites, toe), seam.weights[toe]
+    across, along = seam.across[toe], seam.along[toe]
+    stress = np.zeros((len(sites), field.cases, 6))
+    stress[..., 0] = _extrapolated(tensors, weights, across, across)
+    stress[..., 1] = _extrapolated(tensors, weights, along, along)
+    stress[..., 3] = _extrapolated(tensors, weights, across, along)
+    return stress
+
+
+def sites_of(field: StressField, seam: Seam) -> tuple[Array, Array]:
+    """The sites of the seam's zone, and the index of each one's point among the toe's."""
+    owner = _owners_and_faces(field)[0]
+    sites = np.flatnonzero(np.isin(owner, seam.zone))
+    return sites, seam.nearest[np.searchsorted(seam.zone, owner[sites])]
+
+
+def _owners_and_faces(field: StressField) -> tuple[Array, Array]:
+    if field.sites:
+        return field.sites.owner, field.sites.face
+    return np.arange(len(field.rows)), np.zeros(len(field.rows), int)
+
+
+def _original(field: StressField) -> Rows:
+    return field.rows.original if isinstance(field.rows, PatchedRows) else field.standard_rows
+
+
+def _read_out(field: StressField, seam: Seam, sites: Array, toe: Array) -> Array:
+    """(sites, sources, cases, 6): the solver's stress at the sources, on each site's own face."""
+    owner, face = _owners_and_faces(field)
+    site_of = np.tile(np.arange(field.locations), (3, 1))
+    site_of[face[::-1], owner[::-1]] = np.arange(len(owner))[::-1]
+    needed, index = np.unique(site_of[face[sites, None], seam.sources[toe]], return_inverse=True)
+    tensors = _original(field).take(needed)
+    if np.isnan(tensors).any():
+        raise InputError("a weld's read-out point has no stress. Export the stress of the plate beside it.")
+    return tensors[index.reshape(-1, 6)]
+
+
+def _extrapolated(tensors: Array, weights: Array, first: Array, second: Array) -> Array:
+    """(sites, cases): the component firstᵀ σ second at the toe."""
+    products = first[..., ROWS] * second[..., COLUMNS] + first[..., COLUMNS] * second[..., ROWS]
+    return np.einsum("ps,psc,psmc->pm", weights, products * [0.5, 0.5, 0.5, 1, 1, 1], tensors)
+
+
+def _unit(vectors: Array) -> Array:
+    return ratio(vectors, np.linalg.norm(vectors, axis=-1, keepdims=True))
+
+
+def _without(vectors: Array, axes: Array) -> Array:
+    """Less their parts along these unit vectors."""
+    return vectors - axes * (vectors * axes).sum(axis=-1, keepdims=True)
+
+
+def _square_to_the_seam(away: Array, places: Array, tangents: Array) -> Array:
+    """Where a curved seam runs along `away`, the nearest point at which it does not shows the side."""
+    from scipy.spatial import KDTree
+
+    squared = _without(_unit(away), tangents)
+    is_clear = np.linalg.norm(squared, axis=1) >= _LEAST_ACROSS
+    if not is_clear.any():
+        raise InputError("away runs along its toe. Give the direction square to the seam, from the toe into the plate.")
+    nearest = KDTree(places[is_clear]).query(places[~is_clear])[1]
+    squared[~is_clear] = _without(_unit(squared[is_clear][nearest]), tangents[~is_clear])
+    return _unit(squared) * (np.linalg.norm(squared, axis=1, keepdims=True) > 1e-3)
+
+
+def _laid_on_the_plate(skin: Skin, toe: Array, tangents: Array, directions: Array) -> Array:
+    """Each direction turned into the nearest surface at its point.
+
+    One that fits a surface better backwards points into the weld, and stays as it is.
+    """
+    laid, fit = _nearest_in_the_skin(skin, toe, tangents, directions)
+    backwards = _nearest_in_the_skin(skin, toe, tangents, -directions)[1]
+    is_meant = (fit >= _LEAST_ALONG) & (fit > backwards - 0.02)
+    return np.where(is_meant[:, None], laid, directions)
+
+
+def _nearest_in_the_skin(skin: Skin, toe: Array, tangents: Array, directions: Array) -> tuple[Array, Array]:
+    """Of the directions in which a surface leaves each point of the toe, the nearest, and the cosine to it."""
+    triangle, corner = np.nonzero(np.isin(skin.triangles, toe))
+    at = np.searchsorted(toe, skin.triangles[triangle, corner])
+    normals, offsets = skin.normals[triangle], skin.centres[triangle] - skin.mesh.points[toe[at]]
+    laid = _without(directions[at], _unit(_without(normals, tangents[at])))
+    is_ahead = (laid * offsets).sum(axis=1) > 0
+    holds_the_seam = np.abs((normals * tangents[at]).sum(axis=1)) < 0.6
+    cosines = np.linalg.norm(laid, axis=1) * is_ahead * holds_the_seam
+    falling = np.argsort(-cosines)
+    touched, first = np.unique(at[falling], return_index=True)
+    nearest, fit = np.zeros((len(toe), 3)), np.zeros(len(toe))
+    nearest[touched], fit[touched] = _unit(laid[falling[first]]), cosines[falling[first]]
+    return nearest, fit
+
+
+def _require_one_side(places: Array, origin: Array, directions: Array) -> None:
+    """One direction cannot keep to one side of a seam that turns back past it."""
+    from scipy.spatial import KDTree
+
+    line = _centre_line(places, origin)[0]
+    sides = _unit(_centre_line(directions, origin)[0])
+    neighbours = KDTree(line).query(line, range(1, min(len(line), 3) + 1))[1]
+    if ((sides[neighbours] * sides[:, None]).sum(axis=2) < -0.7).any():
+        raise InputError("away points to both sides of its curved toe. Give plate instead, or split the toe into arcs.")
 
 
 def _tangents(places: Array, origin: Array) -> Array:

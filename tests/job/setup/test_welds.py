@@ -37,6 +37,8 @@ def test_the_hot_spot_stress_converges_where_the_nodal_peak_does_not(solve):
         result = analyse(job)
         assert not doubts(result) and "weld-off-plate" not in levels(result)
         hot.append(result.summary["welds"][0]["stress_peak"])
+        askew = analyse(job | {"weld": [WELD | {"away": [-1, 1, 0.4]}]})
+        assert askew.summary["welds"][0]["stress_peak"] == pytest.approx(hot[-1], rel=1e-3)
         toe = (np.abs(read_mesh(path).points[:, [0, 2]] - [JOINT["TOE"], 0]) < 1e-3).all(axis=1)
         means.append(result["stress_peak"][toe].mean())
         nodal.append(analyse(job | {"weld": []})["stress_peak"][toe].max())
@@ -102,7 +104,11 @@ def test_a_static_stress_is_extrapolated_like_a_mode():
 
 def test_what_is_wrong_with_a_weld():
     assert "weld-mesh" in doubts(analyse(example(weld=[WELD | {"thickness": 0.5}])))
-    assert levels(analyse(example(weld=[WELD | {"away": [-1, 1, 0]}])))["weld-off-plate"] == "warning"
+    square = analyse(example(weld=[WELD]))
+    for away in ([-1, 1, 0], [-1, -2, 0.5]):
+        askew = analyse(example(weld=[WELD | {"away": away}]))
+        assert askew.summary["welds"][0]["damage"] == pytest.approx(square.summary["welds"][0]["damage"])
+        assert levels(askew) == levels(square)
     for change, words in (
         ({"away": "+x"}, "on the plate"),
         ({"toe": "STRIP"}, "no set of nodes"),
