@@ -94,12 +94,16 @@ class Case:
             force *= structure.total_mass or np.min(implied.densities) * implied.size
         return self.largest_rms * implied.volume ** (2 / 3) / force if force else np.inf
 
-    def stress_gain(self, load: Load, frequencies: Array) -> Array:
-        """The squared von Mises stress at the worst spot under this load, of unit size at each frequency."""
+    def stress_response(self, load: Load, frequencies: Array) -> Array:
+        """(lines, 6): the complex stress at the worst spot under this load, of unit size at each frequency."""
         site, shapes = self.review.maps.site_of[[self.worst.index]], self.setup.plan.shapes
         vectors = static_vectors([other for other in self.setup.loads if other.event == load.event])
         stress = np.column_stack([*([shapes.take(site)[0]] if shapes else []), *(v.take(site)[0] for v in vectors)])
-        response = load.system.transfer(frequencies)[:, :, load.column] @ np.nan_to_num(stress).T
+        return load.system.transfer(frequencies)[:, :, load.column] @ np.nan_to_num(stress).T
+
+    def stress_gain(self, load: Load, frequencies: Array) -> Array:
+        """The square of that stress's von Mises value."""
+        response = self.stress_response(load, frequencies)
         return von_mises(response.real) ** 2 + von_mises(response.imag) ** 2
 
     def stress(self, value: float) -> str:
