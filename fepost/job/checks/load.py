@@ -62,7 +62,7 @@ def load_mean(case: Case) -> Iterator[Said]:
 @check("transient-with-duration", DOUBT)
 def transient_with_duration(case: Case) -> Iterator[Said]:
     for event in case.setup.plan.events:
-        if event.has_history and event.loads and not event.repeats and all(map(_is_transient, event.loads)):
+        if event.record and event.loads and not event.repeats and all(map(_is_transient, event.loads)):
             yield Said(
                 f"Event '{event.name}' looks like a single transient. With duration it is run as a continuing "
                 f"vibration, {event.duration / event.loads[0].seconds:.3g} times over and without ringing out. "
@@ -140,12 +140,7 @@ def duration_in_seconds(case: Case) -> Iterator[Said]:
     events = case.setup.plan.events
     for event, section in zip(events, case.setup.job.event):
         typed = section.as_typed().get("duration")
-        if (
-            isinstance(typed, int | float)
-            and typed in range(2, 101)
-            and typed == event.duration
-            and not event.has_history
-        ):
+        if isinstance(typed, int | float) and typed in range(2, 101) and typed == event.duration and not event.record:
             damage = np.nanmax(of_event(case.setup.plan, case.review.maps, "damage", event.name))
             if case.worst.damage < 1 <= 3600 * damage:
                 yield Said(

@@ -58,8 +58,8 @@ def mean_without_rule(case: Case) -> Iterator[str]:
 @check("rule-without-mean", WARNING)
 def rule_without_mean(case: Case) -> Iterator[str]:
     plan = case.setup.plan
-    has_own_means = any(event.has_history for event in plan.events) and (plan.method.counts or plan.correction.counts)
-    if not has_own_means and not any(event.has_mean for event in plan.events):
+    has_own_means = any(event.estimator.counts for event in plan.events)
+    if not has_own_means and not plan.has_mean:
         for _, material in case.setup.materials:
             if material.mean_stress != "none":
                 yield f"mean_stress = '{material.mean_stress}' has no effect without a static_stress."

@@ -129,7 +129,7 @@ def count_disagrees(case: Case) -> Iterator[Said]:
 @check("count-inexact", WARNING)
 def count_inexact(case: Case) -> Iterator[Said]:
     for event in case.setup.plan.events:
-        accuracy = event.shared_count and event.shared_count.accuracy
+        accuracy = event.record and event.record.shared and event.record.shared.accuracy
         if accuracy and (accuracy.hot_error > 0.02 or accuracy.error > 0.25):
             yield Said(
                 f"The shared count of event '{event.name}' is off by up to {accuracy.hot_error:.1%} near the worst "

@@ -16,18 +16,21 @@ _SURE_RECORD = 0.15
 def short_record(case: Case) -> Iterator[Said]:
     errors = {name: cov * damage for name, (cov, damage, _) in case.worst.evidence.records.items()}
     whole = case.worst.damage - case.worst.evidence.mapped + (case.worst.evidence.counted or 0)
-    if not errors or not np.linalg.norm(list(errors.values())) > _UNSURE_RECORD * whole:
+    plan = case.setup.plan
+    by_record = np.bincount(plan.record_groups, [errors.get(event.name, 0.0) for event in plan.events])
+    if not np.linalg.norm(by_record) > _UNSURE_RECORD * whole:
         return
-    event = next(event for event in case.setup.plan.events if event.name == max(errors, key=errors.__getitem__))
+    users = [event for event, group in zip(plan.events, plan.record_groups) if group == by_record.argmax()]
+    event = max(users, key=lambda user: errors[user.name])
     cov, _, largest = case.worst.evidence.records[event.name]
-    length = event.record_duration or 0.0
+    length = event.record.length if event.record else 0.0
     yield Said(
         f"The record of event '{event.name}' is too short: a few cycles or bursts carry its damage, {largest:.0%} of "
         f"it in one twentieth of its {readable_time(length)}. Another such record would differ by about {cov:.0%}. "
         f"Measure {readable_time(length * (cov / _SURE_RECORD) ** 2)} to bring that to {_SURE_RECORD:.0%}, or give "
         "repeats if just this record happens again and again.",
         f"Event '{event.name}'",
-        mild=event.duration <= 1.01 * length,  # The record is then the whole event, and no sample of it.
+        mild=sum(user.duration for user in users) <= 1.01 * length,  # The record is then the whole, and no sample.
     )
 
 

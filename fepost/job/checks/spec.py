@@ -50,7 +50,7 @@ def fast_sweep(case: Case) -> Iterator[Said]:
 def part_of_a_sweep(case: Case) -> Iterator[Said]:
     """Damage is that of a mean pass, while the last, broken pass holds a resonance either whole or not at all."""
     for event in case.setup.plan.events:
-        if not event.has_history and (passes := event.repeats) and passes < 4 and abs(passes - round(passes)) > 0.05:
+        if not event.record and (passes := event.repeats) and passes < 4 and abs(passes - round(passes)) > 0.05:
             yield Said(
                 f"Event '{event.name}' lasts {passes:.2g} passes of its sweep, one of which takes "
                 f"{readable_time(event.duration / passes)}. A broken pass counts as its share of a whole one, "

@@ -1,6 +1,5 @@
-"""One event at one chunk of points: cycles, damage, correction, scatter and peak."""
+"""One event at one chunk of points: damage, scatter and peak, on the worst of its planes and directions."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,65 +8,99 @@ from fepost.job.setup.events.base import Event
 from fepost.job.setup.plan import Plan
 from fepost.job.setup.points import Points
 from fepost.model.common.arrays import Array
-from fepost.processing.damage.amplitudes import damage_rate
-from fepost.processing.estimators.corrections import UNSCALED
+from fepost.processing.damage.curve import local_curve
+from fepost.processing.damage.loading import Damage
+from fepost.processing.estimators.estimator import Contest, Entry
 from fepost.processing.estimators.local import Flag, Flags, LocalStress
+from fepost.processing.scatter.sources import Shifts
 
 
 @dataclass(frozen=True)
 class EventResult:
-    """What is kept of an event: a few numbers for each site.
+    """What is kept of an event: a few numbers for each site, and its damage `by_factor` on the loads.
 
-    `character` holds the arrays that do not add up. `damage_at` gives the damage under a factor on the dynamic
-    stress; it is kept only where the curve is no power law. `varied` holds the ratios of damage under the variations
-    of the plan's uncertainty.
+    `character` holds the arrays that do not add up. `shifts` are those under the variations of the plan's uncertainty.
+    `whole_peak` is the peak over all events of this same load.
     """
 
     duration: float
+    by_factor: Damage
     gaussian: Array
-    damage: Array
     cov: Array | None
     record_cov: Array | None
-    varied: Array | None
+    shifts: Shifts | None
     rms: Array
     peak: Array
+    whole_peak: Array
     character: dict[str, Array]
-    damage_at: Callable[[Array], Array] | None
     flags: Flags
+
+    @property
+    def damage(self) -> Array:
+        return self.by_factor.nominal
 
 
 def run_stages(plan: Plan, event: Event, points: Points) -> EventResult:
     stress = event.stress(points)
-    curve, overloaded, chosen = stress.curve, stress.overloaded, plan.correction_of(event)
-    gaussian_cycles, correction = event.cycles(stress, plan.method), chosen.factor(stress)
-    cycles = stress.recorded().count(exactly=False) if chosen.counts else gaussian_cycles
-
-    def damage_at(scale: Array) -> Array:
-        return damage_rate(cycles, curve, scale) * event.exposure * correction(scale)
-
-    gaussian = damage_rate(gaussian_cycles, curve) * event.exposure
-    damage = damage_at(UNSCALED) if chosen.counts else gaussian * correction(UNSCALED)
+    contest = event.estimator.contest(stress)
+    own, *rivals = contest.entries
+    scatter, character, flags = _scatter(plan, event, stress, contest), _character(plan, own), stress.flags
+    overloaded = np.zeros(len(stress.spectra.rms), bool)
+    for entry in contest.entries:
+        overloaded[entry.rival.points] |= local_curve(stress.material, entry.loading.mean)[1]
+    for entry in rivals:
+        rival, wins = entry.rival, contest.wins(entry)
+        if wins.any():
+            _overlay(scatter, _scatter(plan, event, rival.stress, contest), rival.points, wins)
+        if wins.any() and rival.is_plane:
+            _overlay(character, _character(plan, entry), rival.points, wins)
+            for flag, where in rival.stress.flags.items():
+                flags.setdefault(flag, np.zeros(len(overloaded), bool))[rival.points[wins & where]] = True
     if overloaded.any():
-        stress.flags[Flag.OVERLOADED] = overloaded
+        flags[Flag.OVERLOADED] = overloaded
+    peak, stretch = _peak(contest, 1.0), plan.stretches[event.name]
+    shifts = Shifts(scatter["stress"].T, scatter["rate"].T) if event.variants else None
     return EventResult(
         duration=event.duration,
-        gaussian=np.where(overloaded, np.inf, gaussian),
-        damage=np.where(overloaded, np.inf, damage),
-        cov=event.cov(stress, plan.scatter) if plan.scatter else None,
-        record_cov=event.record_cov(stress),
-        varied=None if event.variants is None else event.variants.ratios(stress),
-        rms=stress.spectra.rms,
-        peak=event.peak(stress),
-        character=_character(plan, stress),
-        damage_at=None if curve.is_power_law else damage_at,
-        flags=stress.flags,
+        by_factor=contest.damage,
+        gaussian=character.pop("gaussian"),
+        cov=scatter.get("cov"),
+        record_cov=scatter.get("record_cov"),
+        shifts=shifts,
+        rms=character.pop("rms"),
+        peak=peak,
+        whole_peak=peak if stretch == 1 else _peak(contest, stretch),
+        character=character,
+        flags=flags,
     )
 
 
-def _character(plan: Plan, stress: LocalStress) -> dict[str, Array]:
+def _overlay(arrays: dict[str, Array], of_rival: dict[str, Array], points: Array, wins: Array) -> None:
+    """All have the points on their first axis."""
+    for name, values in of_rival.items():
+        arrays[name] = arrays[name].copy()
+        arrays[name][points[wins]] = values[wins]
+
+
+def _scatter(plan: Plan, event: Event, stress: LocalStress, contest: Contest) -> dict[str, Array]:
+    arrays = {}
+    if plan.scatter:
+        arrays["cov"] = stress.cov(plan.scatter)
+    if (record_cov := stress.record_cov()) is not None:
+        arrays["record_cov"] = record_cov
+    if event.variants:
+        shifts = event.variants.shifts(stress, contest.damage.is_power_law)
+        arrays |= {"stress": shifts.stress.T, "rate": shifts.rate.T}
+    return arrays
+
+
+def _character(plan: Plan, entry: Entry) -> dict[str, Array]:
+    stress = entry.rival.stress
     spectra = stress.spectra
     skewness, kurtosis = stress.shape or (0.0, 3.0)
     character = {
+        "gaussian": entry.uncorrected.damage,
+        "rms": spectra.rms,
         "zero_crossing_rate": spectra.crossing_rate,
         "alpha1": spectra.alpha(1),
         "alpha2": spectra.alpha(2),
@@ -76,6 +109,14 @@ def _character(plan: Plan, stress: LocalStress) -> dict[str, Array]:
     }
     if stress.form.normal is not None:
         character["plane_normal"] = stress.form.normal
-    if any(event.has_mean for event in plan.events):
+    if plan.has_mean:
         character["mean_stress"] = np.zeros(len(spectra.rms)) if stress.mean is None else stress.mean
     return character
+
+
+def _peak(contest: Contest, stretch: float) -> Array:
+    own, *rivals = (entry.rival for entry in contest.entries)
+    peak = own.stress.peak(stretch)
+    for rival in rivals:
+        np.maximum.at(peak, rival.points, rival.stress.peak(stretch))
+    return peak

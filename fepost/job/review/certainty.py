@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fepost.job.engine.chances import Duty
 from fepost.job.engine.stages import run_stages
-from fepost.job.engine.totals import sources_of
 from fepost.job.review.timeline import time_of
 from fepost.job.setup.plan import Chunk, Plan
 from fepost.model.common.arrays import Array
@@ -31,9 +31,12 @@ def certainty_at(plan: Plan, site: int, material: int) -> Certainty:
     points = Chunk(np.array([site]), material).points(plan, bands=plan.scatter is not None)
     with np.errstate(over="ignore"):
         results = [run_stages(plan, event, points) for event in plan.events]
-        sources = sources_of(results, plan, points.material)
-        variances = {name: float(np.squeeze(variance)) for name, variance in sources.budget().items()}
+        duty = Duty(results, plan.record_groups, plan, points.material)
+        sources = duty.sources()
+        variances = {name: float(np.squeeze(variance)) for name, variance in duty.budget().items()}
         damages, durations = np.array([own.damage for own in results]), np.array([own.duration for own in results])
+        if not damages.any():  # The parts that crack have some damage.
+            damages = durations[:, None]
         lives = [float(time_of(sources.repeats_until(chance), damages, durations)[0][0]) for chance in _RANGE]
     present = sorted((name for name in variances if variances[name] > 0), key=lambda name: -variances[name])
     return Certainty({name: variances[name] / sum(variances.values()) for name in present}, lives)

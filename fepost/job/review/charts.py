@@ -23,7 +23,7 @@ def build_charts(setup: Setup, review: Review, unit: str) -> dict[str, list[Char
     charts = {f"spot {spot.rank}": _spot_charts(spot, unit) for spot in review.spots[:_SPOTS]}
     charts["loads"] = [chart for load in setup.loads for chart in _load_charts(load)]
     charts["probes"] = [chart for probe in setup.probes for chart in _probe_charts(probe)]
-    if any(event.has_history and not event.always_counted for event in setup.plan.events):
+    if any(event.record and not event.estimator.method.is_own for event in setup.plan.events):
         charts["histograms"] = _histograms(review.maps.arrays)
     seams = damage_along_seams(setup, review.maps)
     charts["welds"] = [Chart(seam.label, "Distance along the toe", "Damage", (seam,), from_zero=True) for seam in seams]

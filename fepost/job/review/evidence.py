@@ -5,19 +5,25 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from fepost.job.review.certainty import WHAT_IF
-from fepost.job.review.planes import Exposed, PlaneScan, scan_planes
+from fepost.job.review.planes import PlaneScan, scan_planes
 from fepost.job.setup.events.base import Event
 from fepost.job.setup.plan import Chunk, Plan
 from fepost.model.chart import Line
 from fepost.model.common.arrays import Array, ratio
 from fepost.processing.counting.synthesis import luck, simulated_count
-from fepost.processing.damage.amplitudes import Cycles, damage_rate, exceedance_rate
-from fepost.processing.estimators.corrections import MOMENT, PUBLISHED, UNSCALED
+from fepost.processing.damage.amplitudes import Cycles, exceedance_rate
+from fepost.processing.damage.loading import UNSCALED, Loading
+from fepost.processing.estimators.corrections import MOMENT, NONE, PUBLISHED
+from fepost.processing.estimators.estimator import Contest, Estimator
 from fepost.processing.estimators.local import LocalStress
 from fepost.processing.estimators.methods import COUNT, SPECTRAL, Method
+from fepost.processing.estimators.recorded import RecordedStress, recorded
 from fepost.processing.estimators.varied import Variants
+from fepost.processing.records.stationarity import BLOCKS, FEWEST_CYCLES, block_tests
 from fepost.processing.statistics.modal_stress import ModalStress
+from fepost.runtime.threads import spans
 
+_PIECE = 1 << 18  # Values of the modal coordinates that are held at a time.
 _SIMULATED_SAMPLES = 1 << 18
 
 
@@ -60,16 +66,18 @@ def gather_evidence(
     for index in np.unique(material_of[sites]):
         chunk = Chunk(np.sort(sites[material_of[sites] == index]), int(index))
         points = chunk.points(plan, bands=True)
-        spots, histories = [found[int(site)] for site in chunk.sites], list[Exposed]()
+        spots, histories = [found[int(site)] for site in chunk.sites], list[RecordedStress]()
         for event in plan.events:
             stress = event.stress(points)
             with np.errstate(over="ignore", invalid="ignore"):
-                mapped = _add_event(plan, event, stress, spots)
-                _add_variations(stress, variants[event.name], mapped, spots)
-            if event.has_history:
-                histories.append((stress.recorded(), event.exposure))
+                contest = event.estimator.contest(stress)
+                _add_methods(event, stress, contest, spots)
+                _add_sources(plan, event, contest, variants[event.name], spots)
+            if event.record:
+                histories.append(recorded(stress))
             if sites[0] in chunk.sites:
-                stationary[event.name] = event.is_stationary(stress, int(np.searchsorted(chunk.sites, sites[0])))
+                first = int(np.searchsorted(chunk.sites, sites[0]))
+                stationary[event.name] = event.record and _is_stationary(recorded(stress), first)
         scanned = np.flatnonzero(np.isin(chunk.sites, leading))
         if histories and len(scanned):
             for at, scan in zip(scanned, scan_planes(histories, scanned)):
@@ -77,56 +85,93 @@ def gather_evidence(
     return list(found.values()), stationary
 
 
-def _add_event(plan: Plan, event: Event, stress: LocalStress, spots: list[Evidence]) -> Array:
-    """Returns the event's mapped damage."""
-    compared = [method for method in SPECTRAL if not (method.needs.one_slope and stress.curve.line.has_knee)]
-    plotted = event.plotted_methods(plan.method)
-    cycles = {
-        method: event.cycles(stress, method)
-        for method in dict.fromkeys([*plotted, *compared, *[COUNT] * event.has_history])
-    }
-    plain = {method: damage_rate(terms, stress.curve) * event.exposure for method, terms in cycles.items()}
-    correction = _correction(plan, event, stress, plain)
-    damage = {method: values * (1 if method.counts else correction) for method, values in plain.items()}
-    gaussian = plain[compared[0] if plan.method.counts else plan.method]
-    published = [c for c in PUBLISHED if event.has_history and not (c.needs.one_slope and stress.curve.line.has_knee)]
-    corrected = {c.name: gaussian * event.takes(c).factor(stress)(UNSCALED) for c in published}
-    spectra, shares, mapped = (
-        stress.spectra,
-        _mode_shares(plan, stress),
-        damage[COUNT if plan.correction_of(event).counts else plan.method],
-    )
+def _add_methods(event: Event, stress: LocalStress, contest: Contest, spots: list[Evidence]) -> None:
+    """The event's damage by each spectral method, and that of a history by its count and by each correction."""
+    own, mapped, has_knee = event.estimator, contest.damage.nominal, stress.material.curve.has_knee
+    compared = [method for method in SPECTRAL if not (method.needs.one_slope and has_knee)]
+
+    def plain(method: Method) -> Array:
+        return mapped if own.method.is_own else Estimator(method).contest(stress).damage.nominal
+
+    gaussian = plain(compared[0] if own.method.counts else own.method)
+    correction = ratio(mapped, gaussian, 1.0)
+    if own.method == COUNT:  # The correction that follows a count best.
+        correction = MOMENT.factor(stress)(UNSCALED)
+    for method in compared:
+        for spot, damage in zip(spots, plain(method) * correction):
+            spot.methods[method.name] = spot.methods.get(method.name, 0.0) + damage
+    if not event.record:
+        return
+    count = contest if own.method == COUNT else Estimator(COUNT).contest(stress)
+    published = [other for other in PUBLISHED if not (other.needs.one_slope and has_knee)]
+    corrected = {c.name: gaussian * (NONE if own.method.is_own else c).factor(stress)(UNSCALED) for c in published}
     for at, spot in enumerate(spots):
-        for method in compared:
-            spot.methods[method.name] = spot.methods.get(method.name, 0.0) + damage[method][at]
-        for mode, share in shares.items():
-            spot.mode_damage[mode] = spot.mode_damage.get(mode, 0.0) + share[at] * mapped[at]
-        if event.has_history:
-            spot.mapped += mapped[at]
-            spot.gaussian += gaussian[at]
-            for name, values in corrected.items():
-                spot.corrected[name] = spot.corrected.get(name, 0.0) + values[at]
-            spot.counted = (spot.counted or 0.0) + damage[COUNT][at]
-            spot.variance_share = min(spot.variance_share or 1.0, stress.recorded().equivalent.share[at])
-        if event.is_sample:
-            tally = stress.recorded().counted
-            spot.records[event.name] = tally.record_cov[at], damage[COUNT][at], tally.largest_part[at]
-        if event.is_spectrum:
-            spot.simulated = (spot.simulated or 0.0) + _simulated_rate(stress, at) * event.exposure
-            spot.simulated_mapped += plain[plan.method][at]
-        if noise := event.plotted_spectra(stress):
-            spot.psds.append(Line(event.name, noise.centres, noise.powers[at] / np.diff(noise.edges)))
-        spot.tones += [Line(event.name, *tone) for tone in stress.tone_amplitudes(at)]
-        for method in plotted:
-            terms = [term.at(at) for term in cycles[method]]
-            spot.amplitudes.append(_amplitude_line(event, method, terms, spectra.rms[at], method != plan.method))
-    return mapped
+        counted, (entry, index) = count.damage.nominal[at], count.leader(at)
+        spot.mapped += mapped[at]
+        spot.gaussian += gaussian[at]
+        for name, values in corrected.items():
+            spot.corrected[name] = spot.corrected.get(name, 0.0) + values[at]
+        spot.counted = (spot.counted or 0.0) + counted
+        spot.variance_share = min(spot.variance_share or 1.0, recorded(stress).equivalent.share[at])
+        if event.record.is_random:
+            tally = recorded(entry.rival.stress).counted
+            spot.records[event.name] = tally.record_cov[index], counted, tally.largest_part[index]
+        if not own.method.counts:
+            leader, place = contest.leader(at)
+            spot.amplitudes.append(_amplitude_line(event, own.method, leader.rival.stress, leader.uncorrected, place))
+        spot.amplitudes.append(_amplitude_line(event, COUNT, entry.rival.stress, entry.loading, index))
 
 
-def _add_variations(stress: LocalStress, variants: Variants | None, mapped: Array, spots: list[Evidence]) -> None:
-    ratios = np.ones((1, len(spots))) if variants is None else variants.ratios(stress)
-    for at, spot in enumerate(spots):
-        spot.varied = spot.varied + mapped[at] * ratios[:, at]
+def _add_sources(plan: Plan, event: Event, contest: Contest, variants: Variants | None, spots: list[Evidence]) -> None:
+    """Where each spot's damage comes from, on the plane or along the direction that does it."""
+    leaders, method = [contest.leader(at) for at in range(len(spots))], event.estimator.method
+    for entry in contest.entries:
+        led = [(spot, index) for spot, (leader, index) in zip(spots, leaders) if leader is entry]
+        if not led:
+            continue
+        stress, damage = entry.rival.stress, entry.loading.damage
+        shares, varied = _mode_shares(plan, stress), _varied(stress, entry.loading, variants)
+        noise = None if event.kind == "shock" else stress.random_spectra  # A pulse's would depend on the silence.
+        for spot, at in led:
+            spot.varied = spot.varied + varied[:, at]
+            for mode, share in shares.items():
+                spot.mode_damage[mode] = spot.mode_damage.get(mode, 0.0) + share[at] * damage[at]
+            if noise:
+                spot.psds.append(Line(event.name, noise.centres, noise.powers[at] / np.diff(noise.edges)))
+            spot.tones += [Line(event.name, *tone) for tone in stress.tone_amplitudes(at)]
+            if event.record:
+                continue
+            spot.amplitudes.append(_amplitude_line(event, method, stress, entry.uncorrected, at))
+            if not method.is_own:
+                spot.simulated = (spot.simulated or 0.0) + _simulated_rate(stress, at) * event.duration
+                spot.simulated_mapped += entry.uncorrected.damage[at]
+
+
+def _varied(stress: LocalStress, loading: Loading, variants: Variants | None) -> Array:
+    """(WHAT_IF, points): the damage. Below a limit there is none for a ratio to multiply, so the stress is moved."""
+    if variants is None:
+        return loading.damage[None]
+    varied = loading.damage * variants.ratios(stress)
+    if loading.is_power_law or loading.damage.all():
+        return varied
+    shifts = variants.shifts(stress, is_power_law=False)
+    moved = np.exp(shifts.rate) * [loading.damage_at(factor) for factor in np.exp(shifts.stress)]
+    return np.where(loading.damage > 0, varied, np.vstack([loading.damage, moved]))
+
+
+def _is_stationary(stress: RecordedStress, point: int) -> bool | None:
+    """The damage-based run test on the equivalent history. None for a transient, or if the record is too short."""
+    coordinates, weights = stress.history.coordinates, stress.signals.weights[point]
+    if stress.record.is_transient or stress.spectra.crossing_rate[point] * coordinates.duration < FEWEST_CYCLES:
+        return None
+    length = coordinates.samples // BLOCKS
+
+    def block(number: int) -> Array:
+        start = number * length
+        pieces = spans(length, _PIECE // coordinates.modes)
+        return np.concatenate([coordinates.block(start + at.start, start + at.stop) @ weights for at in pieces])
+
+    return block_tests(block, BLOCKS, stress.material.curve.slope).stationary
 
 
 def _simulated_rate(stress: LocalStress, point: int) -> float:
@@ -139,24 +184,20 @@ def _simulated_rate(stress: LocalStress, point: int) -> float:
     return float(rates @ curve.damage(amplitudes * spectra.rms[point])) / luck(record, curve.line.slope)
 
 
-def _correction(plan: Plan, event: Event, stress: LocalStress, plain: dict[Method, Array]) -> Array:
-    """The factor on every spectral method. Beside a method that counts, it is the one that follows a count best."""
-    chosen = event.takes(MOMENT) if plan.method.counts else plan.correction_of(event)
-    return ratio(plain[COUNT], plain[plan.method], 1.0) if chosen.counts else chosen.factor(stress)(UNSCALED)
-
-
-def _amplitude_line(event: Event, method: Method, terms: list[Cycles], rms: float, dashed: bool) -> Line:
-    """How many cycles of the event reach each amplitude."""
-    label = f"{event.name}: {method.name}" + (", Gaussian" if event.is_corrected and not method.counts else "")
-    top = rms * (16 if method.counts else 7)
-    if not event.follows_method:  # A sweep's amplitudes lie far above its RMS.
-        label, top = (
-            event.name,
-            1.05 * max(np.max(t.scale if t.offset is None else t.offset + 5 * t.scale) for t in terms),
-        )
+def _amplitude_line(event: Event, method: Method, stress: LocalStress, loading: Loading, point: int) -> Line:
+    """How many cycles of the event reach each amplitude. A count beside the job's method is dashed."""
+    terms: list[Cycles] = [term.at(point) for term in loading.cycles]
+    own = event.estimator.method
+    label, top = f"{event.name}: {method.name}", stress.spectra.rms[point] * 7
+    if (event.record or event.stated) and not method.counts:
+        label += ", Gaussian"
+    if own.is_own:
+        label = event.name
+    if own.is_own or method.counts:  # These amplitudes may lie far above the RMS.
+        top = 1.05 * max(np.max(term.scale if term.offset is None else term.offset + 5 * term.scale) for term in terms)
     levels = np.linspace(0, top, 160)
-    counts = exceedance_rate(terms, levels) * event.exposure
-    return Line(label, counts[counts >= 1], levels[counts >= 1], dashed)
+    counts = exceedance_rate(terms, levels) * loading.time
+    return Line(label, counts[counts >= 1], levels[counts >= 1], method != own and not own.is_own)
 
 
 def _mode_shares(plan: Plan, stress: LocalStress) -> dict[str, Array]:

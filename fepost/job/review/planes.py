@@ -16,7 +16,7 @@ from fepost.processing.criteria.forms import resolve
 from fepost.processing.damage.amplitudes import damage_rate, rayleigh
 from fepost.processing.damage.curve import local_curve
 from fepost.processing.damage.methods import tovo_benasciutti
-from fepost.processing.estimators.local import RecordedStress
+from fepost.processing.estimators.recorded import RecordedStress
 from fepost.processing.statistics.excerpt import Excerpt
 from fepost.processing.statistics.modal_stress import ModalStress
 from fepost.processing.statistics.powers import gaussian_moment
@@ -26,8 +26,6 @@ _GRID, _COUNTED = 2000, 12
 _LONG_SAMPLES = 1 << 18
 _APART = np.cos(np.radians(15))
 _STEP = np.radians(6)
-
-Exposed = tuple[RecordedStress, float]  # An event's stress, and the time for which it acts.
 
 
 @dataclass(frozen=True)
@@ -39,12 +37,12 @@ class PlaneScan:
     proportional: float
 
 
-def scan_planes(events: Sequence[Exposed], points: Array) -> list[PlaneScan]:
+def scan_planes(events: Sequence[RecordedStress], points: Array) -> list[PlaneScan]:
     """For these points of the events' chunk. Gaussian damage picks the planes that are worth a count.
 
     In long records, an estimate from each plane's absolute moment ranks them, and only the best is counted.
     """
-    grid, histories = _hemisphere(), [stress.history for stress, _ in events]
+    grid, histories = _hemisphere(), [stress.history for stress in events]
     is_long = sum(history.coordinates.samples for history in histories) > _LONG_SAMPLES
     excerpts = [Excerpt.of(history) for history in histories] if is_long else None
     first = np.array([_leading(grid, _gaussian_damage(events, point, grid)) for point in points])
@@ -81,32 +79,32 @@ def _around(normal: Array) -> Array:
     return np.cos(_STEP) * normal + np.sin(_STEP) * np.concatenate([across, -across])
 
 
-def _gaussian_damage(events: Sequence[Exposed], point: int, normals: Array) -> Array:
+def _gaussian_damage(events: Sequence[RecordedStress], point: int, normals: Array) -> Array:
     rows, total = resolve(normals, normals), np.zeros(len(normals))
-    for stress, time in events:
+    for stress in events:
         variance, speed = (np.einsum("ni,ij,nj->n", rows, stress.statistics.matrix(m)[point], rows) for m in (0, 2))
         rms = np.sqrt(np.maximum(variance, 0))
-        total += time * np.sqrt(np.maximum(ratio(speed, variance), 0)) * rms**stress.material.curve.slope
+        total += stress.exposure * np.sqrt(np.maximum(ratio(speed, variance), 0)) * rms**stress.material.curve.slope
     return total
 
 
-def _damage(events: Sequence[Exposed], points: Array, normals: Array, excerpts: Sequence[Excerpt] | None) -> Array:
+def _damage(
+    events: Sequence[RecordedStress], points: Array, normals: Array, excerpts: Sequence[Excerpt] | None
+) -> Array:
     """(points, planes) for normals of shape (points, planes, 3): counted, or estimated from each event's excerpt."""
     owners = np.repeat(points, normals.shape[1])
     rows, total = resolve(normals, normals).reshape(-1, 1, 6), np.zeros(len(owners))
-    for at, (stress, time) in enumerate(events):
+    for at, stress in enumerate(events):
         own = stress.statistics
         spectra = ModalStress(own.shapes[owners], own.spectrum, own.covariance).spectra(rows, bands=False)
-        means = [
-            (rows[:, 0] * part[owners]).sum(axis=1) if isinstance(part, np.ndarray) else part
-            for part in stress.mean_parts
-        ]
-        mean = np.zeros(len(owners)) + sum(means) if means else None
+        mean = None if stress.mean is None else np.full(len(owners), stress.constant_mean)
+        if mean is not None and stress.mean_tensors is not None:
+            mean += (rows[:, 0] * stress.mean_tensors[owners]).sum(axis=1)
         signals = Signals((rows @ own.shapes[owners])[:, 0], spectra.rms, spectra.peak_rate, stress.material, mean)
         if excerpts is None:
-            total += time * count_exactly(stress.recording, signals).damage_rate(signals)
+            total += stress.exposure * count_exactly(stress.record.recording, signals).damage_rate(signals)
         else:
-            total += time * _estimated_rate(excerpts[at], signals, spectra)
+            total += stress.exposure * _estimated_rate(excerpts[at], signals, spectra)
     return total.reshape(len(points), -1)
 
 
@@ -119,10 +117,10 @@ def _estimated_rate(excerpt: Excerpt, signals: Signals, spectra: Spectra) -> Arr
     return damage_rate(tovo_benasciutti(spectra, slope), signals.curve.straight, scale)
 
 
-def _proportional_ratio(events: Sequence[Exposed], point: int) -> float:
+def _proportional_ratio(events: Sequence[RecordedStress], point: int) -> float:
     """From the part of the stress that moves with the equivalent history: its largest principal stress over that."""
     ratios = [1.0]
-    for stress, _ in events:
+    for stress in events:
         signals, statistics = stress.signals, stress.statistics
         if (rms := signals.rms[[point]]) > 0:
             moving = statistics.shapes[point] @ statistics.covariance @ signals.weights[point] / rms

@@ -90,7 +90,7 @@ def _hot_spot(setup: Setup, review: Review, spot: HotSpot) -> Row:
         row["simulated_rainflow_damage"] = evidence.simulated
         row["simulated_rainflow_ratio"] = float(ratio(evidence.simulated_mapped, np.array(evidence.simulated), 1.0))
     if setup.loads:
-        row["what_if"] = what_if(evidence.varied * ratio(spot.damage, evidence.varied[0]))
+        row["what_if"] = what_if(evidence.varied * ratio(spot.damage, evidence.varied[0], 1.0))
     by_method = np.array(list(evidence.methods.values()))
     row["methods"], row["method_spread"] = evidence.methods, float(ratio(by_method.max(), by_method.min(), np.inf))
     if len(events) > 1:
@@ -108,7 +108,7 @@ def _events(setup: Setup, review: Review) -> list[Row]:
             "name": event.name,
             "duration": event.duration,
             "kind": event.kind,
-            "record_duration": event.record_duration,
+            "record_duration": event.record and event.record.length,
             "repeats": event.repeats,
             "count": _count(setup, event),
             "stationary": review.stationary[event.name],
@@ -137,9 +137,9 @@ def _first_crack(setup: Setup, review: Review) -> Row | None:
 
 def _count(setup: Setup, event: Event) -> Row | None:
     """How many points were counted, and the largest errors found at others. Without anchors, every point is."""
-    if not (event.has_history and (setup.plan.method.counts or setup.plan.shares_count(event))):
+    if not (event.record and event.estimator.counts):
         return None
-    accuracy = event.shared_count and event.shared_count.accuracy
+    accuracy = event.record.shared and event.record.shared.accuracy
     return vars(accuracy or Accuracy(int((setup.material_of >= 0).sum()), 0, 0.0, 0.0))
 
 

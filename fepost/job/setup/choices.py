@@ -13,7 +13,7 @@ from fepost.processing.estimators.methods import METHODS, Method
 def require_compatible(plan: Plan, material: Material) -> None:
     """Refuse a method, correction or variance model whose needs the job does not meet."""
     method = plan.method
-    if method.needs.one_slope and any(event.follows_method for event in plan.events):
+    if method.needs.one_slope and any(event.estimator.method == method for event in plan.events):
         require_one_slope("method", method.name, material.curve, _following_a_knee(METHODS))
     for correction in plan.corrections:
         if correction.needs.one_slope:
@@ -23,10 +23,10 @@ def require_compatible(plan: Plan, material: Material) -> None:
     if method.needs.criterion not in (None, plan.criterion):
         raise InputError(f"method '{method.name}' needs criterion '{method.needs.criterion}'. Change one of them.")
     for event in plan.events:
-        if method.needs.history and event.follows_method and not event.has_history:
+        if event.estimator.method.needs.history and not event.record:
             raise InputError(f"method '{method.name}' needs histories, and event '{event.name}' is a PSD. Use another.")
-        correction = plan.correction_of(event)
-        if correction.needs.history and not event.has_history:
+        correction = event.estimator.correction
+        if correction.needs.history and not event.record:
             raise InputError(
                 f"correction '{correction.name}' needs a history, and event '{event.name}' is a PSD. Use another."
             )

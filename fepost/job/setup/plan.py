@@ -19,7 +19,8 @@ class Plan:
     """`correction` is in force for histories, and `stated_correction` for a stated kurtosis.
 
     Under a method that counts, there is none. `shapes` is None without modes. The last materials are those of the
-    `welds`.
+    `welds`. `stretches` holds how many times longer than each event its load acts in all, and `record_groups` has one
+    number for the events that rest on one record.
     """
 
     events: tuple[Event, ...]
@@ -35,6 +36,8 @@ class Plan:
     reliability: float | None
     uncertainty: Uncertainty | None
     welds: int
+    stretches: dict[str, float]
+    record_groups: tuple[int, ...]
 
     @property
     def sites(self) -> Sites | None:
@@ -48,7 +51,12 @@ class Plan:
     def has_scatter(self) -> bool:
         """Whether any source of scatter is known, so that there is a chance of failure to give."""
         of_material = any(own.critical_damage.log_deviation or own.life_log_deviation for own in self.materials)
-        return bool(self.scatter or self.uncertainty or of_material or any(event.is_sample for event in self.events))
+        of_records = any(event.record and event.record.is_random for event in self.events)
+        return bool(self.scatter or self.uncertainty or of_material or of_records)
+
+    @property
+    def has_mean(self) -> bool:
+        return any(event.mean is not None or (event.record and event.record.has_mean) for event in self.events)
 
     @property
     def first_weld(self) -> int:
@@ -61,20 +69,14 @@ class Plan:
             return self.criterion
         return "max-normal" if self.criterion in PLANE_CRITERIA else "von-mises"
 
-    def correction_of(self, event: Event) -> Correction:
-        return event.takes(self.correction if event.has_history else self.stated_correction)
-
-    def shares_count(self, event: Event) -> bool:
-        """Whether the event is counted, and may use anchors for that."""
-        return self.correction_of(event).counts or (event.always_counted and not self.method.counts)
-
     @property
     def corrections(self) -> list[Correction]:
         """Those that some event takes."""
-        return [found for found in dict.fromkeys(map(self.correction_of, self.events)) if found != NONE]
+        return [found for found in dict.fromkeys(event.estimator.correction for event in self.events) if found != NONE]
 
     def for_workers(self) -> "Plan":
-        return replace(self, events=tuple(event.for_workers() for event in self.events))
+        """Without the loads' signals, which only the setup, the review and the checks read."""
+        return replace(self, events=tuple(replace(event, loads=(), drive=None) for event in self.events))
 
 
 @dataclass(frozen=True)

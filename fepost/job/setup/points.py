@@ -62,6 +62,10 @@ class Points:
         """(sites, 6)."""
         return self.known(stress.take(self.sites))
 
+    def mean(self, stress: Scaled | float | None) -> Array | float | None:
+        """An event's mean stress."""
+        return self.static(stress) if isinstance(stress, Scaled) else stress
+
     def known(self, values: Array) -> Array:
         """Note the sites that are NaN throughout, and compute them as zero."""
         first_values = values[(slice(None),) + (0,) * (values.ndim - 1)]

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from fepost.job.setup.choices import require_compatible
-from fepost.job.setup.events import kind_of
+from fepost.job.setup.events import Kind, kind_of
 from fepost.job.setup.events.base import Event
 from fepost.job.setup.events.setting import Setting
 from fepost.job.setup.loads import Load
@@ -17,6 +17,7 @@ from fepost.job.setup.probes import probe_responses
 from fepost.job.setup.regions import Exclusion, build_materials, material_index, without_excluded
 from fepost.job.setup.sources import Sources
 from fepost.job.setup.structure import Structure, load_structure
+from fepost.job.setup.twins import record_groups, stretches
 from fepost.job.setup.welds import seams_of, weld_name
 from fepost.job.spec.schema import EventSection, Job
 from fepost.model.common.arrays import Array
@@ -28,7 +29,7 @@ from fepost.model.geometry.seams import Seam, with_hot_spot_stress
 from fepost.model.material.properties import Material
 from fepost.model.probe import Probe
 from fepost.model.result import ARRAY_NAMES
-from fepost.processing.estimators.corrections import CORRECTIONS, COUNTED, DEFAULT_CORRECTION, NONE
+from fepost.processing.estimators.corrections import COUNTED
 from fepost.processing.estimators.methods import METHODS
 from fepost.processing.scatter.models import Scatter
 from fepost.processing.scatter.sources import Uncertainty, log_deviation
@@ -37,7 +38,7 @@ from fepost.readers.models import deck_mesh
 
 _MANY_SITES = 10_000
 
-NamedEvent = tuple[str, type[Event], EventSection]
+NamedEvent = tuple[str, Kind, EventSection]
 
 
 @dataclass(frozen=True)
@@ -89,24 +90,24 @@ def prepare(job: Job, duration: float | None = None) -> Setup:
         events = [replace(event, duration=event.duration * stretch) for event in events]
     uncertainty = _uncertainty(job, structure)
     if uncertainty and uncertainty.variations:
-        events = [event.with_variants(uncertainty.variations) for event in events]
-    method = METHODS[analysis.method]
-    correction = NONE if method.counts else CORRECTIONS[analysis.correction]
-    is_counted = any(event.has_history and event.follows_method for event in events) and analysis.counts_by_default
+        events = [_with_variants(event, uncertainty) for event in events]
+    is_counted = any(event.estimator.correction == COUNTED for event in events)
     plan = Plan(
         events=tuple(events),
         materials=tuple(materials),
         shapes=structure.shapes if structure else None,
         location=layout.location,
         criterion=analysis.criterion,
-        method=method,
-        correction=COUNTED if is_counted else correction,
-        stated_correction=CORRECTIONS[DEFAULT_CORRECTION] if correction.counts else correction,
+        method=METHODS[analysis.method],
+        correction=COUNTED if is_counted else setting.named_correction,
+        stated_correction=setting.stated_correction,
         scatter=_scatter(job, layout.sites),
         damage_distribution=analysis.damage_distribution,
         reliability=analysis.reliability,
         uncertainty=uncertainty,
         welds=len(job.weld),
+        stretches=stretches(events, job.event),
+        record_groups=record_groups(events),
     )
     if plan.sites:
         material_of = material_of[plan.sites.owner]
@@ -120,6 +121,11 @@ def prepare(job: Job, duration: float | None = None) -> Setup:
         for _, material in setup.materials:
             require_compatible(plan, material)
     return setup
+
+
+def _with_variants(event: Event, uncertainty: Uncertainty) -> Event:
+    variants = event.vary(uncertainty.variations)
+    return replace(event, variants=variants and variants.for_many_points())
 
 
 def _named_events(job: Job) -> list[NamedEvent]:
@@ -140,17 +146,16 @@ def _setting(job: Job, named: Sequence[NamedEvent], materials: Sequence[Material
     sources, structure = Sources(job.model.stress_order), None
     with located("model"):
         mesh = sources.mesh(job.model.mesh)
-        if any(kind.uses_modes for _, kind, _ in named):
+        if any(kind.read_stress is None for _, kind, _ in named):
             structure = load_structure(job.model, mesh, sources, job.names_deck_items)
             mesh = structure.model.mesh
         elif mesh is None and isinstance(job.model.file, Path):
             mesh = deck_mesh(job.model.file, job.names_deck_items)
     own: dict[str, StressPsd] = {}
     for name, kind, section in named:
-        with located(f"event '{name}'"):
-            stress, mesh = kind.read_stress(section, job, mesh, sources)
-        if stress is not None:
-            own[name] = stress
+        if kind.read_stress:
+            with located(f"event '{name}'"):
+                own[name], mesh = kind.read_stress(section, job, mesh, sources)
     modal = [structure.modes.stress] if structure else []
     location = modal[0].location if modal else job.model.location or next(iter(own.values())).location
     own = {name: at_location(stress, location, mesh) for name, stress in own.items()}

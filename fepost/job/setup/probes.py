@@ -44,12 +44,11 @@ def _response(name: str, node: int, shapes: Array, metres: float, event: Event) 
     lines, factors = event.drive.lines(system)
     rms = [np.sqrt((np.abs(transfer @ factors) ** 2).sum(axis=(0, 2))) for transfer in motion(lines)]
     lines, factors = event.drive.densities(system)
-    shown = lines < 3 * max(load.reach for load in event.loads) if event.has_history else slice(None)
+    shown = lines < 3 * max(load.reach for load in event.loads) if event.record else slice(None)
     lines, factors = lines[shown], factors[shown]
     accelerations, moves = motion(lines)
     psds = [(np.abs(transfer @ factors) ** 2).sum(axis=2) for transfer in (accelerations, moves)]
     transmissibility = np.abs(accelerations) / np.where(sizes > 0, sizes, 1)
-    is_transient = event.has_history and event.repeats is not None
-    if is_transient:  # Its mean square would depend on the silence around it.
+    if event.record and event.record.is_transient:  # Its mean square would depend on the silence around it.
         return Probe(name, node, event.name, None, None, lines, 0 * psds[0], 0 * psds[1], transmissibility)
     return Probe(name, node, event.name, rms[0], rms[1], lines, psds[0], psds[1], transmissibility)

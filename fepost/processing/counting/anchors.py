@@ -18,6 +18,7 @@ from fepost.processing.counting.representatives import representatives
 from fepost.processing.counting.signals import Recording, Signals, Tally
 from fepost.processing.counting.whitened import Compass, Whitened
 from fepost.processing.damage.amplitudes import Cycles
+from fepost.processing.damage.own_means import split_by_mean
 from fepost.runtime.kernels import kernel
 from fepost.runtime.threads import spans
 
@@ -29,6 +30,7 @@ _EXTREMES = 16
 class Anchors:
     """Each array has the anchors on its first axis. Changes are (components, cycles), and in units of the RMS."""
 
+    directions: Array
     bearings: Array
     half_ranges: Array
     middles: Array  # Empty where no mean-stress rule needs them.
@@ -54,23 +56,36 @@ class Anchors:
         return index, np.maximum(2 * (1 - cosine), 0)
 
     def tally(self, signals: Signals, directions: Array, anchor: Array, gain: Array) -> Tally:
-        """From each point's `anchor`, with `gain` times its cycles."""
-        rms, amplitudes, rates = signals.rms, np.abs(_along(self.half_ranges, anchor, directions)), self.rates[anchor]
+        """From each point's `anchor`, with `gain` times the damage of its cycles on a straight line."""
+        rms, slope, rates = signals.rms, signals.material.curve.slope, self.rates[anchor]
+        amplitudes, means = np.abs(_along(self.half_ranges, anchor, directions)), None
+        scale = rms * gain ** (1 / slope)
         if signals.uses_means:
-            points, scale = np.arange(len(rms))[:, None], rms[:, None]
-            own = signals.at_static_mean(points, amplitudes * scale, _along(self.middles, anchor, directions) * scale)
-            amplitudes = ratio(own, scale)
+            means = _along(self.middles, anchor, directions) * rms[:, None]
+            own = signals.at_static_mean(np.arange(len(rms))[:, None], amplitudes * scale[:, None], means)
+            amplitudes = ratio(own, scale[:, None])
         if signals.curve.is_power_law:
-            # All cycles then act as one amplitude. Single precision needs them below 1.
-            slope, top = signals.material.curve.slope, np.maximum(amplitudes.max(axis=1), 1e-30)
-            total = rates.sum(axis=1, dtype=float)
-            powers = np.einsum("pc,pc->p", (amplitudes / top[:, None]) ** np.float32(slope), rates)
-            cycles = Cycles(gain * total, rms * top * ratio(powers, total) ** (1 / slope), power=0.0)
+            cycles = _as_one(rates, amplitudes, means, scale, slope)
         else:
-            cycles = Cycles(gain * rates.T, rms * amplitudes.T, power=0.0)
+            cycles = Cycles(rates.T, scale * amplitudes.T, power=0.0, mean=None if means is None else means.T)
         extremes = _along(self.extremes, anchor, directions)
         highest, lowest = rms * extremes.max(axis=1), rms * extremes.min(axis=1)
         return Tally([cycles], highest, lowest, self.record_cov[anchor], self.largest_part[anchor])
+
+
+def _as_one(rates: Array, amplitudes: Array, means: Array | None, scale: Array, slope: float) -> Cycles:
+    """On a power law, (points, cycles) amplitudes act as one. Single precision needs them below 1."""
+    top, total = np.maximum(amplitudes.max(axis=1), 1e-30), rates.sum(axis=1, dtype=float)
+    damages = (amplitudes / top[:, None]) ** np.float32(slope) * rates
+    whole = damages.sum(axis=1, dtype=float)
+    cycles = Cycles(total[None], (scale * top * ratio(whole, total) ** (1 / slope))[None], power=0.0)
+    if means is None:
+        return cycles
+    moments = np.empty((3, 1, len(whole)))
+    for moment in moments:
+        damages = damages * means
+        moment[0] = ratio(damages.sum(axis=1), whole)
+    return split_by_mean(cycles, moments)
 
 
 def _along(vectors: Array, anchor: Array, directions: Array) -> Array:
@@ -92,7 +107,7 @@ def _project(vectors: Array, anchor: Array, directions: Array, values: Array) ->
 def count_anchors(
     recording: Recording, whitened: Whitened, refine: bool, signals: Signals, size: int, with_means: bool
 ) -> tuple[Anchors, Array]:
-    """These points as anchors of `size` cycles, and their exact damage rates."""
+    """These points as anchors of `size` cycles, and their exact damage rates on the smooth curve."""
     compass: Compass = whitened.compass
     directions, ledger = compass.directions(signals), Ledger(recording, signals)
     found: list[list[Array]] = [[] for _ in directions]
@@ -114,10 +129,9 @@ def count_anchors(
         if with_means:
             middles[at, :, : len(counts)] = centres.T
         extremes[at] = _extremes(whitened, cycles).T
-    anchors = Anchors(
-        compass.bearings(directions), half_ranges, middles, rates, extremes, tally.record_cov, tally.largest_part
-    )
-    return anchors, tally.damage_rate(signals)
+    bearings = compass.bearings(directions)
+    anchors = Anchors(directions, bearings, half_ranges, middles, rates, extremes, tally.record_cov, tally.largest_part)
+    return anchors, tally.smooth_rate(signals)
 
 
 def _reduced(

@@ -4,56 +4,25 @@ The points that lie furthest from every anchor are counted next, and each is fir
 so far where they are weakest. A tier is done when such a batch, with some points taken at random, is within tolerance.
 """
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from fepost.model.common.arrays import Array, ratio
-from fepost.model.material.properties import Material
 from fepost.processing.counting.anchors import Anchors, count_anchors
 from fepost.processing.counting.shared import COLD, HOT, WARM, Accuracy, SharedCount, Tier
 from fepost.processing.counting.signals import Recording, Signals
+from fepost.processing.counting.survey import Survey
 from fepost.processing.counting.whitened import MOST_VALUES, Whitened
 from fepost.processing.statistics.upsampling import upsampling
 from fepost.runtime.progress import task
-from fepost.runtime.threads import parallel_map, spans
 
 _POOL = 20_000  # Points that stand for each band of damage.
 _BATCH, _RANDOM = 48, 16
 _MOST_ANCHORS, _MOST_COLD = 5000, 192
 _CHECKED = {HOT: 32, WARM: 96}
+_MOST_INSTANTS, _TWINS = 256, 0.02
 _MARGIN = 1.3  # On the distance at which a tier was found to be within tolerance.
-
-
-@dataclass(frozen=True)
-class Survey:
-    """All stressed points of a model. `rough` is their damage rate as if the record were Gaussian."""
-
-    weights: Array
-    rms: Array
-    peak_rate: Array
-    mean: Array | None
-    rough: Array
-    material_of: Array
-    materials: Sequence[Material]
-
-    def map(
-        self, function: Callable[[Signals], tuple[object, ...]], points: Array, size: int, label: str = ""
-    ) -> list[tuple]:
-        """`function` on groups of these points of one material, each result after the group's places in `points`."""
-        of_points = self.material_of[points]
-        alike = [np.flatnonzero(of_points == material) for material in np.unique(of_points)]
-        groups = [places[span] for places in alike for span in spans(len(places), size)]
-
-        def run(places: Array) -> tuple:
-            at = points[places]
-            mean, material = None if self.mean is None else self.mean[at], self.materials[self.material_of[at[0]]]
-            return places, *function(
-                Signals(self.weights[at].astype(float), self.rms[at], self.peak_rate[at], material, mean)
-            )
-
-        return list(parallel_map(run, groups, label))
 
 
 def choose_anchors(recording: Recording, survey: Survey) -> SharedCount | None:
@@ -119,7 +88,7 @@ class _Chooser:
     def _estimate(self, points: Array) -> tuple[Array, Array]:
         def estimate(signals: Signals) -> tuple[Array, Array]:
             tally, distance = self.count.estimate(signals)
-            return tally.damage_rate(signals), distance
+            return tally.smooth_rate(signals), distance
 
         rate, distance = self._by_place(self.survey.map(estimate, points, 1024))
         return rate, distance
@@ -208,7 +177,22 @@ class _Chooser:
                 self.refine(replace(tier))
         both = np.concatenate(list(errors.values()))
         accuracy = Accuracy(len(self.count.anchors), len(both) - 2, float(errors[HOT].max()), float(both.max()))
-        return replace(self.count, accuracy=accuracy)
+        return replace(self.count, accuracy=accuracy, instants=self._instants())
+
+    def _instants(self) -> Array:
+        """The coordinates at which the anchors are highest and lowest, without near twins."""
+        anchors = self.count.anchors
+        extremes = anchors.extremes.swapaxes(1, 2)
+        along = (extremes @ anchors.directions[:, :, None])[:, :, 0]
+        components = np.vstack(
+            [extremes[np.arange(len(along)), pick(along, axis=1)] for pick in (np.argmax, np.argmin)]
+        )
+        chosen, distance = [], np.ones(len(components))
+        lengths = np.maximum(np.linalg.norm(components, axis=1), 1e-30)
+        while len(chosen) < _MOST_INSTANTS and distance.max() > _TWINS:
+            chosen.append(components[(distance * lengths * (distance > _TWINS)).argmax()])
+            distance = np.minimum(distance, np.linalg.norm(components - chosen[-1], axis=1) / lengths)
+        return np.array(chosen) @ self.whitened.compass.to_components.T
 
     def _check(self, tier: Tier) -> Array:
         """The errors, after a zero."""

@@ -67,7 +67,7 @@ class Ledger:
 
     def __init__(self, recording: Recording, signals: Signals) -> None:
         self._recording, self._signals = recording, signals
-        self._histogram = Histogram(signals.rms, signals.curve, len(recording.parts))
+        self._histogram = Histogram(signals.rms, signals.curve, len(recording.parts), signals.uses_means)
         self._extremes = np.zeros((2, len(signals.rms)))
 
     def add(self, points: Array, cycles: Array, factor: int) -> None:
@@ -75,9 +75,11 @@ class Ledger:
         points = points.astype(np.int64, copy=False)
         amplitudes, parts = np.empty(len(points)), np.empty(len(points), np.int32)
         _unpack(points, cycles, self._recording.parts.edges[:-1] * float(factor), amplitudes, parts, self._extremes)
+        means = None
         if self._signals.uses_means:
-            amplitudes = self._signals.at_static_mean(points, amplitudes, cycles[:, MEAN])
-        self._histogram.add(points, amplitudes, cycles[:, COUNT], parts)
+            means = cycles[:, MEAN]
+            amplitudes = self._signals.at_static_mean(points, amplitudes, means)
+        self._histogram.add(points, amplitudes, cycles[:, COUNT], parts, means)
 
     def tally(self) -> Tally:
         cycles = self._histogram.cycles(self._recording.history.coordinates.duration)

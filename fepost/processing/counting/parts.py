@@ -15,16 +15,20 @@ _SKEWED = 1.04  # The damages of parts are skewed, so that Student's interval al
 
 @dataclass(frozen=True)
 class Parts:
-    """`edges` holds the sample at which each part begins, and the end. Each of the `records` has as many parts."""
+    """`edges` holds the sample at which each part begins, and the end. Each of the `records` has as many parts.
+
+    Where a record is listed more than once, they are `copies` times as long as all that was measured.
+    """
 
     edges: Array
     records: int = 1
+    copies: float = 1.0
 
     @classmethod
-    def of(cls, lengths: list[int]) -> "Parts":
+    def of(cls, lengths: list[int], copies: float = 1.0) -> "Parts":
         """For records of so many samples, one after another."""
         each = -(-PARTS // len(lengths))
-        return cls(np.append(0, np.cumsum(np.repeat(np.divide(lengths, each), each))), len(lengths))
+        return cls(np.append(0, np.cumsum(np.repeat(np.divide(lengths, each), each))), len(lengths), copies)
 
     def __len__(self) -> int:
         return len(self.edges) - 1
@@ -36,7 +40,7 @@ class Parts:
         scatter at the flat slope does not hang on that luck, and grows with the slope in a known way. The larger holds.
         """
         expected = 0.75 * (slope / FLAT_SLOPE) ** 1.8 * self._cov(flat_damages) if slope > 4 else 0
-        return np.maximum(self._cov(damages), expected)
+        return np.maximum(self._cov(damages), expected) * np.sqrt(self.copies)
 
     def _cov(self, damages: Array) -> Array:
         """Where records differ by more than their parts explain, that counts too, and the more the fewer they are."""

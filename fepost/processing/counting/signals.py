@@ -1,6 +1,6 @@
 """What is counted: a record of modal coordinates, and the points whose stress it gives."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,9 +10,8 @@ from fepost.model.material.properties import Material
 from fepost.processing.counting.parts import Parts
 from fepost.processing.damage.amplitudes import Cycles, damage_rate
 from fepost.processing.damage.curve import LocalCurve, local_curve
+from fepost.processing.damage.own_means import same_damage
 from fepost.processing.statistics.history import History
-
-_LEAST_LEFT = 1e-3  # Of the strength, where a cycle's own mean would use it all up.
 
 
 @dataclass(frozen=True)
@@ -42,6 +41,23 @@ class Signals:
     def curve(self) -> LocalCurve:
         return local_curve(self.material, self.mean)[0]
 
+    @cached_property
+    def smooth_curve(self) -> LocalCurve:
+        """With a steep slope in place of a limit or a cut-off, so that damage shows how near a point is to it."""
+        line = self.curve.line
+        steep = min(2 * self.material.steepest_slope + 2, 80.0)
+        further = tuple((cycles, min(slope, steep)) for cycles, slope in line.further_knees)
+        after = line.slope_after_knee and min(line.slope_after_knee, steep)
+        return replace(self.curve, line=replace(line, slope_after_knee=after, further_knees=further))
+
+    @property
+    def step(self) -> Array | None:
+        """The amplitude below which no damage is done, if there is one."""
+        segments = self.curve.line.lower_segments
+        if not segments or np.isfinite(segments[-1][2]):
+            return None
+        return self.curve.amplitude_for(segments[-1][0])
+
     @property
     def uses_means(self) -> bool:
         return self.material.mean_stress != "none"
@@ -52,8 +68,7 @@ class Signals:
         `points` indexes the point of each cycle, and `means` are measured from that point's mean stress.
         """
         static = np.zeros(points.shape) if self.mean is None else self.mean[points]
-        own, common = (local_curve(self.material, mean, _LEAST_LEFT)[0] for mean in (static + means, static))
-        return common.amplitude_for(own.equivalent(amplitudes))
+        return same_damage(self.material, amplitudes, static + means, static)
 
 
 @dataclass(frozen=True)
@@ -71,3 +86,6 @@ class Tally:
 
     def damage_rate(self, signals: Signals) -> Array:
         return damage_rate(self.cycles, signals.curve)
+
+    def smooth_rate(self, signals: Signals) -> Array:
+        return damage_rate(self.cycles, signals.smooth_curve)

@@ -48,11 +48,9 @@ class Whitened:
 
     @classmethod
     def of(cls, history: History, factor: int, slope: float) -> "Whitened":
-        variances = history.covariance.diagonal()
-        used = variances > 1e-13 * variances.max()
-        to_components = history.basis[:, used] * np.sqrt(variances[used])
-        from_coordinates = history.inverse[used].T / np.sqrt(variances[used])
-        values, done = np.empty(((history.coordinates.samples - 1) * factor + 1, used.sum()), np.float32), 0
+        to_components, from_coordinates = history.whitening(1e-13)
+        samples = (history.coordinates.samples - 1) * factor + 1
+        values, done = np.empty((samples, to_components.shape[1]), np.float32), 0
         with task("Upsampling the record", len(values)) as advance:
             for piece, _ in upsampled_pieces(history, factor):
                 start = max(done - 2, 0)

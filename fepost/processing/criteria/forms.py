@@ -6,36 +6,52 @@ from dataclasses import dataclass
 import numpy as np
 
 from fepost.model.common.arrays import Array
-from fepost.model.common.tensors import COLUMNS, COMPONENTS, ROWS, von_mises
+from fepost.model.common.tensors import COLUMNS, COMPONENTS, ROWS
 from fepost.processing.criteria.csv import csv_planes, tension_share
 from fepost.processing.criteria.search import best_frames
 
 PLANE_CRITERIA = ("csv", "csv-calibrated", "max-normal", "max-shear")
 CRITERIA = ("von-mises", *PLANE_CRITERIA, *COMPONENTS)
+NORMAL_COMPONENTS, SHEAR_COMPONENTS = COMPONENTS[:3], COMPONENTS[3:]
 
-_VON_MISES = np.zeros((1, 5, 6))
-_VON_MISES[0, :2, :3] = [[1, -0.5, -0.5], [0, 0.75**0.5, -(0.75**0.5)]]
-_VON_MISES[0, 2:, 3:] = 3**0.5 * np.eye(3)
+VON_MISES = np.zeros((1, 5, 6))
+VON_MISES[0, :2, :3] = [[1, -0.5, -0.5], [0, 0.75**0.5, -(0.75**0.5)]]
+VON_MISES[0, 2:, 3:] = 3**0.5 * np.eye(3)
 
 
 @dataclass(frozen=True)
 class Form:
-    """W = factorᵀ factor, with factor of shape (points or 1, rank, 6). `normal` is the critical plane's."""
+    """W = factorᵀ factor, with factor of shape (points or 1, rank, 6). `normal` is the critical plane's.
+
+    If it `is_signed`, its one row gives the stress with its sign.
+    """
 
     factor: Array
     normal: Array | None = None
+    is_signed: bool = False
+
+    def take(self, index: Array) -> "Form":
+        factor = self.factor if len(self.factor) == 1 else self.factor[index]
+        return Form(factor, None if self.normal is None else self.normal[index], self.is_signed)
+
+    def variance(self, matrix: Array) -> Array:
+        """tr(W C) for (points, 6, 6) matrices C."""
+        return ((self.factor @ matrix) * self.factor).sum(axis=(1, 2))
+
+
+def normal_stress_form(normal: Array) -> Form:
+    return Form(resolve(normal, normal)[:, None], normal, is_signed=True)
 
 
 def criterion_form(name: str, matrix: Callable[[float], Array], strength_ratio: float, noise: float = 1e-10) -> Form:
     """`matrix(m)` gives the (points, 6, 6) spectral moments of order m, whose relative error is `noise`."""
     if name == "von-mises":
-        return Form(_VON_MISES)
+        return Form(VON_MISES)
     if name in COMPONENTS:
-        return Form(sign_reference(name)[None, None])
+        return Form(sign_reference(name)[None, None], is_signed=name in NORMAL_COMPONENTS)
     covariance = np.ascontiguousarray(matrix(0))
     if name == "max-normal":
-        normal = best_frames(covariance)[0][:, 0, 2]
-        return Form(resolve(normal, normal)[:, None], normal)
+        return normal_stress_form(best_frames(covariance)[0][:, 0, 2])
     if name == "max-shear":
         return _max_shear(covariance)
     frames, counts = best_frames(covariance, matrix(2))
@@ -52,21 +68,6 @@ def rank_of(name: str) -> int:
 def tension_variance(name: str, strength_ratio: float) -> float:
     """The share of its own variance that the criterion gives to plain tension."""
     return tension_share(strength_ratio, name == "csv-calibrated") if name.startswith("csv") else 1.0
-
-
-def equivalent_mean(name: str, form: Form, static: Array | float, points: int) -> Array:
-    """One mean stress for each point, from (points, 6) tensors or from a constant that stands as it is.
-
-    One component and `max-normal` resolve the tensor as they do the vibration; a mean shear has no sign.
-    The others take its von Mises stress, negative where it is clearly compressive.
-    """
-    if not isinstance(static, np.ndarray):
-        return np.full(points, float(static))
-    if name == "max-normal" or name in COMPONENTS:
-        resolved = (form.factor[:, 0] * static).sum(axis=1)
-        return np.abs(resolved) if name in COMPONENTS[3:] else resolved
-    size = von_mises(static)
-    return np.where(static[:, :3].sum(axis=1) < -0.1 * size, -size, size)
 
 
 def sign_reference(name: str) -> Array:

@@ -22,6 +22,7 @@ class Cycles:
     Rayleigh, exponential, Weibull and half-normal amplitudes are all of this kind, and power 0 is a
     fixed amplitude. The points are on the last axis; a leading axis holds terms that add up.
     With an `offset`, the amplitude is Rice's: the envelope of a sine of that size on such Rayleigh noise.
+    Counted cycles may have a `mean` of their own, on top of the point's. Their `scale` already allows for it.
     """
 
     rate: Array
@@ -29,6 +30,7 @@ class Cycles:
     power: Array | float = 0.5
     shape: float = 1.0
     offset: Array | None = None
+    mean: Array | None = None
 
     @property
     def is_fixed(self) -> bool:

@@ -14,7 +14,7 @@ def expected_extreme(cycles: Array) -> Array:
 
 
 def stress_factor(damage_at: Callable[[Array], Array], damage: Array, slope: float) -> Array:
-    """The factor on the dynamic stress that brings damage to 1, on a curve that is no power law.
+    """The factor on the dynamic loads that brings damage to 1, on a curve that is no power law.
 
     `damage_at(factor)` must not fall as the factor grows. Secant steps on log-log axes are kept
     inside a bracket, which is halved where they leave it.
@@ -25,7 +25,7 @@ def stress_factor(damage_at: Callable[[Array], Array], damage: Array, slope: flo
         level = np.log(damage)
         for step in range(60):
             low, high = np.where(level < 0, at, low), np.where(level < 0, high, at)
-            done = (np.abs(level) < 1e-9) | (high - low < 1e-9) | (low > 39)
+            done = (np.abs(level) < 1e-9) | (high - low < 1e-9) | (low > 39) | (high < -39)
             if done.all():
                 break
             guess = at - level / gain
@@ -34,4 +34,4 @@ def stress_factor(damage_at: Callable[[Array], Array], damage: Array, slope: flo
             reached = np.log(damage_at(np.exp(guess)))
             secant = (reached - level) / (guess - at)
             at, level, gain = guess, reached, np.where(np.isfinite(secant) & (secant > 0), secant, slope)
-    return np.where(low > 39, np.inf, np.exp(at))
+    return np.select([low > 39, high < -39], [np.inf, 0.0], np.exp(at))

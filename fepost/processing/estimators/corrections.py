@@ -8,12 +8,10 @@ import numpy as np
 from fepost.model.common.arrays import Array
 from fepost.processing.correction.factors import FACTORS, Factor, NonGaussian
 from fepost.processing.correction.moment import moment_factor
+from fepost.processing.damage.loading import UNSCALED, ByFactor, uncorrected
 from fepost.processing.estimators.local import Flag, LocalStress
 from fepost.processing.estimators.needs import Cost, Needs
-
-# The correction when the dynamic stress is multiplied by a factor, as the safety factor's search needs it.
-AtScale = Callable[[Array], Array]
-UNSCALED = np.ones(1)
+from fepost.processing.estimators.recorded import recorded
 
 
 @dataclass(frozen=True)
@@ -24,7 +22,7 @@ class Correction:
     """
 
     name: str
-    factor: Callable[[LocalStress], AtScale]
+    factor: Callable[[LocalStress], ByFactor]
     needs: Needs = field(default_factory=Needs)
     cost: Cost = Cost.MOMENTS
     uses_cubic: bool = False
@@ -39,12 +37,12 @@ def _named(name: str) -> Correction:
     return CORRECTIONS[name]
 
 
-def _none(stress: LocalStress) -> AtScale:
-    return lambda scale: UNSCALED
+def _none(stress: LocalStress) -> ByFactor:
+    return uncorrected
 
 
 def _of_kurtosis(name: str, formula: Factor) -> Correction:
-    def factor(stress: LocalStress) -> AtScale:
+    def factor(stress: LocalStress) -> ByFactor:
         shape, hermite, rms = stress.shape, stress.hermite, stress.spectra.rms
         if shape is None or hermite is None:
             return _none(stress)
@@ -62,8 +60,8 @@ def _of_kurtosis(name: str, formula: Factor) -> Correction:
     return Correction(name, factor, needs, uses_cubic=formula.uses_cubic)
 
 
-def _moment(stress: LocalStress) -> AtScale:
-    record = stress.recorded()
+def _moment(stress: LocalStress) -> ByFactor:
+    record = recorded(stress)
     return moment_factor(record.history, record.equivalent.weights, stress.spectra.rms, stress.curve)
 
 

@@ -1,26 +1,30 @@
 """The equivalent stress of one event at a chunk of points: what a method or a correction works on."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum, auto
+from typing import Self
 
 import numpy as np
 
 from fepost.model.common.arrays import Array, ratio
 from fepost.model.common.cached import cached_property
-from fepost.model.common.errors import InputError
 from fepost.model.material.properties import Material
 from fepost.processing.correction.hermite import Hermite
-from fepost.processing.counting.exact import count_exactly
-from fepost.processing.counting.shared import SharedCount
-from fepost.processing.counting.signals import Recording, Signals, Tally
-from fepost.processing.criteria.forms import Form, criterion_form, equivalent_mean, sign_reference
+from fepost.processing.criteria.forms import PLANE_CRITERIA, Form, criterion_form
+from fepost.processing.criteria.mean import equivalent_mean, is_resolved, without_false_credit
+from fepost.processing.criteria.rivals import are_apart, form_for, form_with_mean
 from fepost.processing.damage.amplitudes import Cycles
 from fepost.processing.damage.curve import LocalCurve, local_curve
-from fepost.processing.statistics.central import EquivalentHistory, equivalent_history, skewness_and_kurtosis
-from fepost.processing.statistics.history import History
+from fepost.processing.damage.loading import Loading
+from fepost.processing.damage.margins import expected_extreme
+from fepost.processing.damage.own_means import curve_at
+from fepost.processing.scatter.models import Scatter
 from fepost.processing.statistics.line_stress import LineStress
 from fepost.processing.statistics.modal_stress import ModalStress
 from fepost.processing.statistics.spectra import Spectra
+
+# The gain in damage from which another plane is assessed too: by its faster cycles, and by its mean stress.
+_FASTER, _HIGHER_MEAN = 1.05, 1.0001
 
 
 class Flag(Enum):
@@ -37,12 +41,24 @@ class Flag(Enum):
 Flags = dict[Flag, Array]
 
 
+@dataclass(frozen=True)
+class Rival:
+    """The stress on another plane, or along another direction, at these `points` of a chunk. A point may repeat.
+
+    Where it does more damage, its damage stands. If it `is_plane`, so do its RMS and all else that describes it.
+    """
+
+    points: Array
+    stress: "LocalStress"
+    is_plane: bool = True
+
+
 @dataclass
 class LocalStress:
-    """A stress that is known by its spectrum, and perhaps by a `stated` skewness and kurtosis.
+    """A stationary random stress that lasts this `duration`, known by its spectrum.
 
-    `static` is the mean stress, as (points, 6) tensors or as one number. Without `bands`, the spectra have
-    moments but no histogram.
+    `static` is the mean stress, as (points, 6) tensors or as one number. Without `bands`, the spectra have moments but
+    no histogram. `stated` is a skewness and a kurtosis. A rival has a `chosen` form in place of its criterion's own.
     """
 
     statistics: ModalStress | LineStress
@@ -50,17 +66,28 @@ class LocalStress:
     material: Material
     static: Array | float | None
     bands: bool
+    duration: float
     stated: tuple[float, float] | None = None
+    chosen: Form | None = None
     flags: Flags = field(default_factory=dict)
 
     @cached_property
     def form(self) -> Form:
         strength_ratio = self.material.strength_ratio
-        return criterion_form(self.criterion, self.statistics.matrix, strength_ratio, self.statistics.noise)
+        return self.chosen or criterion_form(
+            self.criterion, self.statistics.matrix, strength_ratio, self.statistics.noise
+        )
 
     @cached_property
     def spectra(self) -> Spectra:
         return self.statistics.spectra(self.form.factor, self.bands)
+
+    @cached_property
+    def modal_shapes(self) -> Array:
+        """(points, rank, coordinates): the shapes as the criterion resolves them. They are zero where they cancel."""
+        if not isinstance(self.statistics, ModalStress):
+            raise TypeError("the stress is no modal response")
+        return self.form.factor @ self.statistics.shapes * (self.spectra.rms > 0)[:, None, None]
 
     @property
     def random_spectra(self) -> Spectra | None:
@@ -70,30 +97,6 @@ class LocalStress:
     def tone_amplitudes(self, point: int) -> list[tuple[Array, Array]]:
         """Each tone's frequencies and amplitudes at this point."""
         return []
-
-    @property
-    def mean_parts(self) -> list[Array | float]:
-        """The mean stress, as terms that add up: at most one of tensors, and one constant."""
-        return [] if self.static is None else [self.static]
-
-    @cached_property
-    def mean(self) -> Array | None:
-        """The equivalent mean stress."""
-        terms = [equivalent_mean(self.criterion, self.form, part, len(self.spectra.rms)) for part in self.mean_parts]
-        return np.sum(terms, axis=0) if terms else None
-
-    @cached_property
-    def _curve_and_overload(self) -> tuple[LocalCurve, Array]:
-        return local_curve(self.material, self.mean)
-
-    @property
-    def curve(self) -> LocalCurve:
-        return self._curve_and_overload[0]
-
-    @property
-    def overloaded(self) -> Array:
-        """Where the mean stress alone uses up the strength."""
-        return self._curve_and_overload[1]
 
     @property
     def shape(self) -> tuple[Array, Array] | None:
@@ -110,85 +113,136 @@ class LocalStress:
         self.flag(Flag.NO_CUBIC, ~hermite.reached)
         return hermite
 
-    @cached_property
-    def modal_shapes(self) -> Array:
-        """(points, rank, coordinates): the shapes as the criterion resolves them. They are zero where they cancel."""
-        if not isinstance(self.statistics, ModalStress):
-            raise TypeError("the stress is no modal response")
-        return self.form.factor @ self.statistics.shapes * (self.spectra.rms > 0)[:, None, None]
-
     def flag(self, flag: Flag, where: Array | bool) -> None:
         """Note the stressed points at which `where` holds."""
         if np.any(where):
             self.flags[flag] = where & (self.spectra.rms > 0)
 
-    def recorded(self) -> "RecordedStress":
-        """For whatever needs a history."""
-        raise InputError("this method needs a history, and the event is a PSD. Use another.")
-
-
-@dataclass(kw_only=True)
-class RecordedStress(LocalStress):
-    """A stress that is known sample by sample: the mode shapes times a record of modal coordinates.
-
-    `offset` holds the (points, 6) stress of the record's own mean. `tally` is the latest count, if there is one.
-    """
-
-    statistics: ModalStress
-    recording: Recording
-    offset: Array | None = None
-    shared: SharedCount | None = None
-    tally: Tally | None = None
+    # The mean stress.
 
     @property
-    def history(self) -> History:
-        return self.recording.history
+    def mean_tensors(self) -> Array | None:
+        """(points, 6): the part of the mean stress that has a direction."""
+        return self.static if isinstance(self.static, np.ndarray) else None
 
     @property
-    def mean_parts(self) -> list[Array | float]:
-        if self.offset is None:
-            return super().mean_parts
-        if isinstance(self.static, np.ndarray):
-            return [self.offset + self.static]
-        return [self.offset, *super().mean_parts]
+    def constant_mean(self) -> float:
+        """The part that has none."""
+        return self.static if isinstance(self.static, float | int) else 0.0
 
     @cached_property
-    def equivalent(self) -> EquivalentHistory:
-        reference = sign_reference(self.criterion) @ self.statistics.shapes
-        return equivalent_history(self.history, self.modal_shapes, reference)
-
-    @cached_property
-    def _shape(self) -> tuple[Array, Array]:
-        return skewness_and_kurtosis(self.history, self.modal_shapes, self.equivalent)
+    def mean(self) -> Array | None:
+        """The equivalent mean stress, as the material's rule sees it."""
+        if self.mean_tensors is not None:
+            return self._mean_of(self.mean_tensors) + self.constant_mean
+        return None if self.static is None else np.full(len(self.spectra.rms), self.constant_mean)
 
     @property
-    def shape(self) -> tuple[Array, Array]:
-        return self._shape
+    def plain_mean(self) -> Array | float:
+        """The equivalent mean stress, whatever the vibration."""
+        if self.mean_tensors is None:
+            return self.constant_mean
+        return equivalent_mean(self.criterion, self.form, self.mean_tensors) + self.constant_mean
+
+    def _mean_of(self, tensors: Array) -> Array:
+        mean, rule = equivalent_mean(self.criterion, self.form, tensors), self.material.mean_stress
+        if rule == "none" or is_resolved(self.criterion):
+            return mean
+        raised = without_false_credit(mean, tensors, self._vibration_covariance)
+        return raised if rule == "fkm" else np.where(raised > 0, raised, mean)
+
+    def _vibration_covariance(self) -> Array:
+        return self.statistics.matrix(0)
 
     @cached_property
-    def signals(self) -> Signals:
-        """The equivalent histories, to be counted. One that runs along its mean stress takes that one's sign."""
-        weights, parts = self.equivalent.weights, self.mean_parts
-        if self.mean is not None and isinstance(parts[0], np.ndarray):
-            resolved = (self.form.factor @ parts[0][:, :, None])[:, :, 0]
-            along = ratio((resolved * self.equivalent.axis).sum(axis=1), np.linalg.norm(resolved, axis=1))
-            size = equivalent_mean(self.criterion, self.form, parts[0], len(weights))
-            is_opposed = (along * np.sign(size) < -0.7) & (np.abs(size) > 0.1 * self.spectra.rms)
-            weights = np.where(is_opposed[:, None], -weights, weights)
-        return Signals(weights, self.spectra.rms, self.spectra.peak_rate, self.material, self.mean)
+    def curve(self) -> LocalCurve:
+        return local_curve(self.material, self.mean)[0]
+
+    # What the engine asks.
+
+    def loading(self, cycles: list[Cycles]) -> Loading:
+        return Loading(cycles, self.duration, self.material, self.mean)
+
+    def cov(self, scatter: Scatter) -> Array:
+        """The coefficient of variation of the event's damage."""
+        return self._cov_with(scatter, self.hermite)
+
+    def _cov_with(self, scatter: Scatter, hermite: Hermite | None) -> Array:
+        cov, outside = scatter.cov(self.spectra, self.duration, self.curve, hermite)
+        self.flag(Flag.VARIANCE_RANGE, outside)
+        return cov
+
+    def record_cov(self) -> Array | None:
+        """How well a record of a random process pins down the expected damage. None without such a record."""
+        return None
+
+    def peak(self, stretch: Array | float = 1.0) -> Array:
+        """The expected largest stress, with the mean, if the event lasted `stretch` times as long."""
+        return self.dynamic_peak(stretch) + np.abs(self.plain_mean)
+
+    def dynamic_peak(self, stretch: Array | float = 1.0) -> Array:
+        return self._extreme(self.duration * stretch) * self.spectra.rms
+
+    def _extreme(self, time: Array | float) -> Array:
+        """The expected largest value within this time, in standard deviations."""
+        gaussian = expected_extreme(self.spectra.crossing_rate * time)
+        if self.hermite is None:
+            return gaussian
+        return np.maximum(self.hermite(gaussian), -self.hermite(-gaussian))
+
+    # Other planes.
+
+    def take(self, points: Array, form: Form) -> Self:
+        """The stress at these points, resolved by this form."""
+        static = self.static[points] if isinstance(self.static, np.ndarray) else self.static
+        return replace(self, statistics=self.statistics.take(points), static=static, chosen=form, flags={})
+
+    def amplitude_matrices(self) -> list[Array]:
+        """(points, 6, 6) matrices that give each plane the squared amplitude of its damaging cycles.
+
+        The moment of order 2/k weighs rate and size as damage does (Lutes and Larsen, 1990). CSV has its own measure.
+        """
+        if self.criterion.startswith("csv"):
+            return []
+        slope = self.material.curve.slope
+        covariance, moment = self.statistics.matrix(0), self.statistics.matrix(2 / slope)
+        scale = ratio(slope * np.einsum("pii->p", covariance), np.einsum("pii->p", moment))
+        if self.material.curve.has_knee and self._mean_picks_plane:
+            return [moment * scale[:, None, None], slope * covariance]
+        return [moment * scale[:, None, None]]
 
     @property
-    def counted(self) -> Tally:
-        """The latest count, or else an exact one."""
-        return self.tally or count_exactly(self.recording, self.signals)
+    def _mean_picks_plane(self) -> bool:
+        return self.criterion == "max-normal" and self.material.mean_stress != "none" and self.mean_tensors is not None
 
-    def count(self, exactly: bool) -> list[Cycles]:
-        """Rainflow of the equivalent histories. Unless `exactly`, the event's anchors are used where they serve."""
-        if exactly or self.shared is None:
-            self.tally = count_exactly(self.recording, self.signals)
-        else:
-            self.tally = self.shared.count(self.recording, self.signals)
-        return self.tally.cycles
+    @cached_property
+    def rivals(self) -> list[Rival]:
+        """The planes that may take more damage than the criterion's own."""
+        if self.chosen is not None or self.criterion not in PLANE_CRITERIA:
+            return []
+        rivals = []
+        for matrix in self.amplitude_matrices():
+            form, gains = self._best_form(matrix)
+            points = np.flatnonzero(gains)
+            if len(points):
+                rivals.append(Rival(points, self.take(points, form.take(points))))
+        return rivals
 
-    def recorded(self) -> "RecordedStress":
-        return self
+    def _best_form(self, matrix: Array) -> tuple[Form, Array]:
+        """For one of the amplitude matrices, and where it gains on the criterion's own."""
+        slope, tensors = self.material.curve.slope, self.mean_tensors
+        if tensors is not None and self._mean_picks_plane:
+            form = form_with_mean(matrix, tensors, self._at_no_mean)
+            new, old = (
+                self._at_no_mean(np.sqrt(np.maximum(own.variance(matrix), 0)), (own.factor[:, 0] * tensors).sum(axis=1))
+                for own in (form, self.form)
+            )
+            return form, new > old * _HIGHER_MEAN ** (1 / slope)
+        form = form_for(self.criterion, matrix, self.material.strength_ratio)
+        gains = form.variance(matrix) > np.abs(self.form.variance(matrix)) * _FASTER ** (2 / slope)
+        if self.criterion.startswith("csv"):
+            gains &= are_apart(matrix, self.statistics.matrix(0))
+        return form, gains
+
+    def _at_no_mean(self, amplitudes: Array, means: Array) -> Array:
+        return curve_at(self.material, means + self.constant_mean).equivalent(amplitudes)

@@ -10,6 +10,8 @@ from fepost.processing.damage.amplitudes import Cycles
 from fepost.processing.damage.von_mises_peaks import peak_cycles
 from fepost.processing.estimators.local import Flag, LocalStress
 from fepost.processing.estimators.needs import Cost, Needs
+from fepost.processing.estimators.recorded import recorded
+from fepost.processing.estimators.tonal import TonalStress
 
 
 @dataclass(frozen=True)
@@ -17,7 +19,8 @@ class Method:
     """`orders` gives the spectral moments that it needs at a slope, beyond 0, 1, 2 and 4.
 
     `limit` completes "Method 'name' ..." where it flags METHOD_RANGE, and `caveat` does so always.
-    One that `counts` follows the record itself, and takes no correction.
+    One that `counts` follows the record itself, and takes no correction. One that `is_own` belongs to a kind of event,
+    which takes it whatever the job names.
     """
 
     name: str
@@ -28,6 +31,7 @@ class Method:
     limit: str = ""
     caveat: str = ""
     counts: bool = False
+    is_own: bool = False
 
     def __reduce__(self) -> tuple[Callable[[str], "Method"], tuple[str]]:
         """A worker process looks it up by name."""
@@ -35,7 +39,7 @@ class Method:
 
 
 def _named(name: str) -> Method:
-    return METHODS[name]
+    return next(method for method in (*METHODS.values(), TONES, SHOCK, EXACT_SHOCK) if method.name == name)
 
 
 def _of_moments(name: str, formula: spectral.Method) -> Method:
@@ -56,7 +60,17 @@ def _von_mises_peaks(stress: LocalStress) -> list[Cycles]:
 
 
 def _rainflow(stress: LocalStress) -> list[Cycles]:
-    return stress.recorded().count(exactly=True)
+    return recorded(stress).count(exactly=True)
+
+
+def _shared_rainflow(stress: LocalStress) -> list[Cycles]:
+    return recorded(stress).count(exactly=False)
+
+
+def _tones(stress: LocalStress) -> list[Cycles]:
+    if not isinstance(stress, TonalStress):
+        raise TypeError("the stress has no tones")
+    return stress.cycles
 
 
 SPECTRAL = [_of_moments(name, formula) for name, formula in spectral.METHODS.items()]
@@ -72,3 +86,7 @@ _PEAKS = Method(
 )
 METHODS = {method.name: method for method in (*SPECTRAL, _PEAKS, COUNT)}
 DEFAULT_METHOD = "tovo-benasciutti"
+
+TONES = Method("tones", _tones, is_own=True)
+SHOCK = Method("shock", _shared_rainflow, cost=Cost.SHARED, counts=True, is_own=True)
+EXACT_SHOCK = Method("exact shock", _rainflow, cost=Cost.SAMPLES, counts=True, is_own=True)

@@ -6,10 +6,15 @@ import numpy as np
 
 from fepost.model.common.arrays import Array, ratio
 from fepost.model.common.cached import cached_property
+from fepost.processing.counting.turning import search_slopes
+from fepost.processing.criteria.forms import VON_MISES, Form
+from fepost.processing.criteria.sizes import Space
 from fepost.processing.damage.amplitudes import Cycles
 from fepost.processing.damage.tones import ORDERS, expected_peak, tone_cycles
 from fepost.processing.estimators.local import LocalStress
 from fepost.processing.response.tones import States
+from fepost.processing.scatter.models import Scatter
+from fepost.processing.statistics.central import leading_axes
 from fepost.processing.statistics.modal_spectrum import ModalSpectrum
 from fepost.processing.statistics.modal_stress import ModalStress
 from fepost.processing.statistics.pairs import pair_products
@@ -18,6 +23,7 @@ from fepost.runtime.kernels import allocating_kernel
 from fepost.runtime.threads import spans
 
 _CACHED_VALUES = 1 << 16
+_REWEIGHINGS = 3
 
 
 @dataclass(frozen=True)
@@ -57,7 +63,7 @@ class Resolved:
             return Cycles(states.shares[:, None] * states.frequencies, self.amplitudes[:, 0], power=0.0)
         return tone_cycles(self.amplitudes, states.frequencies, self.noise, states.shares, slope)
 
-    def peak(self, duration: float) -> Array:
+    def peak(self, duration: Array | float) -> Array:
         peaks = self._sizes[1]
         tones = peaks[:, 0] if peaks.shape[1] == 1 else peaks.sum(axis=1)
         if self.states.noise is None:
@@ -130,7 +136,43 @@ class TonalStress(LocalStress):
         pairs = zip(self.states.frequencies.T, self.resolved.amplitudes[:, :, point].T)
         return [(frequencies, amplitudes) for frequencies, amplitudes in pairs if amplitudes.any()]
 
-    def busy_share(self) -> Array:
+    def cov(self, scatter: Scatter) -> Array:
+        """That of the noise alone, in the time that does the damage. Tones only steady it."""
+        noise = self.random_spectra
+        if noise is None:
+            return np.zeros(len(self.spectra.rms))
+        cov = scatter.cov(noise, self.duration, self.curve, None)[0] / np.sqrt(self._busy_share())
+        return cov * np.minimum(2 * noise.rms / np.maximum(self.spectra.rms, 1e-300), 1)
+
+    def dynamic_peak(self, stretch: Array | float = 1.0) -> Array:
+        return self.resolved.peak(self.duration * stretch)
+
+    def amplitude_matrices(self) -> list[Array]:
+        """A sweep rings one mode after another, and damage favours the strongest far more than variance does."""
+        steady = super().amplitude_matrices()
+        if len(self.states.shares) == 1:
+            return steady
+        waves = self.statistics.shapes @ self.states.waves
+        slopes = search_slopes(self.material)
+        return [*steady, *(self._damaging_states(waves, slope) for slope in slopes)]
+
+    def _damaging_states(self, waves: Array, slope: float) -> Array:
+        """The mean of zzᴴ over the tones' (points, 6, waves) stresses z, weighted by their damage.
+
+        The weights come of the size of z, and then of its size along the leading direction that those weights give.
+        """
+        rates = (self.states.shares[:, None] * self.states.frequencies).ravel()
+        vectors = Space.of(self.criterion, Form(VON_MISES)).factor @ waves
+        parts = (vectors**2).sum(axis=1)
+        for _ in range(_REWEIGHINGS):
+            squares = parts.reshape(len(parts), 2, -1).sum(axis=1)
+            weights = rates * ratio(squares, squares.max(axis=1, keepdims=True)) ** max(slope / 2 - 1, 0)
+            weights = np.tile(ratio(weights, weights.sum(axis=1, keepdims=True)), 2)[:, None]
+            axis = leading_axes((vectors * weights) @ vectors.swapaxes(1, 2))
+            parts = (axis[:, None] @ vectors)[:, 0] ** 2
+        return (waves * weights) @ waves.swapaxes(1, 2)
+
+    def _busy_share(self) -> Array:
         """About the share of the time in which the damage is done."""
         variance = (self.resolved.amplitudes**2).sum(axis=1) / 2 + self.resolved.noise[:, 0]
         rates = ratio(variance, variance.max(axis=0)) ** (self.material.curve.slope / 2)

@@ -1,12 +1,14 @@
 """All sources of scatter at a chunk of points, and the chance of failure that they give together.
 
-Each source multiplies damage by a lognormal factor of median 1, except two. The load's own randomness shrinks as time
-goes on. And frequency acts through a table of nodes, since beside a step or a tone of the load no slope describes it.
+Stress, load, damping and frequency move the stress, and reach damage through the curve: `mixture` has the result. The
+material, the record and the critical damage multiply damage by lognormal factors of median 1. So does the load's own
+randomness, which shrinks as time goes on.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import ndtri
 
 from fepost.model.common.arrays import Array, ratio
 from fepost.model.material.properties import CriticalDamage
@@ -41,6 +43,11 @@ class Uncertainty:
     finest: float
 
     @property
+    def on_stress(self) -> float:
+        """Of all that multiplies the stress alone."""
+        return float(np.hypot(self.stress, self.load))
+
+    @property
     def nodes(self) -> tuple[Array, Array]:
         """The logarithms of the frequency factors, and their weights."""
         if not self.frequency:
@@ -61,58 +68,61 @@ class Uncertainty:
 
 
 @dataclass(frozen=True)
-class Sources:
-    """`variances` are those of log damage, by the source's name. The last three have the frequency's nodes first."""
+class Shifts:
+    """(variations, points): the logarithms of the factors on the size and on the rate of the damaging cycles."""
+
+    stress: Array
+    rate: Array
+
+
+@dataclass(frozen=True)
+class Mixture:
+    """Damage is `damage` times a lognormal factor, whose logarithm has one of these `shifts` and `variances`.
+
+    Each has the mixture's terms first. The `weights` add up to the chance that there is any damage.
+    """
 
     damage: Array
+    weights: Array
+    shifts: Array
+    variances: Array
+
+
+@dataclass(frozen=True)
+class Sources:
+    """`cov` is that of the load's randomness, and `variance` that of the logarithm of all other factors on damage."""
+
+    mixture: Mixture
     cov: Array
     critical: CriticalDamage
     distribution: str
-    variances: dict[str, Array | float] = field(default_factory=dict)
-    weights: Array = field(default_factory=lambda: np.ones(1))
-    shifts: Array = field(default_factory=lambda: np.zeros((1, 1)))
-    by_damping: Array = field(default_factory=lambda: np.zeros((1, 1)))
-
-    def with_model(self, uncertainty: Uncertainty, ratios: Array) -> "Sources":
-        """`ratios` holds the damage under each of its variations but the first, over that under the first."""
-        weights = uncertainty.nodes[1]
-        logs = np.log(np.clip(ratios, 1e-30, 1e30)).reshape(-1, len(weights), len(self.damage))
-        by_damping = ((logs[-1] - logs[0]) / TAIL) ** 2
-        return Sources(
-            self.damage, self.cov, self.critical, self.distribution, self.variances, weights, logs[0], by_damping
-        )
-
-    @property
-    def _within_nodes(self) -> Array:
-        """A node stands for all frequencies up to halfway to the next."""
-        return np.gradient(self.shifts, axis=0) ** 2 / 12 if len(self.shifts) > 1 else np.zeros((1, 1))
+    variance: Array | float
 
     def probability(self, repeats: Array | float = 1.0) -> Array:
         """Of failure within so many duty cycles."""
-        damage, cov = self.damage * repeats, self.cov / np.sqrt(repeats)
-        variances = sum(self.variances.values()) + self.by_damping + self._within_nodes
-        chances = (
-            weight * probability_of_failure(damage * np.exp(shift), cov, self.critical, self.distribution, variance)
-            for weight, shift, variance in zip(self.weights, self.shifts, variances)
-        )
-        return np.minimum(sum(chances, np.zeros(1)), 1)
+        mixture = self.mixture
+        damage, cov = mixture.damage * repeats, self.cov / np.sqrt(repeats)
+        chance = np.zeros(len(damage))
+        for weight, shift, variance in zip(mixture.weights, mixture.shifts, mixture.variances + self.variance):
+            if np.any(weight):
+                median = damage * np.exp(shift)
+                chance += weight * probability_of_failure(median, cov, self.critical, self.distribution, variance)
+        return np.minimum(chance, 1)
 
     def repeats_until(self, chance: float) -> Array:
         """How often the duty cycle can be repeated until the chance of failure is this."""
-        known = np.clip(self.damage, 1e-250, 1e150)
-        level, step = np.zeros(known.shape), 16.0  # Logarithm of the mean damage over the critical median.
-        for _ in range(36):
-            reached = self.probability(self.critical.median * np.exp(level) / known)
-            level, step = level + np.where(reached < chance, step, -step), step / 2
-        return ratio(self.critical.median * np.exp(level), self.damage, np.inf)
+        damage = self.mixture.damage
+        known = np.clip(damage, 1e-250, 1e150)
 
-    def budget(self) -> dict[str, Array | float]:
-        """The variance of log damage from each source."""
-        centred = self.shifts - self.weights @ self.shifts
-        return {
-            "randomness": np.log1p(self.cov**2),
-            "critical_damage": (self.critical.log_deviation * np.log(10)) ** 2,
-            **self.variances,
-            "damping": self.weights @ self.by_damping,
-            "frequency": self.weights @ (centred**2 + self._within_nodes),
-        }
+        def reached(level: Array) -> Array:
+            """At this logarithm of the damage over the critical median."""
+            return self.probability(self.critical.median * np.exp(level) / known)
+
+        # A mixture is smooth, so its last steps are one of interpolation.
+        level, step = np.zeros(known.shape), 64.0
+        for _ in range(38 if len(self.mixture.weights) == 1 else 13):
+            level, step = level + np.where(reached(level) < chance, step, -step), step / 2
+        low, high = (ndtri(np.clip(reached(level + side * 2 * step), 1e-300, 1 - 1e-16)) for side in (-1, 1))
+        level = level + 2 * step * (2 * np.clip(ratio(ndtri(chance) - low, high - low, 0.5), 0, 1) - 1)
+        is_reached = self.mixture.weights.sum(axis=0) > chance
+        return ratio(self.critical.median * np.exp(level), damage * is_reached, np.inf)

@@ -81,6 +81,17 @@ class History:
         """x = inverse @ (q − mean)."""
         return ratio(self.basis.T, self.deviations**2)
 
+    def whitening(self, least: float) -> tuple[Array, Array]:
+        """Matrices A and B, each (modes, components), with q − mean = A z and z = Bᵀ(q − mean).
+
+        The components z are uncorrelated and of unit variance. Those with under `least` of the largest variance are
+        left out.
+        """
+        variances = self.covariance.diagonal()
+        used = variances > least * variances.max()
+        deviations = np.sqrt(variances[used])
+        return self.basis[:, used] * deviations, self.inverse[used].T / deviations
+
     def _with_tensor(self, single: bool) -> "History":
         """Stream the record for the products of (1, x): pairs that hold the 1 give the lower orders."""
         coordinates, size = self.coordinates, len(self.covariance)

@@ -1,7 +1,7 @@
 """Stress statistics of a chunk of points, from their own PSD matrices."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -43,9 +43,7 @@ class LineStress:
         _integrate(values, np.array([widths, widths * frequencies**2]), *_mirror(size, parts), sums, suspect)
         for point in np.flatnonzero(suspect):
             _check_lines(psd[point], frequencies, name(int(point)))
-        matrices = np.zeros((2, len(psd), 6, 6))
-        matrices[:, :, slots[:, None], slots] = sums[..., ::parts].reshape(-1, 2, size, size).swapaxes(0, 1)
-        matrices = (matrices + matrices.swapaxes(2, 3)) / 2
+        matrices = _as_matrices(sums, slots)
         spectrum = np.linalg.eigvalsh(matrices[0])
         for point in np.flatnonzero(spectrum[:, 0] < -10 * _TOLERANCE * spectrum[:, -1])[:1]:
             raise InputError(
@@ -55,8 +53,14 @@ class LineStress:
         return cls(frequencies, values, slots, orders, matrices, 1e-6 if values.itemsize == 4 else 1e-10)
 
     def matrix(self, order: float) -> Array:
-        """The real (points, 6, 6) moment matrix of order 0 or 2."""
-        return self.matrices[(0, 2).index(order)]
+        """The real (points, 6, 6) moment matrix of the stress."""
+        if order in (0, 2):
+            return self.matrices[(0, 2).index(order)]
+        weights = np.diff(line_edges(self.frequencies)) * self.frequencies**order
+        return _as_matrices((weights.astype(self.values.dtype) @ self.values)[:, None], self.slots)[0]
+
+    def take(self, index: Array) -> "LineStress":
+        return replace(self, values=self.values[index], matrices=self.matrices[:, index])
 
     def complex_moments(self, factor: Array) -> Array:
         """(points, 5, rank, rank): the moments of order 0 to 4 of Y = factor @ σ."""
@@ -77,6 +81,16 @@ class LineStress:
         whole = np.trace(self.matrices[0], axis1=1, axis2=2)
         psd[psd @ np.diff(line_edges(self.frequencies)) < 1e-14 * whole] = 0
         return Spectra.of_lines(self.frequencies, psd, self.orders)
+
+
+def _as_matrices(sums: Array, slots: Array) -> Array:
+    """The real parts of (points, orders, entries) sums over the lines, as (orders, points, 6, 6)."""
+    points, orders, entries = sums.shape
+    size = len(slots)
+    real_parts = sums[..., :: entries // size**2].reshape(points, orders, size, size)
+    matrices = np.zeros((orders, points, 6, 6))
+    matrices[:, :, slots[:, None], slots] = real_parts.swapaxes(0, 1)
+    return (matrices + matrices.swapaxes(2, 3)) / 2
 
 
 def _mirror(size: int, parts: int) -> tuple[Array, Array]:

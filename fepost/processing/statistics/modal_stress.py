@@ -32,6 +32,9 @@ class ModalStress:
             return self.shapes
         return (self.shapes.reshape(-1, len(basis)) @ basis).reshape(len(self.shapes), 6, -1)
 
+    def take(self, index: Array) -> "ModalStress":
+        return ModalStress(self.shapes[index], self.spectrum, self.covariance)
+
     def matrix(self, order: float) -> Array:
         """The real (points, 6, 6) moment matrix of the stress."""
         if order == 0 and self.covariance is not None:

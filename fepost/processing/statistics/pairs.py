@@ -52,7 +52,7 @@ def pair_products(shapes: Array, table: Array) -> Array:
 
 def quadratic_forms(shapes: Array, matrix: Array) -> Array:
     """shapes @ matrix @ shapesᵀ at each point."""
-    forms = np.empty((len(shapes), 6, 6))
+    forms = np.empty((len(shapes), shapes.shape[1], shapes.shape[1]))
     for span in spans(len(shapes), max(64, _CACHED_VALUES // 2 // shapes[0].size)):
         own = shapes[span]
         np.matmul((own.reshape(-1, len(matrix)) @ matrix).reshape(own.shape), own.swapaxes(1, 2), out=forms[span])

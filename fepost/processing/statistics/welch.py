@@ -9,7 +9,7 @@ import numpy as np
 from scipy import fft
 
 from fepost.model.common.arrays import Array, mean_and_deviation, ratio
-from fepost.model.common.rows import ArrayRows
+from fepost.model.common.rows import ArrayRows, StackedRows
 from fepost.model.loads.signals import Coordinates, Record
 from fepost.processing.statistics.modal_spectrum import ModalSpectrum
 from fepost.processing.statistics.spectra import line_edges
@@ -56,6 +56,12 @@ def welch(coordinates: Coordinates, mean: Array) -> Periodogram:
         if typical.min() * (length // 8) / coordinates.sample_rate >= _TAPER_CYCLES:
             return found
     return _averaged(coordinates, mean, length, length / 2)
+
+
+def after_rest(coordinates: Coordinates) -> Coordinates:
+    """A transient with a time of rest before it. Otherwise the first segment's taper would hide its start."""
+    rest = np.broadcast_to(coordinates.block(0, 1), (max(coordinates.samples // 12, 256), coordinates.modes))
+    return Coordinates(StackedRows(ArrayRows(rest), coordinates.rows), coordinates.sample_rate)
 
 
 def _averaged(coordinates: Coordinates, mean: Array, length: int, taper: float) -> Periodogram:

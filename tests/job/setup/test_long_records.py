@@ -13,10 +13,9 @@ from fepost.job.setup.prepare import prepare
 from fepost.job.spec.job_file import load_job
 from fepost.model.common.rows import ArrayRows
 from fepost.model.loads.signals import Coordinates
-from fepost.processing.counting import upsampling
 from fepost.processing.response import decimation, transient, variants
 from fepost.processing.response.spilled import SpilledRows
-from fepost.processing.statistics import history, welch
+from fepost.processing.statistics import history, upsampling, welch
 from tests.oracles.measured import KINDS, road, shaken
 from tests.support import analyse, history_event, job_of, modal_transfer, random_model
 
@@ -39,7 +38,7 @@ def coordinates_event(values):
 
 
 def coordinates_in(job):
-    return prepare(load_job(job)).plan.events[0].recording.history.coordinates
+    return prepare(load_job(job)).plan.events[0].record.recording.history.coordinates
 
 
 def make_long(monkeypatch):
@@ -126,7 +125,7 @@ def test_a_large_tensor_keeps_six_digits_with_fewer_components(monkeypatch):
     model["stress"][:3, 0] = 0
     values = coordinates_of(model, bursts())[::8]
     job = job_of(model, coordinates_event(values), criterion="xx", correction="winterstein")
-    assert prepare(load_job(job)).plan.events[0].recording.history.third.shape[1] < 12
+    assert prepare(load_job(job)).plan.events[0].record.recording.history.third.shape[1] < 12
     result, stress = analyse(job), values @ model["stress"][:, :20, 0]
     np.testing.assert_allclose(result["kurtosis"][:20], stats.kurtosis(stress, fisher=False), rtol=3e-6)
     np.testing.assert_allclose(result["skewness"][:20], stats.skew(stress), atol=3e-6)

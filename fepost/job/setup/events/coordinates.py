@@ -1,6 +1,6 @@
 """An event that gives the modal coordinates themselves, as a solver's transient run writes them."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -20,25 +20,19 @@ from fepost.readers.tables.signals import read_coordinates
 _EXAMINED_SAMPLES, _EXAMINED_MODES = 1 << 18, 6  # To tell whether the event is random.
 
 
-@dataclass(frozen=True, kw_only=True)
-class CoordinatesEvent(RecordedEvent):
-    key = "modal_coordinates"
-    options = ("sample_rate",)
-
-    @classmethod
-    def build(cls, section: EventSection, name: str, setting: Setting) -> "CoordinatesEvent":
-        found, structure = _read(section.modal_coordinates, section.sample_rate), setting.structure
-        count, kept = structure.modes.count, structure.kept
-        if found.modes != count:
-            raise InputError(
-                f"{name_of(section.modal_coordinates, cls.key)}: has {found.modes} modal coordinates, and "
-                f"{structure.name} has {count} modes. Give one column for each mode."
-            )
-        if len(kept) < count:
-            found = replace(found, rows=ColumnRows(found.rows, kept))
-        leading = found.block(0, _EXAMINED_SAMPLES)[:, :_EXAMINED_MODES]
-        drivers = list(leading.T) if np.isfinite(leading).all() else []
-        return cls.of_coordinates(section, name, setting, thinned(found), drivers)
+def coordinates_event(section: EventSection, name: str, setting: Setting) -> RecordedEvent:
+    found, structure = _read(section.modal_coordinates, section.sample_rate), setting.structure
+    count, kept = structure.modes.count, structure.kept
+    if found.modes != count:
+        raise InputError(
+            f"{name_of(section.modal_coordinates, 'modal_coordinates')}: has {found.modes} modal coordinates, and "
+            f"{structure.name} has {count} modes. Give one column for each mode."
+        )
+    if len(kept) < count:
+        found = replace(found, rows=ColumnRows(found.rows, kept))
+    leading = found.block(0, _EXAMINED_SAMPLES)[:, :_EXAMINED_MODES]
+    drivers = list(leading.T) if np.isfinite(leading).all() else []
+    return RecordedEvent.of_coordinates(section, name, setting, thinned(found), [drivers])
 
 
 def _read(source: Path | Array | None, sample_rate: float | None) -> Coordinates:

@@ -28,12 +28,6 @@ _SHORT_TRANSIENT = 1 << 16  # Samples.
 
 @dataclass(frozen=True, kw_only=True)
 class HistoryEvent(RecordedEvent):
-    key = "load"
-
-    @classmethod
-    def claims(cls, section: EventSection) -> bool:
-        return section.cross_psd is None and any(load.history is not None for load in section.load or ())
-
     @classmethod
     def build(cls, section: EventSection, name: str, setting: Setting) -> "HistoryEvent":
         sections = section.load or []
@@ -58,14 +52,15 @@ class HistoryEvent(RecordedEvent):
         stride = min(response.largest_stride() for response in responses)
         rows = [response.kept(stride) for response in responses]
         coordinates = Coordinates(_joined(rows), rate / stride)
-        event = cls.of_coordinates(section, name, setting, coordinates, list(runs[0].T), loads, list(map(len, rows)))
+        drivers = [list(run.T) for run in runs]
+        event = cls.of_coordinates(section, name, setting, coordinates, drivers, loads, list(map(len, rows)))
         known = loads[0].periodogram if len(loads) == 1 else None
         return replace(event, drive=RecordLoads(_end_to_end(runs), rate, known))
 
     def vary(self, variations: Sequence[Variation]) -> Variants | None:
         """A shock's peak hardly depends on damping, as a spectrum would have it. So a short one is counted again."""
         drive = self.drive
-        if not self.is_transient or not isinstance(drive, RecordLoads) or len(drive.values) > _SHORT_TRANSIENT:
+        if not self.record.is_transient or not isinstance(drive, RecordLoads) or len(drive.values) > _SHORT_TRANSIENT:
             return super().vary(variations)
         recordings = []
         for system in self.systems(variations):

@@ -26,46 +26,18 @@ _COARSE_SHARE = 0.34  # Of the variance in one line.
 
 @dataclass(frozen=True, kw_only=True)
 class NodalPsdEvent(Event):
-    label = "stress_psd"
-    key = "stress_psd"
-    options = ("frequencies", "stress_order")
-    uses_modes = False
-
     psd: StressPsd
     orders: tuple[float, ...]
-
-    @classmethod
-    def read_stress(
-        cls, section: EventSection, job: Job, mesh: Mesh | None, sources: Sources
-    ) -> tuple[StressPsd, Mesh | None]:
-        if mesh is None and _model_file_is_a_mesh(job):
-            with located("model"):
-                mesh = sources.mesh(job.model.file)
-        source, order = section.stress_psd, section.stress_order or job.model.stress_order
-        frequencies = load_frequencies(section.frequencies)
-        if frequencies is None and _all_nodal(job):
-            frequencies = load_frequencies(job.model.frequencies)
-        request = Request(mesh=mesh, frequencies=frequencies, stress_order=order, location=job.model.location)
-        if isinstance(source, Path | Grid):
-            model = sources.model(source, request)
-        elif source is None or frequencies is None:
-            raise InputError("stress PSDs given as an array need frequencies. Add them.")
-        else:
-            rows = ArrayRows(np.atleast_1d(source))
-            model = Model(mesh, stress_psd=StressPsd(frequencies, rows, request.location_of(len(rows), mesh), order))
-        if model.stress_psd is None:
-            raise InputError(f"{name_of(source, 'the mesh')}: has no stress PSD matrices. Add them.")
-        with located(name_of(source, cls.key)):
-            Model(mesh, stress_psd=model.stress_psd)  # Refuses PSDs that do not fit the mesh.
-        return model.stress_psd, mesh or model.mesh
 
     @classmethod
     def build(cls, section: EventSection, name: str, setting: Setting) -> "NodalPsdEvent":
         return cls(
             name=name,
+            kind="stress_psd",
             duration=section.time(),
             source=name_of(section.stress_psd, name),
             mean=setting.mean_of(section),
+            estimator=setting.spectrum_estimator(section),
             stated=stated_shape(section),
             psd=setting.own_stress[name],
             orders=setting.orders,
@@ -84,10 +56,36 @@ class NodalPsdEvent(Event):
         with located(self.source):
             values, slots = points.known(psd.rows.take(points.sites)), component_slots(psd.rows.shape[2], psd.order)
             lines = LineStress.of(psd.frequencies, values, slots, self.orders, place)
-        stress = LocalStress(lines, points.criterion, points.material, self.static(points), points.bands, self.stated)
+        mean = points.mean(self.mean)
+        stress = LocalStress(lines, points.criterion, points.material, mean, points.bands, self.duration, self.stated)
         spectra = stress.spectra
         stress.flag(Flag.COARSE_LINES, spectra.powers.max(axis=1) > _COARSE_SHARE * spectra.moment(0))
         return stress
+
+
+def read_stress_psd(
+    section: EventSection, job: Job, mesh: Mesh | None, sources: Sources
+) -> tuple[StressPsd, Mesh | None]:
+    if mesh is None and _model_file_is_a_mesh(job):
+        with located("model"):
+            mesh = sources.mesh(job.model.file)
+    source, order = section.stress_psd, section.stress_order or job.model.stress_order
+    frequencies = load_frequencies(section.frequencies)
+    if frequencies is None and _all_nodal(job):
+        frequencies = load_frequencies(job.model.frequencies)
+    request = Request(mesh=mesh, frequencies=frequencies, stress_order=order, location=job.model.location)
+    if isinstance(source, Path | Grid):
+        model = sources.model(source, request)
+    elif source is None or frequencies is None:
+        raise InputError("stress PSDs given as an array need frequencies. Add them.")
+    else:
+        rows = ArrayRows(np.atleast_1d(source))
+        model = Model(mesh, stress_psd=StressPsd(frequencies, rows, request.location_of(len(rows), mesh), order))
+    if model.stress_psd is None:
+        raise InputError(f"{name_of(source, 'the mesh')}: has no stress PSD matrices. Add them.")
+    with located(name_of(source, "stress_psd")):
+        Model(mesh, stress_psd=model.stress_psd)  # Refuses PSDs that do not fit the mesh.
+    return model.stress_psd, mesh or model.mesh
 
 
 def _all_nodal(job: Job) -> bool:

@@ -18,10 +18,6 @@ from fepost.processing.statistics.modal_stress import ModalStress
 
 @dataclass(frozen=True, kw_only=True)
 class PsdEvent(ModalEvent):
-    label = "psd"
-    key = "load"
-    options = ("correlation", "cross_psd")
-
     @classmethod
     def build(cls, section: EventSection, name: str, setting: Setting) -> "PsdEvent":
         sections = section.load or []
@@ -38,9 +34,11 @@ class PsdEvent(ModalEvent):
         loads = applied_loads(name, sections, psds, system, setting.sources, setting.layout)
         return cls(
             name=name,
+            kind="psd",
             duration=section.time(),
             source=setting.structure.name,
             mean=setting.mean_of(section),
+            estimator=setting.spectrum_estimator(section),
             stated=stated_shape(section),
             loads=loads,
             spectrum=psd_response(system, psds, correlations, setting.orders),
@@ -50,6 +48,7 @@ class PsdEvent(ModalEvent):
 
     def stress(self, points: Points) -> LocalStress:
         statistics = ModalStress(self.shapes(points), self.spectrum)
+        mean = points.mean(self.mean)
         return LocalStress(
-            statistics, points.criterion, points.material, self.static(points), points.bands, self.stated
+            statistics, points.criterion, points.material, mean, points.bands, self.duration, self.stated
         )

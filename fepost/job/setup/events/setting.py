@@ -12,6 +12,9 @@ from fepost.job.spec.schema import EventSection, Job
 from fepost.model.common.errors import InputError, located
 from fepost.model.geometry.fields import StressPsd
 from fepost.model.material.properties import Material
+from fepost.processing.estimators.corrections import CORRECTIONS, COUNTED, DEFAULT_CORRECTION, NONE, Correction
+from fepost.processing.estimators.estimator import Estimator
+from fepost.processing.estimators.methods import METHODS
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,26 @@ class Setting:
         if self.modal is None:
             raise InputError("the event needs mode shapes. Name the modal result in [model] file.")
         return self.modal
+
+    @property
+    def named_correction(self) -> Correction:
+        """Under a method that counts, there is none."""
+        analysis = self.job.analysis
+        return NONE if METHODS[analysis.method].counts else CORRECTIONS[analysis.correction]
+
+    @property
+    def stated_correction(self) -> Correction:
+        """For a kurtosis that the job states."""
+        return CORRECTIONS[DEFAULT_CORRECTION] if self.named_correction.counts else self.named_correction
+
+    def spectrum_estimator(self, section: EventSection) -> Estimator:
+        """For a random stress that is known by its spectrum."""
+        correction = self.stated_correction if section.given("kurtosis", "skewness") else NONE
+        return Estimator(METHODS[self.job.analysis.method], correction)
+
+    def record_estimator(self) -> Estimator:
+        analysis = self.job.analysis
+        return Estimator(METHODS[analysis.method], COUNTED if analysis.counts_by_default else self.named_correction)
 
     def mean_of(self, section: EventSection) -> Scaled | float | None:
         """The event's own static stress, or else the model's."""

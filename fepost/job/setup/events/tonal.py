@@ -12,19 +12,16 @@ from fepost.job.setup.loads import applied_loads, each_load, load_psd, modal_sys
 from fepost.job.setup.points import Points
 from fepost.job.setup.spec_loads import load_tones
 from fepost.job.spec.schema import EventSection
-from fepost.model.common.arrays import Array
 from fepost.model.common.errors import InputError
 from fepost.model.loads.signals import Psd
 from fepost.model.loads.spec_loads import Sweep
-from fepost.processing.damage.amplitudes import Cycles
 from fepost.processing.damage.tones import ORDERS
-from fepost.processing.estimators.local import LocalStress
-from fepost.processing.estimators.methods import Method
+from fepost.processing.estimators.estimator import Estimator
+from fepost.processing.estimators.methods import TONES
 from fepost.processing.estimators.tonal import TonalStress
 from fepost.processing.estimators.varied import Variants, VariedTones
 from fepost.processing.response.random import psd_response
 from fepost.processing.response.tones import States, SteadyLoads
-from fepost.processing.scatter.models import Scatter
 from fepost.processing.scatter.sources import Variation
 from fepost.processing.statistics.modal_spectrum import ModalSpectrum
 from fepost.processing.statistics.modal_stress import ModalStress
@@ -36,21 +33,8 @@ _STEP_AT_A_KNEE = 0.05  # A lone sine passes an endurance limit abruptly.
 
 @dataclass(frozen=True, kw_only=True)
 class TonalEvent(ModalEvent):
-    """`length` is that of one pass, if anything sweeps."""
-
-    label = "sine"
-    key = "load"
-    options = ("correlation",)
-    repeatable = True
-    follows_method = False
-
     states: States
     random: ModalSpectrum | None
-    length: float | None
-
-    @classmethod
-    def claims(cls, section: EventSection) -> bool:
-        return any(load.given("sine", "sweep") for load in section.load or ())
 
     @classmethod
     def build(cls, section: EventSection, name: str, setting: Setting) -> "TonalEvent":
@@ -73,9 +57,11 @@ class TonalEvent(ModalEvent):
         moments = states.tone_moments(setting.orders) + (noise.modal_moments if noise else 0)
         return cls(
             name=name,
+            kind=("sweep" if length else "sine") + ("-on-random" if noise else ""),
             duration=section.time(length or 0),
             source=setting.structure.name,
             mean=setting.mean_of(section),
+            estimator=Estimator(TONES),
             loads=loads,
             spectrum=ModalSpectrum(setting.orders, moments, np.zeros(1)),
             vectors=static_vectors(loads),
@@ -84,18 +70,6 @@ class TonalEvent(ModalEvent):
             random=noise,
             length=length,
         )
-
-    @property
-    def kind(self) -> str:
-        return ("sweep" if self.length else "sine") + ("-on-random" if self.random else "")
-
-    @property
-    def repeats(self) -> float | None:
-        return self.length and self.duration / self.length
-
-    @property
-    def is_spectrum(self) -> bool:
-        return False
 
     @property
     def bytes_per_site(self) -> int:
@@ -108,37 +82,19 @@ class TonalEvent(ModalEvent):
         return TonalStress(
             criterion=points.criterion,
             material=points.material,
-            static=self.static(points),
+            static=points.mean(self.mean),
             bands=points.bands,
+            duration=self.duration,
             statistics=ModalStress(self.shapes(points), self.spectrum),
             states=self.states,
             random=self.random,
         )
-
-    def cycles(self, stress: LocalStress, method: Method) -> list[Cycles]:
-        return _tonal(stress).cycles
-
-    def cov(self, stress: LocalStress, scatter: Scatter) -> Array:
-        """That of the noise alone, in the time that does the damage. Tones only steady it."""
-        if (noise := stress.random_spectra) is None:
-            return np.zeros(len(stress.spectra.rms))
-        cov = scatter.cov(noise, self.duration, stress.curve, None)[0] / np.sqrt(_tonal(stress).busy_share())
-        return cov * np.minimum(2 * noise.rms / np.maximum(stress.spectra.rms, 1e-300), 1)
-
-    def peak(self, stress: LocalStress) -> Array:
-        return _tonal(stress).resolved.peak(self.duration) + (0 if stress.mean is None else np.abs(stress.mean))
 
     def vary(self, variations: Sequence[Variation]) -> Variants | None:
         if not isinstance(drive := self.drive, SteadyLoads):
             return None
         states = parallel_map(lambda system: drive.states(system, ORDERS), self.systems(variations), "Varied models")
         return VariedTones(list(states))
-
-
-def _tonal(stress: LocalStress) -> TonalStress:
-    if not isinstance(stress, TonalStress):
-        raise TypeError("the stress belongs to another event")
-    return stress
 
 
 def _pass_length(sweeps: Sequence[Sweep], section: EventSection) -> float | None:

@@ -1,0 +1,167 @@
+"""The distribution of damage when stress, load, damping and frequency are uncertain.
+
+They are taken on the stress axis. Frequency acts through a table of nodes, since beside a step or a tone of the load
+no slope describes it. At each node the others are one normal variable z, which moves the logarithm of every event's
+stress. On a power law, damage is then lognormal. At a knee, a limit or a mean stress it is not, and may be zero: there
+it is tabulated over the stress, and followed along z.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from fepost.model.common.arrays import Array, ratio
+from fepost.processing.damage.loading import Damage
+from fepost.processing.scatter.sources import TAIL, Mixture, Shifts, Uncertainty
+from fepost.runtime.kernels import allocating_kernel, helper
+
+_LOWEST, _HIGHEST = -4.5, 7.0  # Of z.
+_EVEN_NODES, _ADDED_NODES = 9, 18  # Of a table.
+_WIDEST = 5.0  # Of a table, in the logarithm of stress.
+_NONE, _MOST = -600.0, 300.0  # The logarithms that stand for no damage, and for one without bound.
+_DEPTH = 70.0  # Damage so many powers of e below the largest is taken as none.
+_TERMS, _MOST_CELLS = 96, 160
+
+
+@dataclass(frozen=True)
+class Moves:
+    """How an event moves, as (nodes, points) logarithms: its stress by `stress` + `stress_slope` z, and so its rate."""
+
+    stress: Array
+    rate: Array
+    stress_slope: Array
+    rate_slope: Array
+
+    @classmethod
+    def of(cls, shifts: Shifts | None, uncertainty: Uncertainty, points: int) -> "Moves":
+        nodes = len(uncertainty.nodes[0])
+        stress, rate = np.zeros((2, 1, nodes, points))
+        if shifts is not None:
+            stress, rate = (values.reshape(-1, nodes, points) for values in (shifts.stress, shifts.rate))
+        by_damping, rate_by_damping = (stress[-1] - stress[0]) / TAIL, (rate[-1] - rate[0]) / TAIL
+        slope = np.sqrt(uncertainty.on_stress**2 + by_damping**2 + within_nodes(stress[0]))
+        return cls(stress[0], rate[0], slope, ratio(rate_by_damping * by_damping, slope))
+
+
+def within_nodes(values: Array) -> Array:
+    """The variance of (nodes, points) values within each node, which stands for all up to halfway to the next."""
+    return np.gradient(values, axis=0) ** 2 / 12 if len(values) > 1 else np.zeros_like(values)
+
+
+def curved_mixture(damages: Sequence[Damage], moves: Sequence[Moves], weights: Array) -> Mixture:
+    """Of the sum of these events' damages. `weights` are those of the frequency's nodes."""
+    places, levels = np.array([_table(*pair) for pair in zip(damages, moves)]).transpose(1, 3, 0, 2).copy()
+    moved = np.array([list(vars(own).values()) for own in moves]).transpose(3, 2, 0, 1).copy()
+    top, sums = np.zeros(len(places)), np.zeros((len(places), _TERMS, 3))
+    _follow(places, levels, moved, weights, 0.25 if len(weights) == 1 else 0.5, top, sums)
+    chances, firsts, seconds = sums.T
+    shifts = ratio(firsts, chances)
+    damage = np.where(chances.any(axis=0), np.exp(top), 0)
+    return Mixture(damage, chances, shifts, np.maximum(ratio(seconds, chances) - shifts**2, 0))
+
+
+def _table(damage: Damage, moves: Moves) -> tuple[Array, Array]:
+    """(nodes, points): rising logarithms of the stress factor, and those of the damage.
+
+    Nodes are added where the line bends most, so they close in on a knee or a step.
+    """
+
+    def level_at(place: Array) -> Array:
+        with np.errstate(divide="ignore"):
+            return np.clip(np.nan_to_num(np.log(damage.at(np.exp(place))), nan=_NONE), _NONE, _MOST)
+
+    high = (moves.stress + _HIGHEST * moves.stress_slope).max(axis=0) + 1e-3
+    low = np.maximum((moves.stress + _LOWEST * moves.stress_slope).min(axis=0) - 1e-3, high - _WIDEST)
+    places, points = np.linspace(low, high, _EVEN_NODES), np.arange(len(high))
+    levels = np.array([level_at(place) for place in places])
+    for _ in range(_ADDED_NODES):
+        cell = _errors(places, levels).argmax(axis=0)
+        place = (places[cell, points] + places[cell + 1, points]) / 2
+        places, levels = np.vstack([places, place]), np.vstack([levels, level_at(place)])
+        order = np.argsort(places, axis=0, kind="stable")
+        places, levels = np.take_along_axis(places, order, axis=0), np.take_along_axis(levels, order, axis=0)
+    return places, levels
+
+
+def _errors(places: Array, levels: Array) -> Array:
+    """How far each cell's straight line may be off, along the stress axis."""
+    widths = np.diff(places, axis=0)
+    slopes = np.diff(np.maximum(levels, levels[-1] - _DEPTH), axis=0) / widths
+    bends = np.abs(np.diff(slopes, axis=0))
+    lesser_bend = np.minimum(np.vstack([bends[:1], bends]), np.vstack([bends, bends[-1:]]))
+    return widths * (0.02 + np.minimum(ratio(lesser_bend, np.abs(slopes)), 1) * (slopes != 0))
+
+
+@helper
+def _level(places: Array, levels: Array, moved: Array, z: float) -> float:
+    """The logarithm of all events' damage at one point and node. A rise from no damage is a step."""
+    total = 0.0
+    for event in range(len(places)):
+        place, own, table = moved[event, 0] + moved[event, 2] * z, places[event], levels[event]
+        low, high = 0, len(own) - 1
+        while high - low > 1:
+            middle = (low + high) // 2
+            if own[middle] > place:
+                high = middle
+            else:
+                low = middle
+        share = (place - own[low]) / (own[high] - own[low])
+        if table[low] <= _NONE:
+            share = 1.0 if share > 0.5 else 0.0
+        total += math.exp(table[low] + share * (table[high] - table[low]) + moved[event, 1] + moved[event, 3] * z)
+    return math.log(max(total, 1e-300))
+
+
+@helper
+def _above(z: float) -> float:
+    return math.erfc(z / math.sqrt(2)) / 2
+
+
+@helper
+def _march(places: Array, levels: Array, moved: Array, weight: float, widest: float, cells: Array, count: int) -> int:
+    """Add one node's cells of z as rows of chance, mean level and its variance. Cells shrink at a step."""
+    z, width, last = _LOWEST, widest, count + _MOST_CELLS
+    level = _level(places, levels, moved, z)
+    while z < _HIGHEST:
+        middle, end = _level(places, levels, moved, z + width / 2), _level(places, levels, moved, z + width)
+        is_bent = abs(level + end - 2 * middle) > 0.1 + 0.2 * abs(end - level)
+        if is_bent and width > widest / 100 and count + 2 * (_HIGHEST - z) / widest + 12 < last:
+            width /= 2
+            continue
+        chance = _above(z) - _above(z + width)
+        if z == _LOWEST:
+            chance = 1 - _above(z + width)
+        rise = 0.0 if is_bent else end - level
+        cells[count, 0] = weight * chance
+        cells[count, 1] = middle - rise * width * (z + width / 2) / 12  # The density leans towards z = 0.
+        cells[count, 2] = rise * rise / 12
+        z, level, width, count = z + width, end, min(2 * width, widest), count + 1
+    return count
+
+
+@allocating_kernel
+def _follow(places: Array, levels: Array, moved: Array, weights: Array, widest: float, top: Array, sums: Array) -> None:
+    """Pool each point's cells into terms, as sums of chance times the level below `top` to the powers 0, 1 and 2.
+
+    From the top down, a term ends with each quarter of a standard deviation of chance, and at each gap in damage.
+    """
+    cells, half = np.empty((len(weights) * _MOST_CELLS, 3)), _TERMS // 2
+    for point in range(len(places)):
+        count = 0
+        for node in range(len(weights)):
+            count = _march(places[point], levels[point], moved[point, node], weights[node], widest, cells, count)
+        order = np.argsort(-cells[:count, 1])
+        top[point], passed, quarter = cells[order[0], 1], 0.0, 0
+        for at in order:
+            chance, shift, variance = cells[at, 0], cells[at, 1] - top[point], cells[at, 2]
+            if cells[at, 1] < _NONE / 2:
+                break
+            while quarter < half and passed + chance / 2 > _above(_HIGHEST - quarter / 4):
+                quarter += 1
+            passed, shift = passed + chance, max(shift, -2 * _DEPTH)
+            term = sums[point, quarter + min(int(-shift * half / _DEPTH), half - 1)]
+            term[0] += chance
+            term[1] += chance * shift
+            term[2] += chance * (shift * shift + variance)
