@@ -1,0 +1,5 @@
+"""Small jobs, one for each seed. A new feature of the product joins the tables in `loads`, `models` or `materials`."""
+
+from tests.oracles.referee.generator.jobs import Generated, generate
+
+__all__ = ["Generated", "generate"]
