@@ -6,7 +6,7 @@ import numpy as np
 
 from tests.oracles.referee import counting, search, signals
 
-WANTED_ERROR, LEAST_DRAWS, MOST_DRAWS = 0.025, 4, 12
+WANTED_ERROR, LEAST_DRAWS, MOST_DRAWS = 0.02, 6, 20
 CONTENDER = 0.6  # A point with this share of the worst damage in the first stretch may yet be the worst.
 
 
@@ -80,7 +80,7 @@ def is_floor(case, place):
         return True
     if not case.has_rule:
         return False
-    has_own_means = any(signals.is_transient(event) or signals.is_record(event) for event in case.events)
+    has_own_means = any(map(signals.is_counted, case.events))
     if not has_own_means and not np.any(place.static):
         return False
     return not (place.static_is_parallel() and case.criterion.mean_is_exact(place.main_tensor()))

@@ -13,10 +13,10 @@ from scipy.interpolate import RegularGridInterpolator
 
 from tests.oracles.referee import counting, curve, response, signals
 
-PARTS = 100_000
+PARTS = 200_000
 REACH = 3.2  # Of the grids, in standard deviations.
 RECORD_PARTS = 20
-MOST_DRAWS = 5
+MOST_DRAWS = 10
 
 
 def log_deviation(cov):
@@ -53,7 +53,9 @@ def record_cov(case, found):
 
 def grid(deviation, step):
     """Logarithms of a factor, at most `step` apart."""
-    half = int(np.ceil(REACH * deviation / step))
+    if deviation == 0:
+        return np.zeros(1)
+    half = int(np.ceil(REACH * deviation / step - 1e-9))
     return np.linspace(-REACH * deviation, REACH * deviation, 2 * half + 1)
 
 
@@ -61,7 +63,7 @@ def frequency_step(case, deviation):
     """A tone or a record has features as narrow as a resonance."""
     width = response.damping_ratios(case.model).min()
     if any(signals.tones_of(event) or signals.is_record(event) for event in case.events):
-        return min(deviation, 0.6 * width)
+        return min(0.8 * deviation, 0.4 * width)
     return 0.8 * deviation
 
 
@@ -77,11 +79,11 @@ class Population:
         drawn = np.random.default_rng(0).normal(size=(PARTS, 4)) * scales
         self.inputs, self.log_stress = drawn[:, :3], drawn[:, 3]
         self.axes = [
-            grid(deviations["damping"], 1.6 * deviations["damping"] + 1e-9),
-            grid(deviations["frequency"], frequency_step(case, deviations["frequency"]) + 1e-9),
-            grid(on_threshold, 0.8 * on_threshold + 1e-9),
+            grid(deviations["damping"], 0.8 * deviations["damping"]),
+            grid(deviations["frequency"], frequency_step(case, deviations["frequency"])),
+            grid(on_threshold, 0.8 * on_threshold),
         ]
-        self.draws = int(np.clip(np.ceil((found.spread / 0.03) ** 2), 1, MOST_DRAWS))
+        self.draws = int(np.clip(np.ceil((found.spread / 0.025) ** 2), 1, MOST_DRAWS))
         self.counts = [[self.count(damping, frequency) for frequency in self.axes[1]] for damping in self.axes[0]]
 
     @property

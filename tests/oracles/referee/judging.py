@@ -13,14 +13,15 @@ HAIR = 0.005  # Of stress. A step of the curve that is this near an amplitude ma
 STEP = 1.2  # A rise of damage over two hairs that no slope explains.
 LARGEST_ERROR = 0.4  # The referee's standard error over the tolerance, above which it does not judge damage.
 SECOND_EFFORT = 4
+NO_DAMAGE = 1e-9  # Where the referee finds none, fepost may have a tail this small.
 
 
 def judge(seed):
     generated = generate(seed)
     try:
         result = product.analyse(generated.job)
-    except product.Refusal as error:
-        return Report(seed, generated.kind, str(generated), [], [rulings.refused("damage", error)])
+    except product.NoAnswerError as error:
+        return Report(seed, generated.kind, str(generated), [], [rulings.unanswered("damage", error)])
     hearing = Hearing(generated.job, result)
     if hearing.is_close():
         hearing = Hearing(generated.job, result, SECOND_EFFORT)
@@ -70,6 +71,8 @@ class Hearing:
 
     def damage(self):
         found, expected, error = self.damages.max(), self.found.damage, self.found.error
+        if expected == 0 and found < NO_DAMAGE:
+            found = 0.0
         ratio, note = quotient(found, expected), f"± {error:.1%}" if error else ""
         if error > LARGEST_ERROR * self.tolerance and 1 / 3 < ratio < 3:
             return Ruling("damage", NOT_JUDGED, found, expected, ratio, self.one_sided, note)
@@ -82,7 +85,7 @@ class Hearing:
     def peak(self):
         """For counted events. fepost adds the size of a static stress, and lets a record's peak grow with time."""
         events, place = self.case.events, self.found.place
-        if self.case.weld or not all(signals.is_record(event) or signals.is_transient(event) for event in events):
+        if self.case.weld or not all(map(signals.is_counted, events)):
             return None
         has_static = bool(np.any(place.static))
         if has_static and isinstance(self.case.criterion, criteria.Carpinteri):

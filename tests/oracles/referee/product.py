@@ -4,13 +4,18 @@ import warnings
 
 import fepost
 
-Refusal = fepost.InputError
+
+class NoAnswerError(Exception):
+    """fepost refused a generated job, or broke on it."""
 
 
 def analyse(job):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", fepost.FepostWarning)
-        return fepost.analyse(job, threads=1)
+        try:
+            return fepost.analyse(job, threads=1)
+        except Exception as error:
+            raise NoAnswerError(repr(error)) from error
 
 
 def codes(result):

@@ -148,7 +148,7 @@ def relate(seed):
     name, generated, changed = pair(seed)
     try:
         before, after = product.analyse(generated.job), product.analyse(changed)
-    except product.Refusal as error:
-        return Report(seed, generated.kind, str(generated), [], [rulings.refused(name, error)])
+    except product.NoAnswerError as error:
+        return Report(seed, generated.kind, str(generated), [], [rulings.unanswered(name, error)])
     ruling = _ruling(name, _answers(before), _answers(after))
     return Report(seed, generated.kind, str(generated), product.codes(after), [ruling])

@@ -70,8 +70,8 @@ def outcome(ratio, tolerance, one_sided, findings, plausible=()):
     return WRONG
 
 
-def refused(quantity, error):
-    return Ruling(quantity, WRONG, np.nan, np.nan, np.nan, note=f"refused: {error}")
+def unanswered(quantity, error):
+    return Ruling(quantity, WRONG, np.nan, np.nan, np.nan, note=f"no answer: {error}")
 
 
 def tally(reports):

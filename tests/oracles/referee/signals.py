@@ -35,6 +35,11 @@ def is_record(event):
     return "modal_coordinates" in event or (has(event, "history") and "duration" in event)
 
 
+def is_counted(event):
+    """Whether fepost has its history too."""
+    return is_record(event) or is_transient(event)
+
+
 def tones_of(event):
     return [tone for load in event.get("load", []) for tone in load.get("sine", [])]
 
@@ -118,7 +123,7 @@ def steady_seconds(event, rate):
             return sweep_seconds(load)
     if is_noise(event):
         return NOISE_LENGTH / rate
-    frequencies = np.unique([frequency for frequency, _ in tones_of(event)])
+    frequencies = np.unique([float(frequency) for frequency, _ in tones_of(event)])
     slowest_beat = np.diff(frequencies).min(initial=np.inf)
     return min(max(150 / frequencies[0], 10 / slowest_beat), NOISE_LENGTH / rate)
 

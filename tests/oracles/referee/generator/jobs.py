@@ -102,14 +102,14 @@ def _add_static_vectors(rng, traits, job):
 
 def _add_method(rng, traits, job):
     """Mostly the default."""
-    if any(map(signals.is_noise, job["event"])):
-        if happens(rng, 0.25):
-            job["analysis"] |= {"method": "rainflow-fit", "correction": "counted"}
-            traits.append("rainflow-fit")
-    elif any(map(signals.is_record, job["event"])) or any(map(signals.is_transient, job["event"])):
-        if happens(rng, 0.2):
-            job["analysis"]["method"] = "rainflow"
-            traits.append("rainflow")
+    has_noise = any(map(signals.is_noise, job["event"]))
+    has_count = any(map(signals.is_counted, job["event"]))
+    if has_noise and happens(rng, 0.25):
+        job["analysis"] |= {"method": "rainflow-fit", "correction": "counted"}
+        traits.append("rainflow-fit")
+    if has_count and not has_noise and happens(rng, 0.2):
+        job["analysis"]["method"] = "rainflow"
+        traits.append("rainflow")
 
 
 def _sources(rng, traits, job, kinds):
