@@ -96,12 +96,12 @@ class Hearing:
         verdict = outcome(found / expected, STRESS, one_sided, findings=[])
         return Ruling("peak", verdict, found, expected, found / expected, one_sided)
 
-    def on_stress(self, quantity, found, expected, ratio, error):
+    def on_stress(self, quantity, found, expected, ratio, error, note=""):
         """A ruling on the stress axis, where an error in damage counts by its k-th root."""
         slope = self.case.material["slope"]
         tolerance = max(STRESS, 1 - (1 - self.tolerance) ** (1 / slope))
         plausible = [ratio * (1 + sign * 2 * error / slope) for sign in (-1, 1)]
-        return self.rule(quantity, found, expected, ratio, tolerance, plausible)
+        return self.rule(quantity, found, expected, ratio, tolerance, plausible, note)
 
     def safety_factor(self):
         """The factor on all dynamic loads at which damage is critical, unless the part may break first."""
@@ -138,12 +138,13 @@ class Hearing:
         if not reliability:
             return None
         duty_cycles = self.value("life_at_reliability") / self.duty_seconds()
+        note = f"on the stress axis, for a life of {duty_cycles:.3g} duty cycles"
         if not duty_cycles > 0:
-            return self.on_stress("life", duty_cycles, 1.0, np.nan, 0)
+            return self.on_stress("life", 1.0, np.nan, np.nan, 0, note)
         scale = population.scale_for(1 - reliability, min(duty_cycles, 1e12))
         if duty_cycles == np.inf:
             scale = min(scale, 1.0)  # No life is longer, however far below a limit the stress is.
-        return self.on_stress("life", 1.0, scale, scale, population.error)
+        return self.on_stress("life", 1.0, scale, scale, population.error, note)
 
     def duty_seconds(self):
         """How long a transient lasts is fepost's own choice, so it is asked."""

@@ -66,8 +66,10 @@ def integrate(force, rate, frequency, damping):
 
 
 def passes_of(event, seconds):
-    if "repeats" in event:
+    if signals.is_transient(event):
         return event["repeats"]
+    if "repeats" in event:
+        return event["repeats"] / 2  # A sweep is simulated up and down.
     return event["duration"] / seconds
 
 

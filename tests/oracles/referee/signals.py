@@ -97,9 +97,9 @@ def sweep_seconds(load):
 
 
 def sweep(load, times):
-    """One pass upwards from time 0, and a dwell at the lowest frequency before it."""
+    """A pass up from time 0 and a pass down, after the end of an earlier pass down."""
     low, high = load["sweep"][0][0], load["sweep"][-1][0]
-    progress = np.maximum(times, 0) / sweep_seconds(load)
+    progress = 1 - np.abs(times / sweep_seconds(load) % 2 - 1)
     if load["sweep_rate"].endswith("oct/min"):
         frequencies = low * (high / low) ** progress
     else:
@@ -120,7 +120,7 @@ def steady_seconds(event, rate):
     """How much of the event is simulated at a time."""
     for load in event["load"]:
         if "sweep" in load:
-            return sweep_seconds(load)
+            return 2 * sweep_seconds(load)
     if is_noise(event):
         return NOISE_LENGTH / rate
     frequencies = np.unique([float(frequency) for frequency, _ in tones_of(event)])
