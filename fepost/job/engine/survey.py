@@ -23,7 +23,7 @@ from fepost.runtime.progress import task
 # Up to either of these, counting every point is as quick as choosing anchors.
 _FEW_SITES = 1500
 _FEW_VALUES = 3e7
-_CLIMBED_VALUES = 2e8  # Up to so many sites × samples, each point climbs to its worst directions by itself.
+_CLIMBED_VALUES = 4e7  # Up to so many sites × samples, each point climbs to its worst directions by itself.
 _WORST_SITES, _DRAWN_SITES = 1000, 3000  # At these, directions other than the main one are surveyed.
 _GUIDE_ROUNDS = 2
 

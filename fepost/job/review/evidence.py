@@ -77,7 +77,7 @@ def gather_evidence(
                 histories.append(recorded(stress))
             if sites[0] in chunk.sites:
                 first = int(np.searchsorted(chunk.sites, sites[0]))
-                stationary[event.name] = event.record and _is_stationary(recorded(stress), first)
+                stationary[event.name] = _is_stationary(recorded(stress), first) if event.record else None
         scanned = np.flatnonzero(np.isin(chunk.sites, leading))
         if histories and len(scanned):
             for at, scan in zip(scanned, scan_planes(histories, scanned)):

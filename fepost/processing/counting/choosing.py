@@ -184,10 +184,10 @@ class _Chooser:
         anchors = self.count.anchors
         extremes = anchors.extremes.swapaxes(1, 2)
         along = (extremes @ anchors.directions[:, :, None])[:, :, 0]
-        components = np.vstack(
-            [extremes[np.arange(len(along)), pick(along, axis=1)] for pick in (np.argmax, np.argmin)]
-        )
-        chosen, distance = [], np.ones(len(components))
+        outermost = np.column_stack([along.argmax(axis=1), along.argmin(axis=1)])
+        components = np.take_along_axis(extremes, outermost[:, :, None], axis=1).reshape(-1, extremes.shape[2])
+        chosen: list[Array] = []
+        distance = np.ones(len(components))
         lengths = np.maximum(np.linalg.norm(components, axis=1), 1e-30)
         while len(chosen) < _MOST_INSTANTS and distance.max() > _TWINS:
             chosen.append(components[(distance * lengths * (distance > _TWINS)).argmax()])

@@ -45,7 +45,7 @@ class Signals:
     def smooth_curve(self) -> LocalCurve:
         """With a steep slope in place of a limit or a cut-off, so that damage shows how near a point is to it."""
         line = self.curve.line
-        steep = min(2 * self.material.steepest_slope + 2, 80.0)
+        steep = min(self.material.steepest_slope + 3, 80.0)
         further = tuple((cycles, min(slope, steep)) for cycles, slope in line.further_knees)
         after = line.slope_after_knee and min(line.slope_after_knee, steep)
         return replace(self.curve, line=replace(line, slope_after_knee=after, further_knees=further))

@@ -20,6 +20,7 @@ _BLOCKS, _STRONGEST = 16, 10  # A longer record is known by so many blocks, of w
 _INSTANTS = 16
 _LEAST_VARIANCE = 1e-6  # Of a component, below which it may be rounding.
 _SAMPLES_PER_CYCLE, _MOST_UPSAMPLING = 5, 4
+_CELL, _BEND = 128, 0.25  # Samples are dropped until the second difference is this share of the peak.
 _TILE = 8
 
 
@@ -53,7 +54,7 @@ class Stretches:
         chosen = [(slice(0, samples), 1.0)] if samples <= most else _sample(blocks, strengths)
         instants = instants[np.argsort(-strengths, kind="stable")[:_INSTANTS]]
         return cls(
-            values=[_upsampled_window(history, span, factor) for span, _ in chosen],
+            values=[_thinned(_upsampled_window(history, span, factor), peaks) for span, _ in chosen],
             repeats=[repeats for _, repeats in chosen],
             closed=closed,
             covariance=history.modal_covariance,
@@ -120,7 +121,18 @@ def _upsampled_window(history: History, span: slice, factor: int) -> Array:
     start, stop = span.start - margin, span.stop + margin
     block = history.centred(max(start, 0), min(stop, samples))
     block = np.pad(block, ((0, 0), (max(-start, 0), max(stop - samples, 0))), "reflect", reflect_type="odd")
-    return np.ascontiguousarray(upsampled(block, factor).T)
+    return upsampled(block, factor)
+
+
+def _thinned(block: Array, peaks: Array) -> Array:
+    """(samples, coordinates), with fewer samples where nothing bends sharply, as when the fast modes have died out."""
+    bends = ratio(np.abs(np.diff(block, 2, prepend=block[:, :1], append=block[:, -1:])), peaks[:, None]).max(axis=0)
+    by_cell = np.maximum.reduceat(bends, np.arange(0, len(bends), _CELL))
+    strides = 2 ** np.clip(np.log2(ratio(_BEND, by_cell, np.inf)) / 2, 0, np.log2(_CELL)).astype(int)
+    places = np.arange(len(bends))
+    kept = places % strides[places // _CELL] == 0
+    kept[-1] = True
+    return np.ascontiguousarray(block[:, kept].T)
 
 
 @kernel
