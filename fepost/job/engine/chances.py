@@ -10,7 +10,7 @@ from fepost.job.setup.plan import Plan
 from fepost.model.common.arrays import Array, ratio
 from fepost.model.common.cached import cached_property
 from fepost.model.material.properties import Material
-from fepost.processing.scatter.mixture import Moves, curved_mixture, within_nodes
+from fepost.processing.scatter.mixture import Moves, curved_mixture, secant, within_nodes, worse_side
 from fepost.processing.scatter.sources import TAIL, Mixture, Sources
 
 _SMALL_STEP = 0.1  # In the logarithm of stress, over which the curve's slope is taken if no stress is uncertain.
@@ -74,10 +74,11 @@ class Duty:
         if uncertainty is None or self.is_power_law:
             mixture = self._straight_mixture()
         else:
-            moves = [Moves.of(result.shifts, uncertainty, len(cov)) for result in self.results]
+            slope = self.material.curve.slope
+            moves = [Moves.of(result.shifts, uncertainty, len(cov), slope) for result in self.results]
             mixture = curved_mixture([result.by_factor for result in self.results], moves, uncertainty.nodes[1])
             # Few cycles pass a limit at the nominal stress. Many more do in the parts that fail, and scatter less.
-            cov = cov * np.exp(np.minimum(self.material.curve.slope - self._slope, 0) * self._step / 2)
+            cov = cov * np.exp(np.minimum(slope - self._slope, 0) * self._step / 2)
         critical, distribution = self.material.critical_damage, self.plan.damage_distribution
         return Sources(mixture, cov, critical, distribution, sum(self._factors.values()))
 
@@ -126,7 +127,7 @@ class Duty:
                 logs = np.minimum(result.shifts.rate + slope * result.shifts.stress, 200)
                 changes += np.where(self.damage > 0, share, 1 / len(self.results)) * np.expm1(logs)
         logs = np.log(np.clip(1 + changes, 1e-30, 1e30)).reshape(-1, len(uncertainty.nodes[0]), len(self.damage))
-        return logs[0], ((logs[-1] - logs[0]) / TAIL) ** 2
+        return logs[0], secant(logs, worse_side(logs)) ** 2
 
     def _straight_mixture(self) -> Mixture:
         uncertainty, (shifts, by_damping) = self.plan.uncertainty, self._by_node()

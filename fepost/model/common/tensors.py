@@ -9,6 +9,7 @@ COMPONENTS = ("xx", "yy", "zz", "xy", "yz", "xz")
 PLANE_COMPONENTS = ("xx", "yy", "xy")
 ROWS = np.array([0, 1, 2, 0, 1, 0])
 COLUMNS = np.array([0, 1, 2, 1, 2, 2])
+MANDEL = np.sqrt([1.0, 1, 1, 2, 2, 2])  # Times these, a tensor's length is the same in every frame.
 _MATRIX = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2]])
 
 

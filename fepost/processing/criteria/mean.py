@@ -5,8 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from fepost.model.common.arrays import Array, ratio
-from fepost.model.common.tensors import COMPONENTS, as_matrices, von_mises
+from fepost.model.common.tensors import COMPONENTS, MANDEL, as_matrices, von_mises
 from fepost.processing.criteria.forms import SHEAR_COMPONENTS, Form
+from fepost.processing.statistics.central import leading_axes
 
 _CLEARLY_COMPRESSIVE = -0.1  # The trace over the von Mises stress.
 _SHEAR_LIKE = 0.3  # The size of the same ratio, below which no normal stress gives a vibration its sign.
@@ -27,21 +28,38 @@ def equivalent_mean(name: str, form: Form, static: Array) -> Array:
     return np.where(_trace(static) < _CLEARLY_COMPRESSIVE * size, -size, size)
 
 
-def without_false_credit(mean: Array, static: Array, covariance: Callable[[], Array]) -> Array:
-    """A compressive von Mises `mean`, raised to the static normal stress on the planes that the vibration opens.
+def without_false_credit(name: str, mean: Array, static: Array, covariance: Callable[[], Array]) -> Array:
+    """A compressive von Mises `mean`, raised to what the vibration sees of the `static` tensors.
 
-    With Q = E[σσ] over its largest eigenvalue, that is the largest eigenvalue of Σ − 2 |mean| (I − Q): planes on
-    which nothing vibrates drop out. `covariance` gives the vibration's (points, 6, 6) matrices.
+    Compression across a vibration does not cancel a tension along it. `covariance` gives the vibration's
+    (points, 6, 6) matrices.
     """
     at = np.flatnonzero(mean < 0)
     if not len(at):
         return mean
-    squares = covariance()[at][:, _ENTRIES[:, None], _ENTRIES[None]].sum(axis=3)
-    opened = ratio(squares, np.linalg.eigvalsh(squares)[:, -1, None, None])
-    seen = as_matrices(static[at]) + 2 * mean[at, None, None] * (np.eye(3) - opened)
+    matrices, size = covariance()[at], -mean[at]
+    seen = np.maximum(_on_opened_planes(static[at], size, matrices), _along_vibration(name, static[at], matrices))
     raised = mean.copy()
-    raised[at] = np.clip(np.linalg.eigvalsh(seen)[:, -1], mean[at], -mean[at])
+    raised[at] = np.clip(seen, -size, size)
     return raised
+
+
+def _on_opened_planes(static: Array, size: Array, covariance: Array) -> Array:
+    """The largest static normal stress on the planes that vibrate.
+
+    With Q = E[σσ] over its largest eigenvalue, that is the largest eigenvalue of Σ − 2 size (I − Q).
+    """
+    squares = covariance[:, _ENTRIES[:, None], _ENTRIES[None]].sum(axis=3)
+    opened = ratio(squares, np.linalg.eigvalsh(squares)[:, -1, None, None])
+    return np.linalg.eigvalsh(as_matrices(static) - 2 * size[:, None, None] * (np.eye(3) - opened))[:, -1]
+
+
+def _along_vibration(name: str, static: Array, covariance: Array) -> Array:
+    """The von Mises stress of the part of `static` that has the vibration's main shape, negative in compression."""
+    axis = leading_axes(covariance * np.outer(MANDEL, MANDEL))
+    shape = axis / MANDEL
+    along = (axis * static * MANDEL).sum(axis=1) * von_mises(shape)
+    return np.where(is_shear_like(name, shape), np.abs(along), along * np.sign(_trace(shape)))
 
 
 def is_shear_like(name: str, tensors: Array) -> Array:

@@ -11,12 +11,11 @@ from enum import IntEnum
 import numpy as np
 
 from fepost.model.common.arrays import Array, ratio
-from fepost.model.common.tensors import COLUMNS, ROWS, as_matrices
+from fepost.model.common.tensors import COLUMNS, MANDEL, ROWS, as_matrices
 from fepost.processing.criteria.forms import Form
 from fepost.runtime.kernels import helper, kernel
 from fepost.runtime.threads import spans
 
-_MANDEL = np.sqrt([1.0, 1, 1, 2, 2, 2])  # Makes a tensor's length the same in every frame.
 _DEVIATOR = np.eye(6) - np.outer(ROWS == COLUMNS, ROWS == COLUMNS) / 3
 _CACHED_VALUES = 1 << 17
 
@@ -37,9 +36,9 @@ class Space:
     @classmethod
     def of(cls, name: str, form: Form) -> "Space":
         if name == "max-normal":
-            return cls(np.diag(_MANDEL)[None], Measure.PRINCIPAL)
+            return cls(np.diag(MANDEL)[None], Measure.PRINCIPAL)
         if name == "max-shear":
-            return cls((np.diag(_MANDEL) @ _DEVIATOR)[None], Measure.TRESCA)
+            return cls((np.diag(MANDEL) @ _DEVIATOR)[None], Measure.TRESCA)
         return cls(form.factor)
 
     def vectors(self, tensors: Array) -> Array:
@@ -53,21 +52,21 @@ class Space:
 
     def plane_directions(self, form: Form) -> Array:
         """Those of a form of one row, if the measure is that of planes."""
-        return form.factor[:, 0] / _MANDEL
+        return form.factor[:, 0] / MANDEL
 
     def direction(self, vectors: Array) -> Array:
         """That along which each of the (points, rank) vectors is largest in size."""
         if self.measure == Measure.LENGTH:
             return ratio(vectors, np.linalg.norm(vectors, axis=1, keepdims=True))
-        stresses, axes = np.linalg.eigh(as_matrices(vectors / _MANDEL))
-        lowest, highest = (axes[:, ROWS, at] * axes[:, COLUMNS, at] * _MANDEL for at in (0, 2))
+        stresses, axes = np.linalg.eigh(as_matrices(vectors / MANDEL))
+        lowest, highest = (axes[:, ROWS, at] * axes[:, COLUMNS, at] * MANDEL for at in (0, 2))
         if self.measure == Measure.TRESCA:
             return highest - lowest
         return np.where(stresses[:, 2:] >= -stresses[:, :1], highest, lowest)
 
     def normals(self, directions: Array) -> Array:
         """Those of the planes that these directions stand for, if the measure is that of planes."""
-        axes = np.linalg.eigh(as_matrices(directions / _MANDEL))[1]
+        axes = np.linalg.eigh(as_matrices(directions / MANDEL))[1]
         if self.measure == Measure.TRESCA:
             return (axes[:, :, 0] + axes[:, :, 2]) / 2**0.5
         return axes[:, :, 2]

@@ -148,7 +148,7 @@ class LocalStress:
         mean, rule = equivalent_mean(self.criterion, self.form, tensors), self.material.mean_stress
         if rule == "none" or is_resolved(self.criterion):
             return mean
-        raised = without_false_credit(mean, tensors, self._vibration_covariance)
+        raised = without_false_credit(self.criterion, mean, tensors, self._vibration_covariance)
         return raised if rule == "fkm" else np.where(raised > 0, raised, mean)
 
     def _vibration_covariance(self) -> Array:

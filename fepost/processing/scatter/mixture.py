@@ -35,14 +35,27 @@ class Moves:
     rate_slope: Array
 
     @classmethod
-    def of(cls, shifts: Shifts | None, uncertainty: Uncertainty, points: int) -> "Moves":
+    def of(cls, shifts: Shifts | None, uncertainty: Uncertainty, points: int, slope: float) -> "Moves":
         nodes = len(uncertainty.nodes[0])
         stress, rate = np.zeros((2, 1, nodes, points))
         if shifts is not None:
             stress, rate = (values.reshape(-1, nodes, points) for values in (shifts.stress, shifts.rate))
-        by_damping, rate_by_damping = (stress[-1] - stress[0]) / TAIL, (rate[-1] - rate[0]) / TAIL
-        slope = np.sqrt(uncertainty.on_stress**2 + by_damping**2 + within_nodes(stress[0]))
-        return cls(stress[0], rate[0], slope, ratio(rate_by_damping * by_damping, slope))
+        worse = worse_side(stress + rate / slope)
+        by_damping, rate_by_damping = (secant(values, worse) for values in (stress, rate))
+        deviation = np.sqrt(uncertainty.on_stress**2 + by_damping**2 + within_nodes(stress[0]))
+        return cls(stress[0], rate[0], deviation, ratio(rate_by_damping * by_damping, deviation))
+
+
+def worse_side(levels: Array) -> Array:
+    """Of (dampings, nodes, points) damages, the index of the changed damping that does more."""
+    if len(levels) == 1:
+        return np.zeros(levels.shape, int)
+    return 1 + levels[1:].argmax(axis=0)[None]
+
+
+def secant(values: Array, side: Array) -> Array:
+    """(nodes, points): the change of (dampings, nodes, points) values with a standard deviation towards this side."""
+    return (np.take_along_axis(values, side, axis=0)[0] - values[0]) / TAIL
 
 
 def within_nodes(values: Array) -> Array:

@@ -60,10 +60,16 @@ class Uncertainty:
 
     @property
     def variations(self) -> list[Variation]:
-        """The model as it is, then each node, then each node with less damping. Empty if neither is uncertain."""
+        """The model as it is, then each node, then each node with other damping. Empty if neither is uncertain.
+
+        More damping does more damage only where modes cancel. Among many frequencies, those are not the ones that fail.
+        """
         if not (self.frequency or self.damping):
             return []
-        dampings = [1.0, np.exp(-TAIL * self.damping)] if self.damping else [1.0]
+        sides = [0]
+        if self.damping:
+            sides += [-1] if self.frequency else [-1, 1]
+        dampings = np.exp(TAIL * self.damping * np.array(sides))
         return [Variation(), *(Variation(np.exp(node), damping) for damping in dampings for node in self.nodes[0])]
 
 

@@ -36,7 +36,13 @@ class VonMises:
         return (np.sign(share),)
 
     def static_mean(self, weights, shape, static):
-        return weights @ static
+        """Compression across the vibration neither earns a credit nor adds a tension.
+
+        So of a compressive stress, no more counts than the part that has the vibration's own shape.
+        """
+        if static @ TRACE >= 0:
+            return weights @ static
+        return min(weights @ static, weights @ shape * (static @ WHOLE @ shape) / (shape @ WHOLE @ shape))
 
     def mean_is_exact(self, shape):
         """Whether the mean along this direction has only one reading."""
@@ -47,7 +53,8 @@ class ShearCriterion(VonMises):
     """The manual takes the static stress of these by von Mises. The lower of that and the resolved one is a floor."""
 
     def static_mean(self, weights, shape, static):
-        return min(weights @ static, VonMises().facing(shape) @ static)
+        by_mises = VonMises().static_mean(VonMises().facing(shape), shape, static)
+        return min(weights @ static, by_mises)
 
     def mean_is_exact(self, shape):
         return False
@@ -102,6 +109,9 @@ class MaxNormal(VonMises):
 
     def senses(self, shape):
         return (1,)
+
+    def static_mean(self, weights, shape, static):
+        return weights @ static
 
     def mean_is_exact(self, shape):
         return True
