@@ -1,43 +1,113 @@
 """Rainflow cycles of tones on Gaussian noise, without a count.
 
-The envelope of the sum has Rice's distribution about the tones' own envelope. What is left to find is how often
+Their damage on one slope comes from Rice's distribution about the tones' own envelope. What is left to find is how often
 rainflow closes a cycle of that size. `rainflow-fit` says so for a Gaussian stand-in, in which each tone is a line of
 noise. The line is made so weak that its envelope equals the tone's amplitude *in the cycles that do the damage*.
+
+A knee also asks which cycles do that damage. `tone_levels` spreads it over the amplitudes.
 """
 
 import numpy as np
 
 from fepost.model.common.arrays import Array, ratio
-from fepost.processing.damage import fitted
+from fepost.processing.damage import fitted, ranked
 from fepost.processing.damage.amplitudes import Cycles, rice_moment
 from fepost.processing.damage.margins import expected_extreme
+from fepost.processing.damage.tone_levels import Mixtures, exceeded
 from fepost.processing.statistics.spectra import Spectra
 
 ORDERS = (0.0, *fitted.ORDERS)
 _NODES, _PHASES = 16, 8  # Of the tones' envelope, and of each further tone against it.
 _POOLS = 24
+_CHOSEN = 16  # The states of a sweep that stand for all at one point.
+_FAINT = 0.02  # Tones with less than this share of the noise's variance leave its distribution as it is.
 
 
 def tone_cycles(amplitudes: Array, frequencies: Array, noise: Array, shares: Array, slope: float) -> Cycles:
     """For `amplitudes` (states, tones, points), `frequencies` (states, tones) and `noise` (states, ORDERS, points)."""
+    rate, scale, offset = _rice_terms(amplitudes, frequencies, noise, slope)
+    sizes = amplitudes.sum(axis=1) + 3.5 * np.sqrt(noise[:, 0])
+    unit = np.maximum(sizes.max(axis=0), 1e-100)
+    damages = (rate * rice_moment(offset / unit, scale / unit, slope)).sum(axis=1)
+    states, times = _chosen_states(sizes, damages, shares)
+    points = np.arange(len(unit))[:, None]
+
+    def chosen(values: Array) -> Array:
+        """(states, rows, points) as (rows, points × chosen states)."""
+        return values[states, :, points].reshape(states.size, -1).T
+
+    mixtures = Mixtures(chosen(amplitudes), frequencies[states.ravel()].T, chosen(noise))
+    rates, levels = exceeded(mixtures)
+    levels = _towards_noise(mixtures, rates, levels, chosen(rate).sum(axis=0), chosen(scale)[0])
+    whole, levels = ranked.merged(
+        rates.T.reshape(*states.shape, -1) * times[:, :, None], levels.T.reshape(*states.shape, -1)
+    )
+    rates = _with_damage(ranked.SHARES[:, None] * whole, (levels / unit) ** slope, shares @ damages)
+    return Cycles(rates, levels, power=0.0)
+
+
+def rice_cycles(amplitudes: Array, frequencies: Array, noise: Array, shares: Array, slope: float) -> Cycles:
+    """As `tone_cycles`, and faster. It has the same damage on this slope, but follows a knee only without tones."""
+    rate, scale, offset = _rice_terms(amplitudes, frequencies, noise, slope)
+    rate, shape = rate * shares[:, None, None], (-1, amplitudes.shape[2])
+    return _pooled(rate.reshape(shape), scale.reshape(shape), offset.reshape(shape), slope)
+
+
+def _chosen_states(sizes: Array, damages: Array, shares: Array) -> tuple[Array, Array]:
+    """A few states for each point, and the shares of the time in which they do the damage of all: (points, chosen).
+
+    `sizes` and `damages`, which are rates, are (states, points). The states are sorted by size and cut into groups by
+    their damage, the largest finest. The state in the middle of a group stands for it.
+    """
+    if len(shares) <= _CHOSEN:
+        return np.tile(np.arange(len(shares)), (sizes.shape[1], 1)), np.tile(shares, (sizes.shape[1], 1))
+    order = np.argsort(-sizes, axis=0)
+    above = np.cumsum(np.take_along_axis(damages * shares[:, None], order, axis=0), axis=0)
+    edges = np.sin(np.linspace(0, 0.4 * np.pi, _CHOSEN + 1))[:, None] ** 2 / np.sin(0.4 * np.pi) ** 2 * above[-1]
+    middles = np.array([(above < middle).sum(axis=0) for middle in (edges[:-1] + edges[1:]) / 2])
+    states = np.take_along_axis(order, middles, axis=0)
+    return states.T, ratio(np.diff(edges, axis=0), np.take_along_axis(damages, states, axis=0)).T
+
+
+def _towards_noise(mixtures: Mixtures, rates: Array, levels: Array, rate: Array, scale: Array) -> Array:
+    """The `levels` at these `rates` pass into those of Rayleigh's `rate` and `scale` as the tones fade."""
+    of_tones, faint = (mixtures.amplitudes**2).sum(axis=0) / 2, _FAINT * mixtures.noise[0]
+    weight = ratio(faint, np.hypot(faint, of_tones)) ** 2
+    rayleigh = scale * np.sqrt(np.log(np.maximum(rate / rates, 1)))
+    return levels + weight * (rayleigh - levels)
+
+
+def _with_damage(rates: Array, powers: Array, damage: Array) -> Array:
+    """The `rates` (classes, points) of rising amplitudes, changed so that Σ rates × powers is the `damage`.
+
+    Each changes by its rank in the damage: the smallest cycles most, and the largest, which decide at a knee, least.
+    """
+    below = np.cumsum(rates * powers, axis=0)
+    change = np.clip(ratio(damage, below[-1], 1.0), 0.7, 1.4) - 1
+    rates = rates * (1 + 2 * change * (1 - ratio(below, below[-1])))
+    return rates * ratio(damage, (rates * powers).sum(axis=0))
+
+
+def _rice_terms(amplitudes: Array, frequencies: Array, noise: Array, slope: float) -> tuple[Array, Array, Array]:
+    """The rates, scales and offsets of each state while it lasts, as (states, nodes, points)."""
     states, _, points = amplitudes.shape
     lines = _stand_in(amplitudes, noise[:, 0], slope)
     moments = noise + np.einsum("stp,sto->sop", lines, frequencies[:, :, None] ** np.array(ORDERS))
     spectra = Spectra(ORDERS, moments.swapaxes(1, 2).reshape(-1, len(ORDERS)), np.zeros(1), np.zeros((0, 0)))
     parts, sizes = fitted.network().terms(fitted.spreads(spectra))
-    rates = (spectra.crossing_rate * parts / sizes).reshape(-1, states, 1, points) * shares[:, None, None]
+    rates = (spectra.crossing_rate * parts / sizes).reshape(-1, states, 1, points)
     sizes = sizes.reshape(rates.shape)
     envelopes = _envelope(amplitudes, slope)
     spread = np.sqrt(2 * noise[:, :1])
     if envelopes.shape[1] > 1:
-        spread = np.hypot(spread, 0.02 * envelopes)  # Fills the gaps between the nodes, for a sharp endurance limit.
+        spread = np.hypot(spread, 0.02 * envelopes)  # Fills the gaps between the nodes.
     # All sizes scale one distribution, so one size with their damage stands for them.
     damages = (rates * sizes**slope).sum(axis=0)
     size = ratio((rates * sizes ** (slope + 1)).sum(axis=0), damages, 1.0)
     rate, scale, offset = np.broadcast_arrays(
         damages / size**slope / envelopes.shape[1], size * spread, size * envelopes
     )
-    return _pooled(rate.reshape(-1, points), scale.reshape(-1, points), offset.reshape(-1, points), slope)
+    return rate, scale, offset
 
 
 def _stand_in(amplitudes: Array, noise: Array, slope: float) -> Array:

@@ -6,8 +6,9 @@ import numpy as np
 
 from fepost.model.common.arrays import Array, ratio
 from fepost.model.common.cached import cached_property
+from fepost.processing.counting.tones import is_countable, steady_cycles
 from fepost.processing.damage.amplitudes import Cycles
-from fepost.processing.damage.tones import ORDERS, expected_peak, tone_cycles
+from fepost.processing.damage.tones import ORDERS, expected_peak, rice_cycles, tone_cycles
 from fepost.processing.estimators.local import LocalStress
 from fepost.processing.response.tones import States
 from fepost.processing.statistics.modal_spectrum import ModalSpectrum
@@ -55,7 +56,10 @@ class Resolved:
         states = self.states
         if states.is_one_tone:
             return Cycles(states.shares[:, None] * states.frequencies, self.amplitudes[:, 0], power=0.0)
-        return tone_cycles(self.amplitudes, states.frequencies, self.noise, states.shares, slope)
+        if states.noise is None and len(states.shares) == 1 and is_countable(states.frequencies[0]):
+            return steady_cycles(self.amplitudes[0], states.frequencies[0])
+        cycles = tone_cycles if states.waves.any() else rice_cycles
+        return cycles(self.amplitudes, states.frequencies, self.noise, states.shares, slope)
 
     def peak(self, duration: float) -> Array:
         peaks = self._sizes[1]
