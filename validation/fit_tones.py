@@ -1,6 +1,6 @@
 """python -m validation.fit_tones: count seeded tones on noise, and fit the network of `tone_levels` to them.
 
-It takes about eight minutes on one core. Its seeds lie below CASES; the tests and the validation use others.
+It takes about ten minutes on one core. Its seeds lie below CASES; the tests and the validation use others.
 """
 
 import json
@@ -12,9 +12,9 @@ from fepost.processing.damage import tone_levels
 from fepost.processing.damage.tone_levels import ORDERS, Estimate, Mixtures
 from tests.oracles.tone_cases import random_case
 
-CASES = 5000
+CASES = 14_000
 HIDDEN = (48, 32)
-STEPS, BATCH, SPEED, DECAY = 100_000, 512, 4e-3, 0.02
+STEPS, BATCH, SPEED, DECAY = 200_000, 512, 4e-3, 0.02
 FEWEST_CYCLES = 4
 
 

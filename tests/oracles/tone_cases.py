@@ -6,6 +6,8 @@ import numba
 import numpy as np
 from scipy import fft
 
+from tests.support import analyse
+
 RATE = 10_000.0  # Of the samples. Nothing is faster than a tenth of it.
 LINES = np.geomspace(2, 1000, 600)
 
@@ -44,6 +46,38 @@ class Case:
     def counted(self):
         """The amplitudes of the record's cycles, largest first."""
         return np.sort(count(self.record())[:, 0])[::-1]
+
+
+def analysed(case, materials):
+    """fepost's damage in the case's record, for a stress that follows the load statically."""
+    omega = 2 * np.pi * 1e6
+    model = {"stress": omega**2 * np.eye(6)[None, :1], "frequencies": [1e6], "participation": [[0, 0, 1]]}
+    loads = [{"sine": np.column_stack([case.frequencies, case.amplitudes]).tolist()}]
+    if case.psd is not None:
+        loads.append({"psd": np.column_stack([LINES, case.psd])[case.psd > 0].tolist()})
+    job = {
+        "model": model | {"damping": 0.02, "units": "SI"},
+        "event": [{"load": [{"base": "z", "unit": "m/s2"} | load for load in loads], "duration": case.seconds}],
+    }
+    return np.array([analyse(job | {"material": material})["damage"][0] for material in materials])
+
+
+def ratios_at_knees(case, slope, lower, places=(0.1, 0.5, 0.9)):
+    """fepost over the count, with the slope `lower` below a knee.
+
+    The knee lies at these `places` between the amplitude above which 95 % of the damage is done, and that of the
+    300th largest cycle. An endurance limit is left out where 1 % more or less of it changes the damage by half.
+    """
+    amplitudes = case.counted()
+    powers = np.cumsum(amplitudes**slope)
+    low = amplitudes[np.searchsorted(powers, 0.95 * powers[-1])]
+    knees = low + np.array(places) * (amplitudes[299] - low)
+    if lower == np.inf:
+        below, above = (powers[np.searchsorted(-amplitudes, -factor * knees)] for factor in (0.99, 1.01))
+        knees = knees[below < 1.5 * above]
+    counted = [((amplitudes / knee) ** np.where(amplitudes >= knee, slope, lower)).sum() for knee in knees]
+    curve = {"slope": slope, "cycles": 1, "knee_cycles": 1, "slope_after_knee": lower}
+    return analysed(case, [curve | {"strength": knee} for knee in knees]) / counted
 
 
 def random_case(seed, on_noise, samples):

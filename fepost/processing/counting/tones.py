@@ -17,6 +17,7 @@ from fepost.processing.damage.ranked import RANKS, SHARES
 # For each number of tones: the steps of the lattice, and the fewest cycles of the fastest tone in the record.
 _STEPS = {2: 96, 3: 30, 4: 16, 5: 12}
 _CYCLES = {2: 1 << 13, 3: 1 << 14, 4: 1 << 15, 5: 1 << 15}
+_CROWDING = 1.3  # A node's amplitudes are its steps to this power, since weak tones act least linearly.
 _SLOW_CYCLES, _MOST_CYCLES = 600, 1 << 17  # Wanted of the slowest tone, and allowed of the fastest.
 _WIDEST = 1000  # The fastest over the slowest frequency.
 _SAMPLES = 8  # In the shortest period.
@@ -32,24 +33,33 @@ def is_countable(frequencies: Array) -> bool:
 
 def steady_cycles(amplitudes: Array, frequencies: Array) -> Cycles:
     """For `amplitudes` (tones, points) at `frequencies` (tones)."""
-    rising, size = np.argsort(frequencies), amplitudes.sum(axis=0)
+    rising = np.argsort(frequencies)
     tones = tuple(frequencies[rising].tolist())
-    corners, weights = _corners(ratio(amplitudes[rising], size))
-    _, first, places = np.unique(_STEPS[2] ** np.arange(len(corners)) @ corners.reshape(len(corners), -1), True, True)
-    nodes = corners.reshape(len(corners), -1)[:, first].T
+    corners, weights = _corners(amplitudes[rising] ** (1 / _CROWDING))
+    nodes, places = np.unique(corners.reshape(len(tones), -1).T, axis=0, return_inverse=True)
     table = np.array([_counted(tones, tuple(node)) for node in nodes.tolist()]).T
-    sizes = sum(table[:, at] * (weight * size) for at, weight in zip(places.reshape(weights.shape), weights))
-    return Cycles(tones[-1] * SHARES[:, None], np.asarray(sizes), power=0.0)
+    levels = np.zeros((len(RANKS), amplitudes.shape[1]))
+    for at, weight in zip(places.reshape(weights.shape), weights):
+        levels += weight * table[:, at]
+    # The levels are convex in the shares, so their chords lie too high. Those of the RMS show by how much.
+    chord = (weights * _unevenness(corners**_CROWDING)).sum(axis=0)
+    levels -= np.minimum(ratio(1 - levels, 1 - chord), 1) * (chord - _unevenness(amplitudes))
+    return Cycles(tones[-1] * SHARES[:, None], np.maximum(levels, 0) * amplitudes.sum(axis=0), power=0.0)
 
 
-def _corners(shares: Array) -> tuple[Array, Array]:
-    """The nodes (tones, corners, points) around each point's shares, in steps, and their weights (corners, points).
+def _unevenness(amplitudes: Array) -> Array:
+    """√(Σ A²) / Σ A over the first axis."""
+    return ratio(np.linalg.norm(amplitudes, axis=0), amplitudes.sum(axis=0), 1.0)
+
+
+def _corners(values: Array) -> tuple[Array, Array]:
+    """The nodes (tones, corners, points) around each point's shares of the `values`, in steps, and their weights (corners, points).
 
     This is Freudenthal's triangulation: the running sums, rounded down after a common shift between 0 and 1, average
     to the running sums themselves.
     """
-    steps = _STEPS[len(shares)]
-    sums = steps * np.cumsum(shares[:-1], axis=0)
+    steps = _STEPS[len(values)]
+    sums = steps * ratio(np.cumsum(values[:-1], axis=0), values.sum(axis=0))
     ends = np.pad(np.sort(-sums % 1, axis=0), ((1, 1), (0, 0)), constant_values=(0, 1))
     rounded = np.minimum(sums[:, None] + (ends[:-1] + ends[1:]) / 2, steps).astype(int)
     return np.diff(rounded, axis=0, prepend=0, append=steps), np.diff(ends, axis=0)
@@ -62,7 +72,8 @@ def _counted(tones: Tones, node: tuple[int, ...]) -> Array:
     The largest cycles close in on 1. Among n tones, those within d of it are in proportion to d^((n − 1) / 2).
     """
     waves, cycles = _waves(tones)
-    amplitudes = _amplitudes(np.array(node, np.float32) / sum(node) @ waves)
+    sizes = np.array(node, np.float32) ** _CROWDING
+    amplitudes = _amplitudes(sizes / sizes.sum() @ waves)
     ranks = RANKS * cycles
     counted = np.interp(np.maximum(ranks, _SURE_RANK), np.arange(len(amplitudes)) + 0.5, amplitudes, right=0)
     closing = np.minimum(ranks / _SURE_RANK, 1) ** (2 / max(np.count_nonzero(node) - 1, 1))
