@@ -1,9 +1,10 @@
 """python -m validation.fit_tones: count seeded tones on noise, and fit the network of `tone_levels` to them.
 
-It takes about ten minutes on one core. Its seeds lie below CASES; the tests and the validation use others.
+It takes about twelve minutes on one core. Its seeds lie below CASES; the tests and the validation use others.
 """
 
 import json
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -12,15 +13,39 @@ from fepost.processing.damage import tone_levels
 from fepost.processing.damage.tone_levels import ORDERS, Estimate, Mixtures
 from tests.oracles.tone_cases import random_case
 
-CASES = 14_000
+GENERAL, CLOSE, CASES = 14_000, 18_000, 19_500  # Where the seeds of each kind of case end.
 HIDDEN = (48, 32)
-STEPS, BATCH, SPEED, DECAY = 200_000, 512, 4e-3, 0.02
+STEPS, BATCH, SPEED, DECAY = 160_000, 512, 4e-3, 0.02
 FEWEST_CYCLES = 4
+
+
+def close_tones(seed):
+    """Two or three strong tones at the small ratios of frequency at which the shape of their sum changes quickly."""
+    rng, case = np.random.default_rng([seed, 2]), random_case(seed, on_noise=seed % 3 == 0, samples=1 << 19)
+    tones = rng.choice([2, 2, 3])
+    frequencies = rng.uniform(100, 200) * np.append(1, 4.9 ** rng.random(tones - 1))
+    amplitudes = rng.uniform(3, 30) * 0.1 ** rng.random(tones)
+    return replace(case, frequencies=np.rint(frequencies * case.seconds) / case.seconds, amplitudes=amplitudes)
+
+
+def slow_tones(seed):
+    """One or two tones up to 3,000 times slower than the rest."""
+    rng, case = np.random.default_rng([seed, 2]), random_case(seed, on_noise=seed % 6 > 0, samples=1 << 21)
+    slow = 0.3 * 30 ** rng.random() * np.append(1, 5 ** rng.random(rng.choice([0, 0, 1])))
+    sizes = (0.5 * 60 ** rng.random() if case.psd is not None else 1) * 0.3 ** rng.random(len(slow))
+    kept = slice(rng.choice([0, 0, 1]) if case.psd is not None else 2)
+    frequencies = np.append(np.rint(slow * case.seconds) / case.seconds, case.frequencies[kept])
+    return replace(case, frequencies=frequencies, amplitudes=np.append(sizes, case.amplitudes[kept]))
 
 
 def counted(seed):
     """A case, some ranks, and the amplitudes of its cycles of those ranks."""
-    case = random_case(seed, on_noise=seed % 5 > 0, samples=1 << (20 if seed % 7 else 22))
+    if seed < GENERAL:
+        case = random_case(seed, on_noise=seed % 5 > 0, samples=1 << (20 if seed % 7 else 22))
+    elif seed < CLOSE:
+        case = close_tones(seed)
+    else:
+        case = slow_tones(seed)
     amplitudes = case.counted()
     ranks = np.unique(np.geomspace(1, len(amplitudes), 600).astype(int))
     return case, ranks, amplitudes[ranks - 1]

@@ -73,7 +73,7 @@ def ratios_at_knees(case, slope, lower, places=(0.1, 0.5, 0.9)):
     low = amplitudes[np.searchsorted(powers, 0.95 * powers[-1])]
     knees = low + np.array(places) * (amplitudes[299] - low)
     if lower == np.inf:
-        below, above = (powers[np.searchsorted(-amplitudes, -factor * knees)] for factor in (0.99, 1.01))
+        below, above = (powers[np.searchsorted(-amplitudes, -factor * knees) - 1] for factor in (0.99, 1.01))
         knees = knees[below < 1.5 * above]
     counted = [((amplitudes / knee) ** np.where(amplitudes >= knee, slope, lower)).sum() for knee in knees]
     curve = {"slope": slope, "cycles": 1, "knee_cycles": 1, "slope_after_knee": lower}
@@ -113,7 +113,7 @@ def _noise(rng):
             damping, relative = _log_uniform(rng, 0.012, 0.1), LINES / natural
             strength = _log_uniform(rng, 0.1, 1) * damping / natural
             psd += strength / ((1 - relative**2) ** 2 + (2 * damping * relative) ** 2)
-        psd *= LINES > _log_uniform(rng, 4, 20)
+        psd *= _log_uniform(rng, 4, 20) < LINES
     return psd / np.trapezoid(psd, LINES), centre
 
 

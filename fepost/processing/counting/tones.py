@@ -53,7 +53,7 @@ def _unevenness(amplitudes: Array) -> Array:
 
 
 def _corners(values: Array) -> tuple[Array, Array]:
-    """The nodes (tones, corners, points) around each point's shares of the `values`, in steps, and their weights (corners, points).
+    """The nodes (tones, corners, points) around each point's shares of the `values`, and their weights.
 
     This is Freudenthal's triangulation: the running sums, rounded down after a common shift between 0 and 1, average
     to the running sums themselves.
@@ -76,7 +76,7 @@ def _counted(tones: Tones, node: tuple[int, ...]) -> Array:
     amplitudes = _amplitudes(sizes / sizes.sum() @ waves)
     ranks = RANKS * cycles
     counted = np.interp(np.maximum(ranks, _SURE_RANK), np.arange(len(amplitudes)) + 0.5, amplitudes, right=0)
-    closing = np.minimum(ranks / _SURE_RANK, 1) ** (2 / max(np.count_nonzero(node) - 1, 1))
+    closing = np.minimum(ranks / _SURE_RANK, 1) ** (2 / max(len(node) - node.count(0) - 1, 1))
     return 1 - np.maximum(1 - counted, 0) * closing
 
 

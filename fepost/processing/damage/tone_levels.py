@@ -9,8 +9,10 @@ Arrays are (parts, rates, signals), in single precision for speed. A signal is o
 """
 
 import json
+import math
 from dataclasses import dataclass
 from functools import cache
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -27,11 +29,17 @@ FILE = Path(__file__).with_suffix(".json")
 # The rates, as ln(highest rate / N), and as shares of each tone's frequency, at which the amplitude can jump.
 _DEPTHS = np.array([0.03, 0.2, 0.45, 0.75, 1.1, 1.5, 2, 2.6, 3.3, 4.1, 5, 6, 7.2, 8.6, 10.3, 13, 17, 24])
 _ABOUT_A_TONE = np.array([1.01, 0.99, 0.88, 0.6])
+_SIMPLE_RATIOS = ((1.5, 0.05), (2, 0.05), (2, 0.2), (3, 0.1), (4, 0.1))  # Each with its reach in ln f.
 _LEAST_VARIANCE = 0.002**2  # Over the squared size of the signal. It keeps the saddle point of pure tones finite.
 _NEWTON_STEPS = 6
 _TABLE_ROWS = 512
 _CACHED_VALUES = 1 << 13
 _TINY = 1e-12
+
+
+def signal_size(tones: Array, variance: Array) -> Array:
+    """About the largest amplitude that matters, of tones whose amplitudes add up to `tones` on noise."""
+    return tones + 3.5 * np.sqrt(variance)
 
 
 @dataclass(frozen=True)
@@ -47,8 +55,7 @@ class Mixtures:
 
     @property
     def size(self) -> Array:
-        """About the largest amplitude that matters."""
-        return self.amplitudes.sum(axis=0) + 3.5 * np.sqrt(self.noise[0])
+        return signal_size(self.amplitudes.sum(axis=0), self.noise[0])
 
     @property
     def rates(self) -> Array:
@@ -196,6 +203,7 @@ class Estimate:
             *(mixtures.noise_spreads.astype(np.float32)[:, None] * np.sqrt(of_noise)),
             *_of_saddle(saddle),
             *_of_spectrum(shares, places, saddle.curvatures),
+            *_at_simple_ratios(shares[:-2], mixtures.frequencies),
             *_near(shares[:-2] * (places[:-2] > 0), places[:-2], (0, 0.4, 1, 2, 3.5, 6)),
             *_near(shares[-2:], places[-2:], (-1, 0, 1, 2, 3.5, 6)),
             *_near(parts.slower / (level + parts.slower), -places[:-2], (0, 0.4, 1.2, 3)),
@@ -233,11 +241,18 @@ def _of_spectrum(shares: Array, places: Array, curvatures: Array) -> list[Array]
     ]
 
 
+def _at_simple_ratios(shares: Array, frequencies: Array) -> list[Array]:
+    """The weight of the pairs of tones near each simple ratio, at which their crests and troughs keep in step."""
+    first, second = np.triu_indices(len(shares), 1)
+    weights = 4 * shares[first] * shares[second]
+    gaps = np.abs(np.log(frequencies[first] / frequencies[second])).astype(np.float32)[:, None]
+    nearness = (np.maximum(1 - np.abs(gaps - math.log(simple)) / width, 0) for simple, width in _SIMPLE_RATIOS)
+    return [(weights * near).sum(axis=0) for near in nearness]
+
+
 def _near(weights: Array, places: Array, knots: tuple[float, ...]) -> list[Array]:
     """For each span between the knots, the weight that lies below it. That within it counts in part."""
-    return [
-        (weights * np.clip((high - places) / (high - low), 0, 1)).sum(axis=0) for low, high in zip(knots, knots[1:])
-    ]
+    return [(weights * np.clip((high - places) / (high - low), 0, 1)).sum(axis=0) for low, high in pairwise(knots)]
 
 
 @dataclass(frozen=True)

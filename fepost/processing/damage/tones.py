@@ -1,10 +1,11 @@
 """Rainflow cycles of tones on Gaussian noise, without a count.
 
-Their damage on one slope comes from Rice's distribution about the tones' own envelope. What is left to find is how often
-rainflow closes a cycle of that size. `rainflow-fit` says so for a Gaussian stand-in, in which each tone is a line of
-noise. The line is made so weak that its envelope equals the tone's amplitude *in the cycles that do the damage*.
+Their damage on one slope comes from Rice's distribution about the tones' own envelope. What is left to find is how
+often rainflow closes a cycle of that size. `rainflow-fit` says so for a Gaussian stand-in, in which each tone is a line
+of noise. The line is made so weak that its envelope equals the tone's amplitude *in the cycles that do the damage*.
 
-A knee also asks which cycles do that damage. `tone_levels` spreads it over the amplitudes.
+A knee also asks which cycles do that damage, and Rice's distribution has too few large ones when the parts lie far
+apart in frequency. So the amplitudes come from `tone_levels`, and their rates are brought to Rice's damage.
 """
 
 import numpy as np
@@ -13,41 +14,40 @@ from fepost.model.common.arrays import Array, ratio
 from fepost.processing.damage import fitted, ranked
 from fepost.processing.damage.amplitudes import Cycles, rice_moment
 from fepost.processing.damage.margins import expected_extreme
-from fepost.processing.damage.tone_levels import Mixtures, exceeded
+from fepost.processing.damage.tone_levels import ORDERS, Mixtures, exceeded, signal_size
 from fepost.processing.statistics.spectra import Spectra
 
-ORDERS = (0.0, *fitted.ORDERS)
+__all__ = ["ORDERS", "expected_peak", "rice_cycles", "tone_cycles"]
+
 _NODES, _PHASES = 16, 8  # Of the tones' envelope, and of each further tone against it.
 _POOLS = 24
 _CHOSEN = 16  # The states of a sweep that stand for all at one point.
+_MOST_CHANGE, _MOST_CHANGE_WITHOUT_NOISE = 1.12, 1.03  # About how far `tone_levels` errs on one slope.
 _FAINT = 0.02  # Tones with less than this share of the noise's variance leave its distribution as it is.
 
 
 def tone_cycles(amplitudes: Array, frequencies: Array, noise: Array, shares: Array, slope: float) -> Cycles:
     """For `amplitudes` (states, tones, points), `frequencies` (states, tones) and `noise` (states, ORDERS, points)."""
     rate, scale, offset = _rice_terms(amplitudes, frequencies, noise, slope)
-    sizes = amplitudes.sum(axis=1) + 3.5 * np.sqrt(noise[:, 0])
+    sizes = signal_size(amplitudes.sum(axis=1), noise[:, 0])
     unit = np.maximum(sizes.max(axis=0), 1e-100)
     damages = (rate * rice_moment(offset / unit, scale / unit, slope)).sum(axis=1)
     states, times = _chosen_states(sizes, damages, shares)
-    points = np.arange(len(unit))[:, None]
 
-    def chosen(values: Array) -> Array:
-        """(states, rows, points) as (rows, points × chosen states)."""
-        return values[states, :, points].reshape(states.size, -1).T
-
-    mixtures = Mixtures(chosen(amplitudes), frequencies[states.ravel()].T, chosen(noise))
+    mixtures = Mixtures(_of_states(amplitudes, states), frequencies[states.ravel()].T, _of_states(noise, states))
     rates, levels = exceeded(mixtures)
-    levels = _towards_noise(mixtures, rates, levels, chosen(rate).sum(axis=0), chosen(scale)[0])
-    whole, levels = ranked.merged(
-        rates.T.reshape(*states.shape, -1) * times[:, :, None], levels.T.reshape(*states.shape, -1)
-    )
-    rates = _with_damage(ranked.SHARES[:, None] * whole, (levels / unit) ** slope, shares @ damages)
+    rayleigh = _of_states(rate, states).sum(axis=0), _of_states(scale, states)[0]
+    levels = _towards_noise(mixtures, rates, levels, *rayleigh)
+
+    by_point = (*states.shape, len(rates))
+    whole, levels = ranked.merged(rates.T.reshape(by_point) * times[:, :, None], levels.T.reshape(by_point))
+    most = np.where(noise[:, 0].any(axis=0), _MOST_CHANGE, _MOST_CHANGE_WITHOUT_NOISE)
+    rates = _with_damage(ranked.SHARES[:, None] * whole, (levels / unit) ** slope, shares @ damages, most)
     return Cycles(rates, levels, power=0.0)
 
 
 def rice_cycles(amplitudes: Array, frequencies: Array, noise: Array, shares: Array, slope: float) -> Cycles:
-    """As `tone_cycles`, and faster. It has the same damage on this slope, but follows a knee only without tones."""
+    """As `tone_cycles`, with Rice's amplitudes. They follow a knee only where there are no tones."""
     rate, scale, offset = _rice_terms(amplitudes, frequencies, noise, slope)
     rate, shape = rate * shares[:, None, None], (-1, amplitudes.shape[2])
     return _pooled(rate.reshape(shape), scale.reshape(shape), offset.reshape(shape), slope)
@@ -63,10 +63,17 @@ def _chosen_states(sizes: Array, damages: Array, shares: Array) -> tuple[Array, 
         return np.tile(np.arange(len(shares)), (sizes.shape[1], 1)), np.tile(shares, (sizes.shape[1], 1))
     order = np.argsort(-sizes, axis=0)
     above = np.cumsum(np.take_along_axis(damages * shares[:, None], order, axis=0), axis=0)
-    edges = np.sin(np.linspace(0, 0.4 * np.pi, _CHOSEN + 1))[:, None] ** 2 / np.sin(0.4 * np.pi) ** 2 * above[-1]
+    cuts = np.sin(np.linspace(0, 0.4 * np.pi, _CHOSEN + 1)) ** 2
+    edges = np.outer(cuts / cuts[-1], above[-1])
     middles = np.array([(above < middle).sum(axis=0) for middle in (edges[:-1] + edges[1:]) / 2])
     states = np.take_along_axis(order, middles, axis=0)
     return states.T, ratio(np.diff(edges, axis=0), np.take_along_axis(damages, states, axis=0)).T
+
+
+def _of_states(values: Array, states: Array) -> Array:
+    """(states, rows, points) as (rows, points × chosen), for the (points, chosen) `states`."""
+    points = np.arange(len(states))[:, None]
+    return np.ascontiguousarray(values[states, :, points].reshape(states.size, -1).T)
 
 
 def _towards_noise(mixtures: Mixtures, rates: Array, levels: Array, rate: Array, scale: Array) -> Array:
@@ -77,15 +84,17 @@ def _towards_noise(mixtures: Mixtures, rates: Array, levels: Array, rate: Array,
     return levels + weight * (rayleigh - levels)
 
 
-def _with_damage(rates: Array, powers: Array, damage: Array) -> Array:
-    """The `rates` (classes, points) of rising amplitudes, changed so that Σ rates × powers is the `damage`.
+def _with_damage(rates: Array, powers: Array, damage: Array, most: Array) -> Array:
+    """The `rates` (classes, points) of rising amplitudes, changed so that Σ rates × powers is Rice's `damage`.
 
     Each changes by its rank in the damage: the smallest cycles most, and the largest, which decide at a knee, least.
+    Where the two damages differ by more than the factor `most`, counts side against Rice's, and the change fades.
     """
     below = np.cumsum(rates * powers, axis=0)
-    change = np.clip(ratio(damage, below[-1], 1.0), 0.7, 1.4) - 1
-    rates = rates * (1 + 2 * change * (1 - ratio(below, below[-1])))
-    return rates * ratio(damage, (rates * powers).sum(axis=0))
+    gap = np.log(np.maximum(ratio(damage, below[-1], 1.0), 1e-9))
+    change = np.exp(np.sign(gap) * np.clip(2 * np.log(most) - np.abs(gap), 0, np.abs(gap)))
+    rates = rates * (1 + 2 * (change - 1) * (1 - ratio(below, below[-1])))
+    return rates * ratio(change * below[-1], (rates * powers).sum(axis=0))
 
 
 def _rice_terms(amplitudes: Array, frequencies: Array, noise: Array, slope: float) -> tuple[Array, Array, Array]:
