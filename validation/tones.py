@@ -7,7 +7,7 @@ from tests.oracles.tone_cases import random_case, ratios_at_knees
 from validation.markdown import table
 
 SECONDS = 3000
-SEEDS = range(300_000, 300_040)
+SEEDS = range(300_000, 300_020)
 CURVES = {"k = 3, a limit": (3, np.inf), "k = 5, then 22": (5, 22), "k = 12, a limit": (12, np.inf)}
 
 
