@@ -1,15 +1,17 @@
 """Checks of the S-N curves, the strengths, the regions and the mean-stress rules."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from fepost.job.checks.case import Case, Said, check
+from fepost.job.setup.loads import Load
 from fepost.job.setup.materials import LINE_KEYS, region_section
 from fepost.job.setup.regions import material_index
 from fepost.job.setup.welds import weld_name
 from fepost.job.spec.schema import MaterialSection
 from fepost.model.common.findings import DOUBT, NOTICE, WARNING
+from fepost.model.loads.spec_loads import Sweep, Tones
 from fepost.model.material.curve import SNCurve
 from fepost.model.material.properties import Material
 from fepost.processing.damage.amplitudes import damage_rate, rayleigh
@@ -58,11 +60,18 @@ def mean_without_rule(case: Case) -> Iterator[str]:
 @check("rule-without-mean", WARNING)
 def rule_without_mean(case: Case) -> Iterator[str]:
     plan = case.setup.plan
-    has_own_means = any(event.estimator.counts for event in plan.events)
+    has_own_means = any(event.estimator.counts or _mixes_tones(event.loads) for event in plan.events)
     if not has_own_means and not plan.has_mean:
         for _, material in case.setup.materials:
             if material.mean_stress != "none":
                 yield f"mean_stress = '{material.mean_stress}' has no effect without a static_stress."
+
+
+def _mixes_tones(loads: Sequence[Load]) -> bool:
+    """Whether a tone sounds together with anything else, so that one rides on the other."""
+    tones = sum(len(load.signal.frequencies) for load in loads if isinstance(load.signal, Tones))
+    tones += sum(isinstance(load.signal, Sweep) and not load.signal.bandwidth for load in loads)
+    return tones > 1 or (tones == 1 and len(loads) > 1)
 
 
 @check("region-measure", DOUBT)

@@ -6,11 +6,13 @@ import numpy as np
 
 from fepost.model.common.arrays import Array, ratio
 from fepost.model.common.cached import cached_property
+from fepost.processing.counting.tones import is_countable, steady_cycles
 from fepost.processing.counting.turning import search_slopes
 from fepost.processing.criteria.forms import VON_MISES, Form
 from fepost.processing.criteria.sizes import Space
 from fepost.processing.damage.amplitudes import Cycles
-from fepost.processing.damage.tones import ORDERS, expected_peak, tone_cycles
+from fepost.processing.damage.own_means import riding
+from fepost.processing.damage.tones import ORDERS, expected_peak, rice_cycles, tone_cycles
 from fepost.processing.estimators.local import LocalStress
 from fepost.processing.response.tones import States
 from fepost.processing.scatter.models import Scatter
@@ -57,11 +59,24 @@ class Resolved:
         moments = pair_products(self.shapes, table.reshape(-1, table.shape[2]))
         return np.broadcast_to(np.maximum(moments, 0).reshape(-1, *shape[1:]), shape)
 
-    def cycles(self, slope: float) -> Cycles:
+    def cycles(self, slope: float, is_straight: bool) -> Cycles:
+        """If they are for a line that `is_straight`, only their damage on that need be right."""
         states = self.states
         if states.is_one_tone:
             return Cycles(states.shares[:, None] * states.frequencies, self.amplitudes[:, 0], power=0.0)
-        return tone_cycles(self.amplitudes, states.frequencies, self.noise, states.shares, slope)
+        if states.noise is None and len(states.shares) == 1 and is_countable(states.frequencies[0]):
+            return steady_cycles(self.amplitudes[0], states.frequencies[0])
+        needs_amplitudes = states.waves.any() and not (is_straight and states.noise is not None)
+        cycles = tone_cycles if needs_amplitudes else rice_cycles
+        return cycles(self.amplitudes, states.frequencies, self.noise, states.shares, slope)
+
+    def components(self) -> tuple[Array, Array]:
+        """(tones + 1, points): the frequency and the variance of each tone and of the noise, in the strongest state."""
+        variances = np.concatenate([self.amplitudes**2 / 2, self.noise[:, :1]], axis=1)
+        state, points = variances.sum(axis=1).argmax(axis=0), np.arange(len(self.shapes))
+        noise = self.noise[state, :, points].T
+        rate = np.sqrt(ratio(noise[ORDERS.index(2.0)], noise[0]))
+        return np.vstack([self.states.frequencies[state].T, rate]), variances[state, :, points].T
 
     def peak(self, duration: Array | float) -> Array:
         peaks = self._sizes[1]
@@ -126,7 +141,11 @@ class TonalStress(LocalStress):
 
     @cached_property
     def cycles(self) -> list[Cycles]:
-        return [self.resolved.cycles(self.material.curve.slope)]
+        has_own_means = self.material.mean_stress != "none" and self.states.is_mixed
+        cycles = self.resolved.cycles(self.material.curve.slope, self.curve.is_power_law and not has_own_means)
+        if has_own_means:
+            return [riding(cycles, *self.resolved.components(), self.material, self.mean)]
+        return [cycles]
 
     @property
     def shape(self) -> tuple[Array, Array]:

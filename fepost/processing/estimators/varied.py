@@ -32,12 +32,13 @@ class Variants(ABC):
     """An event's response in each of these models. The first is the model as it is."""
 
     @abstractmethod
-    def cycles(self, stress: LocalStress) -> Iterator[list[Cycles]]:
-        """In each model, in proportion to their numbers."""
+    def cycles(self, stress: LocalStress, is_straight: bool) -> Iterator[list[Cycles]]:
+        """In each model, in proportion to their numbers. They may be meant for a line that `is_straight`."""
 
     def ratios(self, stress: LocalStress) -> Array:
         """(variants, points): the damage in each over that in the first."""
-        damages = np.array([damage_rate(terms, stress.curve) for terms in self.cycles(stress)])
+        curve = stress.curve
+        damages = np.array([damage_rate(terms, curve) for terms in self.cycles(stress, curve.is_power_law)])
         return ratio(damages, damages[0], 1.0)
 
     def shifts(self, stress: LocalStress, is_power_law: bool) -> Shifts:
@@ -48,7 +49,7 @@ class Variants(ABC):
         line = stress.material.curve
         slopes = [line.slope] if is_power_law else [line.slope, line.slope + _STEEPER]
         curves = [LocalCurve(SNCurve(min(slope, _STEEPEST), line.knee[0])) for slope in slopes]
-        damages = np.array([[damage_rate(terms, curve) for curve in curves] for terms in self.cycles(stress)])
+        damages = np.array([[damage_rate(terms, curve) for curve in curves] for terms in self.cycles(stress, True)])
         logs = np.log(np.clip(ratio(damages[1:], damages[0], 1.0), 1e-100, 1e100))
         if is_power_law or line.slope + _STEEPER > _STEEPEST:
             return Shifts(logs[:, 0] / line.slope, np.zeros_like(logs[:, 0]))
@@ -67,7 +68,7 @@ class VariedSpectra(Variants):
     systems: Sequence[ModalSystem]
     drive: Drive
 
-    def cycles(self, stress: LocalStress) -> Iterator[list[Cycles]]:
+    def cycles(self, stress: LocalStress, is_straight: bool) -> Iterator[list[Cycles]]:
         return _gaussian_cycles(stress, self._each(partial(point_moments, shapes=stress.modal_shapes)))
 
     def for_many_points(self) -> Variants:
@@ -84,7 +85,7 @@ class VariedMoments(Variants):
 
     table: Array
 
-    def cycles(self, stress: LocalStress) -> Iterator[list[Cycles]]:
+    def cycles(self, stress: LocalStress, is_straight: bool) -> Iterator[list[Cycles]]:
         moments = pair_products(stress.modal_shapes, self.table)
         return _gaussian_cycles(stress, np.split(moments, len(moments) // len(BASIC_ORDERS)))
 
@@ -95,7 +96,7 @@ class VariedRecords(Variants):
 
     recordings: Sequence[Recording]
 
-    def cycles(self, stress: LocalStress) -> Iterator[list[Cycles]]:
+    def cycles(self, stress: LocalStress, is_straight: bool) -> Iterator[list[Cycles]]:
         signals = recorded(stress).signals
         for own in self.recordings:
             duration = own.history.coordinates.duration
@@ -106,9 +107,9 @@ class VariedRecords(Variants):
 class VariedTones(Variants):
     states: Sequence[States]
 
-    def cycles(self, stress: LocalStress) -> Iterator[list[Cycles]]:
+    def cycles(self, stress: LocalStress, is_straight: bool) -> Iterator[list[Cycles]]:
         shapes, slope = stress.modal_shapes, stress.material.curve.slope
-        return ([Resolved(own, shapes).cycles(slope)] for own in self.states)
+        return ([Resolved(own, shapes).cycles(slope, is_straight)] for own in self.states)
 
 
 def _gaussian_cycles(stress: LocalStress, moments: Sequence[Array]) -> Iterator[list[Cycles]]:

@@ -38,6 +38,11 @@ class States:
     def is_one_tone(self) -> bool:
         return self.noise is None and self.frequencies.shape[1] == 1
 
+    @property
+    def is_mixed(self) -> bool:
+        """Whether a tone sounds together with another one, or with noise."""
+        return not self.is_one_tone and bool(self.waves.any())
+
     def tone_moments(self, orders: Iterable[float]) -> Array:
         """(orders, coordinates, coordinates): the mean spectral moments of the tones alone."""
         real, imaginary = np.split(self.waves.T, 2)
