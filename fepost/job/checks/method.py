@@ -12,7 +12,7 @@ from fepost.processing.correction.factors import STAND_IN
 from fepost.processing.criteria.forms import tension_variance
 from fepost.processing.estimators.corrections import COUNTED, MOMENT
 from fepost.processing.estimators.local import Flag
-from fepost.processing.estimators.methods import COUNT
+from fepost.processing.estimators.methods import COUNT, FITTED
 from fepost.processing.scatter.models import SCOPES
 from fepost.processing.scatter.probability import probability_of_failure
 
@@ -20,6 +20,8 @@ _MAPPED = 1e-3  # Of the worst damage: below this a point's damage interests nob
 _DECIDING = 0.1  # Of the worst damage: below this a point's scatter decides nothing.
 _LARGE_COV = 0.1
 _NOTABLE_CHANCE = 1e-6
+_DIFFERS = 1.25  # The factor on damage from which a method is said to be off.
+_TELLING_CHANCE, _MOVED = 0.005, 1.15  # From this chance of failure on, this factor on it is said too.
 
 
 @check("criterion-tension", WARNING)
@@ -123,6 +125,35 @@ def count_disagrees(case: Case) -> Iterator[Said]:
         f"{outside[0].rank}{more}. Set {fix}.",
         case.place_of(outside[0]),
         mild=0.5 * counted <= case.worst.damage <= 2 * counted,
+    )
+
+
+@check("method-differs", DOUBT)
+def method_differs(case: Case) -> Iterator[Said]:
+    """A doubt if the part passes only by the method. A history that is off twofold has `count-disagrees`."""
+    plan, worst = case.setup.plan, case.worst
+    mapped, closest = worst.damage, worst.evidence.closest
+    if not 0 < mapped < np.inf or not 0 < closest < np.inf or not 0.5 <= (worst.counted_ratio or 1) <= 2:
+        return
+    is_default = "method" not in case.setup.job.analysis.model_fields_set
+    if closest < mapped and not is_default:  # A method that was chosen for its safety.
+        return
+    chance, other_chance = (float(case.review.certainty.chance_with(factor)[0]) for factor in (1, closest / mapped))
+    moves_chance = (
+        max(chance, other_chance) > _TELLING_CHANCE and not 1 / _MOVED < chance / max(other_chance, 1e-300) < _MOVED
+    )
+    moves_chance = moves_chance and bool(case.review.certainty.budget) and abs(closest / mapped - 1) > 0.02
+    if 1 / _DIFFERS < mapped / closest < _DIFFERS and not moves_chance:
+        return
+    fix = f'method = "{FITTED.name}"'
+    if worst.evidence.counted is not None and not plan.correction.counts:
+        fix += f' and correction = "{COUNTED.name}"'
+    chances = f", and a chance of failure of {other_chance:.1%} in place of {chance:.1%}" if moves_chance else ""
+    yield Said(
+        f"Method '{plan.method.name}' gives {mapped / closest:.2f} times the damage of a rainflow count at the worst "
+        f"place. That would give about {closest:.3g}{chances}. Set {fix}.",
+        case.place_of(worst),
+        mild=not mapped < min(case.material.critical_damage.median, 1) <= closest,
     )
 
 

@@ -1,5 +1,6 @@
 """How sure the answer is at the hot spots: the budget of its scatter, and what another damping or frequency does."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,11 +21,13 @@ _RANGE = (0.025, 0.5, 0.975)
 class Certainty:
     """At one place. `budget` holds each source's share of the variance of log damage.
 
-    `lives` are the times by which a crack has the chance of 2.5, 50 and 97.5 %.
+    `lives` are the times by which a crack has the chance of 2.5, 50 and 97.5 %. `chance_with` gives the chance
+    of failure if the damage were so many times higher.
     """
 
     budget: dict[str, float]
     lives: list[float]
+    chance_with: Callable[[float], Array]
 
 
 def certainty_at(plan: Plan, site: int, material: int) -> Certainty:
@@ -39,7 +42,7 @@ def certainty_at(plan: Plan, site: int, material: int) -> Certainty:
             damages = durations[:, None]
         lives = [float(time_of(sources.repeats_until(chance), damages, durations)[0][0]) for chance in _RANGE]
     present = sorted((name for name in variances if variances[name] > 0), key=lambda name: -variances[name])
-    return Certainty({name: variances[name] / sum(variances.values()) for name in present}, lives)
+    return Certainty({name: variances[name] / sum(variances.values()) for name in present}, lives, sources.probability)
 
 
 def what_if(damages: Array) -> dict[str, float]:

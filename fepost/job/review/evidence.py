@@ -16,7 +16,7 @@ from fepost.processing.damage.loading import UNSCALED, Loading
 from fepost.processing.estimators.corrections import MOMENT, NONE, PUBLISHED
 from fepost.processing.estimators.estimator import Contest, Estimator
 from fepost.processing.estimators.local import LocalStress
-from fepost.processing.estimators.methods import COUNT, SPECTRAL, Method
+from fepost.processing.estimators.methods import COUNT, FITTED, SPECTRAL, Method
 from fepost.processing.estimators.recorded import RecordedStress, recorded
 from fepost.processing.estimators.varied import Variants
 from fepost.processing.records.stationarity import BLOCKS, FEWEST_CYCLES, block_tests
@@ -34,9 +34,11 @@ class Evidence:
     So is `corrected`, which holds their damage by each published correction. `records` holds, for each random history,
     its record's CoV, its counted damage and the share of its worst part. `simulated` and `simulated_mapped` are the
     counted and the mapped Gaussian damage of the other random events. `varied` is the damage under each of WHAT_IF.
+    `closest` is the whole damage by what follows a count best: that count, or else `rainflow-fit`.
     """
 
     methods: dict[str, float] = field(default_factory=dict)
+    closest: float = 0.0
     mapped: float = 0.0
     counted: float | None = None
     gaussian: float = 0.0
@@ -97,9 +99,12 @@ def _add_methods(event: Event, stress: LocalStress, contest: Contest, spots: lis
     correction = ratio(mapped, gaussian, 1.0)
     if own.method == COUNT:  # The correction that follows a count best.
         correction = MOMENT.factor(stress)(UNSCALED)
-    for method in compared:
-        for spot, damage in zip(spots, plain(method) * correction):
-            spot.methods[method.name] = spot.methods.get(method.name, 0.0) + damage
+    by_method = {method.name: plain(method) * correction for method in compared}
+    for at, spot in enumerate(spots):
+        for name, damage in by_method.items():
+            spot.methods[name] = spot.methods.get(name, 0.0) + damage[at]
+        if not event.record:
+            spot.closest += by_method[FITTED.name][at]
     if not event.record:
         return
     count = contest if own.method == COUNT else Estimator(COUNT).contest(stress)
@@ -107,6 +112,7 @@ def _add_methods(event: Event, stress: LocalStress, contest: Contest, spots: lis
     corrected = {c.name: gaussian * (NONE if own.method.is_own else c).factor(stress)(UNSCALED) for c in published}
     for at, spot in enumerate(spots):
         counted, (entry, index) = count.damage.nominal[at], count.leader(at)
+        spot.closest += counted
         spot.mapped += mapped[at]
         spot.gaussian += gaussian[at]
         for name, values in corrected.items():

@@ -86,6 +86,7 @@ _PEAKS = Method(
 )
 METHODS = {method.name: method for method in (*SPECTRAL, _PEAKS, COUNT)}
 DEFAULT_METHOD = "tovo-benasciutti"
+FITTED = METHODS["rainflow-fit"]
 
 TONES = Method("tones", _tones, is_own=True)
 SHOCK = Method("shock", _shared_rainflow, cost=Cost.SHARED, counts=True, is_own=True)

@@ -66,8 +66,8 @@ class Resolved:
             return Cycles(states.shares[:, None] * states.frequencies, self.amplitudes[:, 0], power=0.0)
         if states.noise is None and len(states.shares) == 1 and is_countable(states.frequencies[0]):
             return steady_cycles(self.amplitudes[0], states.frequencies[0])
-        needs_amplitudes = states.waves.any() and not (is_straight and states.noise is not None)
-        cycles = tone_cycles if needs_amplitudes else rice_cycles
+        is_quick = is_straight and states.noise is not None and len(states.shares) > 1
+        cycles = rice_cycles if is_quick or not states.waves.any() else tone_cycles
         return cycles(self.amplitudes, states.frequencies, self.noise, states.shares, slope)
 
     def components(self) -> tuple[Array, Array]:
