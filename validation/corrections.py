@@ -9,6 +9,7 @@ from fepost.job.engine.walk import compute_maps
 from fepost.job.setup.prepare import prepare
 from fepost.job.spec.job_file import load_job
 from fepost.processing.estimators.corrections import CORRECTIONS
+from fepost.processing.estimators.estimator import Estimator
 from fepost.processing.estimators.methods import COUNT
 from fepost.readers.models import read_model
 from tests.support import EXAMPLES, analyse
@@ -59,14 +60,14 @@ def ratios(example, kind, slope, corrections):
     job["analysis"] = {"region": "worst", "variance": "none", "correction": "none"}
     setup = prepare(load_job(job))
 
-    def run(**choices):
+    def run(estimator):
         """The maps alone, from one response."""
-        return compute_maps(replace(setup.plan, **choices), setup.material_of, None, None).arrays
+        events = tuple(replace(event, estimator=estimator) for event in setup.plan.events)
+        return compute_maps(replace(setup.plan, events=events), setup.material_of, None, None).arrays
 
-    counted = run(method=COUNT)
-    found = {
-        name: run(correction=CORRECTIONS[name])["damage"][worst] / counted["damage"][worst] for name in corrections
-    }
+    counted = run(Estimator(COUNT))
+    damages = {name: run(Estimator(setup.plan.method, CORRECTIONS[name]))["damage"] for name in corrections}
+    found = {name: damage[worst] / counted["damage"][worst] for name, damage in damages.items()}
     return found, counted["kurtosis"][worst]
 
 

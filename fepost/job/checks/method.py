@@ -138,23 +138,29 @@ def method_differs(case: Case) -> Iterator[Said]:
     is_default = "method" not in case.setup.job.analysis.model_fields_set
     if closest < mapped and not is_default:  # A method that was chosen for its safety.
         return
-    chance, other_chance = (float(case.review.certainty.chance_with(factor)[0]) for factor in (1, closest / mapped))
-    moves_chance = (
-        max(chance, other_chance) > _TELLING_CHANCE and not 1 / _MOVED < chance / max(other_chance, 1e-300) < _MOVED
-    )
-    moves_chance = moves_chance and bool(case.review.certainty.budget) and abs(closest / mapped - 1) > 0.02
-    if 1 / _DIFFERS < mapped / closest < _DIFFERS and not moves_chance:
+    differs, chances = not 1 / _DIFFERS < mapped / closest < _DIFFERS, _moved_chance(case, closest / mapped)
+    if not differs and not chances:
         return
     fix = f'method = "{FITTED.name}"'
     if worst.evidence.counted is not None and not plan.correction.counts:
         fix += f' and correction = "{COUNTED.name}"'
-    chances = f", and a chance of failure of {other_chance:.1%} in place of {chance:.1%}" if moves_chance else ""
     yield Said(
         f"Method '{plan.method.name}' gives {mapped / closest:.2f} times the damage of a rainflow count at the worst "
         f"place. That would give about {closest:.3g}{chances}. Set {fix}.",
         case.place_of(worst),
-        mild=not mapped < min(case.material.critical_damage.median, 1) <= closest,
+        mild=not (differs and mapped < min(case.material.critical_damage.median, 1) <= closest),
     )
+
+
+def _moved_chance(case: Case, factor: float) -> str:
+    """What this factor on the damage does to the chance of failure, if the job asks for that and it matters."""
+    certainty = case.review.certainty
+    if certainty.budget.keys() <= {"randomness", "record"} or abs(factor - 1) < 0.02:
+        return ""
+    chance, other = float(certainty.chance_with(1)[0]), float(certainty.chance_with(factor)[0])
+    if max(chance, other) < max(_TELLING_CHANCE, _MOVED * min(chance, other)):
+        return ""
+    return f", and a chance of failure of {other:.1%} in place of {chance:.1%}"
 
 
 @check("count-inexact", WARNING)

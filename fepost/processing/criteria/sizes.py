@@ -71,6 +71,11 @@ class Space:
             return (axes[:, :, 0] + axes[:, :, 2]) / 2**0.5
         return axes[:, :, 2]
 
+    def sizes(self, vectors: Array) -> Array:
+        """(points, count), of (points, rank, count) vectors."""
+        each = vectors.swapaxes(1, 2).reshape(-1, vectors.shape[1], 1)
+        return self.largest(each, np.ones((1, 1)))[0].reshape(len(vectors), -1)
+
     def largest(self, shapes: Array, candidates: Array, static: Array | None = None) -> tuple[Array, Array]:
         """The largest size of static + shapes @ q among the candidates q, and the index of that candidate.
 

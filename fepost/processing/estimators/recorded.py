@@ -212,14 +212,17 @@ class RecordedStress(LocalStress):
             return np.zeros(len(self.spectra.rms))
         turning, growth = self.turning, self._growth(stretch)
         unit = turning.space.vectors(self._sense * self._moving)
-        along, static = self.plain_mean, 0.0 * unit
-        if self.mean_tensors is not None and not self.criterion.startswith("csv"):
-            along, static = self.constant_mean, turning.space.vectors(self.mean_tensors)
-        static = static + (along * turning.scale)[:, None] * unit
+        # CSV sees a stress on one plane, so a static stress is taken by its size, along the vibration.
+        tensors, along = self.mean_tensors, np.full(len(unit), self.constant_mean)
+        if self.criterion.startswith("csv") and isinstance(self.static, np.ndarray):
+            tensors, along = None, np.asarray(self.plain_mean)
+        static = (along * turning.scale)[:, None] * unit
+        if tensors is not None:
+            static += turning.space.vectors(tensors)
         instants = self.record.shared.instants if self.record.shared and False in self._tallies else None
         extremes = np.column_stack([self.tally.highest, self.tally.lowest])
         peak = counted_peak(self.record.search, turning, unit, extremes, static / growth[:, None], instants)
-        return np.maximum(growth * peak, np.abs(self.plain_mean))
+        return np.where(self.spectra.rms > 0, growth * peak, np.abs(self.plain_mean))
 
     def dynamic_peak(self, stretch: Array | float = 1.0) -> Array:
         """A record's kurtosis says nothing of the tail beyond its length."""

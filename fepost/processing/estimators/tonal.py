@@ -9,6 +9,7 @@ from fepost.model.common.cached import cached_property
 from fepost.processing.counting.tones import is_countable, steady_cycles
 from fepost.processing.counting.turning import search_slopes
 from fepost.processing.criteria.forms import VON_MISES, Form
+from fepost.processing.criteria.rivals import damaging_waves
 from fepost.processing.criteria.sizes import Space
 from fepost.processing.damage.amplitudes import Cycles
 from fepost.processing.damage.own_means import riding
@@ -16,7 +17,6 @@ from fepost.processing.damage.tones import ORDERS, expected_peak, rice_cycles, t
 from fepost.processing.estimators.local import LocalStress
 from fepost.processing.response.tones import States
 from fepost.processing.scatter.models import Scatter
-from fepost.processing.statistics.central import leading_axes
 from fepost.processing.statistics.modal_spectrum import ModalSpectrum
 from fepost.processing.statistics.modal_stress import ModalStress
 from fepost.processing.statistics.pairs import pair_products
@@ -25,7 +25,6 @@ from fepost.runtime.kernels import allocating_kernel
 from fepost.runtime.threads import spans
 
 _CACHED_VALUES = 1 << 16
-_REWEIGHINGS = 3
 
 
 @dataclass(frozen=True)
@@ -171,25 +170,9 @@ class TonalStress(LocalStress):
         steady = super().amplitude_matrices()
         if len(self.states.shares) == 1:
             return steady
-        waves = self.statistics.shapes @ self.states.waves
-        slopes = search_slopes(self.material)
-        return [*steady, *(self._damaging_states(waves, slope) for slope in slopes)]
-
-    def _damaging_states(self, waves: Array, slope: float) -> Array:
-        """The mean of zzᴴ over the tones' (points, 6, waves) stresses z, weighted by their damage.
-
-        The weights come of the size of z, and then of its size along the leading direction that those weights give.
-        """
+        waves, space = self.statistics.shapes @ self.states.waves, Space.of(self.criterion, Form(VON_MISES))
         rates = (self.states.shares[:, None] * self.states.frequencies).ravel()
-        vectors = Space.of(self.criterion, Form(VON_MISES)).factor @ waves
-        parts = (vectors**2).sum(axis=1)
-        for _ in range(_REWEIGHINGS):
-            squares = parts.reshape(len(parts), 2, -1).sum(axis=1)
-            weights = rates * ratio(squares, squares.max(axis=1, keepdims=True)) ** max(slope / 2 - 1, 0)
-            weights = np.tile(ratio(weights, weights.sum(axis=1, keepdims=True)), 2)[:, None]
-            axis = leading_axes((vectors * weights) @ vectors.swapaxes(1, 2))
-            parts = (axis[:, None] @ vectors)[:, 0] ** 2
-        return (waves * weights) @ waves.swapaxes(1, 2)
+        return [*steady, *(damaging_waves(waves, rates, space, slope) for slope in search_slopes(self.material))]
 
     def _busy_share(self) -> Array:
         """About the share of the time in which the damage is done."""

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import fepost
+from tests.oracles import few_modes as few
 from tests.support import analyse, base_event, history_event, job_of, levels, message, random_model, signal_job
 
 SINE = 30 * np.sin(2 * np.pi * 37.3 * np.arange(40000) / 2000)
@@ -49,3 +50,24 @@ def test_a_map_far_from_the_count_is_a_doubt():
     load = fepost.simulate([20, 500], [0.02, 0.02], 30, 2000, "modulated", seed=0, kurtosis=8, burst=0.3)
     job = job_of(random_model(), history_event(load, 2000), material={"slope": 8}, correction="none")
     assert levels(analyse(job))["count-disagrees"] == "doubt"
+
+
+def far_apart_job(duration, **analysis):
+    """A slow and a fast band, on which the default method is known to be low."""
+    table = [[8, 100], [10, 100], [10.01, 1e-6], [299, 1e-6], [300, 4], [340, 4]]
+    event = {"duration": duration, "load": few.along_z(psd=table)}
+    return few.job(few.model([20_000], [few.XX]), few.LINE | {"slope": 8}, event, analysis=analysis)
+
+
+def test_a_method_that_falls_short_of_a_count_is_named():
+    generator, rate, samples = np.random.default_rng(0), 4000, 1 << 21
+    stress = 200**0.5 * few.band(generator, 8, 10, rate, samples) + 160**0.5 * few.band(
+        generator, 300, 340, rate, samples
+    )
+    failing = samples / rate / few.counted(stress, few.LINE | {"slope": 8})
+    result = analyse(far_apart_job(1.1 * failing))
+    assert result["damage"][0] < 1 and levels(result)["method-differs"] == "doubt"
+    assert levels(analyse(far_apart_job(0.1 * failing)))["method-differs"] == "warning"
+    advised = analyse(far_apart_job(1.1 * failing, method="rainflow-fit"))
+    assert advised["damage"][0] == pytest.approx(1.1, rel=0.08) and "method-differs" not in levels(advised)
+    assert "method-differs" not in levels(analyse(far_apart_job(failing, method="narrowband")))

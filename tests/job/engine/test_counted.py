@@ -112,14 +112,16 @@ def test_it_is_the_default_only_where_nothing_is_named():
 
 
 def test_a_plane_that_sees_more_than_the_equivalent_history():
-    """A steady shear, and along z a weaker stress in bursts, which the equivalent history does not follow."""
+    """A steady shear, and along z a weaker stress in bursts, which is counted too. A hydrostatic one is not."""
     calm = fepost.simulate([20, 200], [1, 1], 60, 2000, seed=0)
     bursty = fepost.simulate([20, 200], [1, 1], 60, 2000, "modulated", seed=1, kurtosis=25, burst=0.2)
     event = {"duration": 60, "modal_coordinates": np.column_stack([calm, 1.4 * bursty]), "sample_rate": 2000}
     result = analyse(job_of({"stress": np.eye(6)[[3, 2], None]}, event))
     along_z = analyse(job_of({"stress": np.eye(6)[[3, 2], None]}, event, criterion="zz"))["damage"][0]
     assert result.summary["worst"]["plane_damage"] == pytest.approx(along_z, rel=0.03)
-    assert levels(result)["non-proportional"] == "warning"
+    assert result["damage"][0] >= along_z and "non-proportional" not in levels(result)
+    hydrostatic = analyse(job_of({"stress": np.array([[[0, 0, 0, 1, 0, 0]], [[1, 1, 1, 0, 0, 0]]])}, event))
+    assert levels(hydrostatic)["non-proportional"] == "warning"
     biaxial = analyse(job_of({"stress": np.array([[[1, 0.5, 0, 0, 0, 0]], [[0] * 6]])}, event))
     assert biaxial.summary["worst"]["plane_ratio"] == pytest.approx(0.75**-2.5, rel=0.02)
     assert "non-proportional" not in levels(biaxial)

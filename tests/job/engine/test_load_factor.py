@@ -10,7 +10,7 @@ from tests.support import analyse, levels
 
 LIMIT = LINE | {"endurance_limit": 100}
 KNEE = LINE | {"knee_cycles": 2e6, "slope_after_knee": 22}
-CUT_OFF = LINE | {"knee_cycles": 1e6, "slope_after_knee": 9, "cutoff_cycles": 3.4e6}
+CUT_OFF = LINE | {"knee_cycles": 2.5e6, "slope_after_knee": 9, "cutoff_cycles": 3.4e6}
 FAINT_NOISE = {"duration": "1 min", "load": along_z(psd=[[20, 0.5], [500, 0.5]])}
 
 

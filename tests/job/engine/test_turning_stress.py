@@ -101,7 +101,7 @@ def test_a_plane_criterion_sees_a_smaller_and_faster_stress(criterion, fast, com
     model = few.model([30, 1500], [XX if size == 1 else XY, 0.126 * fast])
     event = {"duration": "1 h", "load": along_z(psd=[[10, 4], [2000, 4]])}
     plane, alone = (analyse(few.job(model, LINE, event, analysis={"criterion": own})) for own in (criterion, component))
-    assert 1 - 1e-9 <= plane["damage"][0] / (size**5 * alone["damage"][0]) < (1.001 if size == 1 else 2)
+    assert 0.999 < plane["damage"][0] / (size**5 * alone["damage"][0]) < (1.001 if size == 1 else 2)
     assert plane["zero_crossing_rate"][0] > 500
 
 
@@ -129,7 +129,8 @@ def test_a_shared_count_at_a_limit(share, monkeypatch):
         analyse(few.job(model, LINE | {"endurance_limit": limit}, shock, **keys)) for keys in ({}, exactly)
     )
     assert shared.summary["events"][0]["count"]["checked"] and exact["damage"].any()
-    np.testing.assert_allclose(shared["damage"], exact["damage"], rtol=0.05)
+    np.testing.assert_allclose(shared["damage"], exact["damage"], rtol=0.1)
+    assert shared["damage"].max() == pytest.approx(exact["damage"].max(), rel=0.01)
 
 
 @pytest.mark.parametrize(

@@ -24,10 +24,14 @@ from fepost.processing.scatter.sources import Variation
 from fepost.processing.statistics.history import History
 
 _SHORT_TRANSIENT = 1 << 16  # Samples.
+_RECOUNTED_VALUES = 5e8  # Samples × variations × points.
+_POINTS_PER_MODE = 8  # Counting so many points takes as long as the response of one mode.
 
 
 @dataclass(frozen=True, kw_only=True)
 class HistoryEvent(RecordedEvent):
+    sites: int = 0  # Of the model.
+
     @classmethod
     def build(cls, section: EventSection, name: str, setting: Setting) -> "HistoryEvent":
         sections = section.load or []
@@ -55,19 +59,27 @@ class HistoryEvent(RecordedEvent):
         drivers = [list(run.T) for run in runs]
         event = cls.of_coordinates(section, name, setting, coordinates, drivers, loads, list(map(len, rows)))
         known = loads[0].periodogram if len(loads) == 1 else None
-        return replace(event, drive=RecordLoads(_end_to_end(runs), rate, known))
+        return replace(event, drive=RecordLoads(_end_to_end(runs), rate, known), sites=setting.layout.sites)
 
     def vary(self, variations: Sequence[Variation]) -> Variants | None:
-        """A shock's peak hardly depends on damping, as a spectrum would have it. So a short one is counted again."""
-        drive = self.drive
-        if not self.record.is_transient or not isinstance(drive, RecordLoads) or len(drive.values) > _SHORT_TRANSIENT:
+        """A spectrum knows neither a shock's peak nor a short record's few large cycles. So these are counted again."""
+        drive, record = self.drive, self.record
+        if not isinstance(drive, RecordLoads) or not self._is_recounted(len(drive.values), len(variations)):
             return super().vary(variations)
+        respond = transient_response if record.is_transient else continuing_response
         recordings = []
         for system in self.systems(variations):
-            rows = transient_response(system, drive.values, drive.sample_rate, _are_forces(self.loads)).kept()
+            rows = respond(system, drive.values, drive.sample_rate, _are_forces(self.loads)).kept()
             history = History.of(Coordinates(rows, drive.sample_rate))
-            recordings.append(Recording(history, True, Parts.of([len(rows)])))
+            recordings.append(Recording(history, record.recording.closed, Parts.of([len(rows)])))
         return VariedRecords(recordings)
+
+    def _is_recounted(self, samples: int, variations: int) -> bool:
+        if self.record.is_transient:
+            return samples <= _SHORT_TRANSIENT
+        is_one_run = self.record.recording.parts.records == 1
+        columns = max(self.sites, _POINTS_PER_MODE * self.record.history.coordinates.modes)
+        return self.estimator.counts and is_one_run and samples * variations * columns <= _RECOUNTED_VALUES
 
 
 def _are_forces(loads: Sequence[Load]) -> Array:
