@@ -1,9 +1,10 @@
 """The loads of a test spec beside its PSD: tones, sweeps and shocks."""
 
-from collections.abc import Iterable
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import ndtr
 
 from fepost.model.common.arrays import Array
 from fepost.model.common.cached import cached_property
@@ -17,6 +18,7 @@ _RINGING_SAMPLES = 7  # For each cycle of a mode that an edge rings.
 # An edge rings a mode notably up to so many of its cycles in the pulse. A jump rings every mode alike.
 _RUNG_CYCLES = {"half-sine": 0.0, "sawtooth": np.inf, "trapezoid": 1000.0}
 # A sampled jump is too strong by x / sin x, with x = π f Δt. These terms of a series in differences take that out.
+_FINER, _ROUNDING = 4, 0.7  # The factor on the samples of a rounded jump, and its width in those.
 _AT_A_JUMP = np.array([0, -1, 1, 0]) / 24 + np.array([1, -3, 3, -1]) * 17 / 5760
 
 
@@ -81,17 +83,25 @@ class Sweep(Labelled):
         return Psd(lines, variances / (self.speed_at(lines) * self.duration))
 
 
-def shock_samples(shapes: Iterable[str], length: float, frequencies: Array, inputs: Array) -> int:
-    """How many samples these pulses need, on modes of these frequencies and (modes, loads) inputs."""
+def shock_samples(shapes: Collection[str], length: float, frequencies: Array, inputs: Array, is_stress: bool) -> int:
+    """How many samples these pulses need, on modes of these frequencies and (modes, loads) inputs.
+
+    A jump that `is_stress` is rounded, and needs more of them for the modes to feel it as a jump.
+    """
     cycles, sizes = frequencies * length, np.abs(inputs)
     is_driven = (sizes > 1e-6 * sizes.max(axis=0)).any(axis=1)
     rung = min(cycles[is_driven].max(initial=0), max(_RUNG_CYCLES[shape] for shape in shapes))
     smooth = np.clip(16 * cycles.max(), _FEWEST_SAMPLES, _MOST_SAMPLES)
-    return 10 * int(max(smooth, _RINGING_SAMPLES * rung) / 10)
+    samples = 10 * int(max(smooth, _RINGING_SAMPLES * rung) / 10)
+    return _FINER * samples if is_stress and "sawtooth" in shapes else samples
 
 
-def shock_record(shape: str, peak: float, length: float, samples: int) -> Record:
-    """A pulse of so many samples, between zeros. A sawtooth has its peak at the end."""
+def shock_record(shape: str, peak: float, length: float, samples: int, is_stress: bool = False) -> Record:
+    """A pulse of so many samples, between zeros. A sawtooth has its peak at the end.
+
+    A static vector makes the pulse itself a stress. If it `is_stress`, its jump is rounded, or it would overshoot
+    between the samples.
+    """
     times = (np.arange(samples) + 0.5) / samples
     pulses = {
         "half-sine": np.sin(np.pi * times),
@@ -99,6 +109,9 @@ def shock_record(shape: str, peak: float, length: float, samples: int) -> Record
         "trapezoid": np.minimum(np.minimum(times, 1 - times) / _RAMP, 1),
     }
     values = np.pad(pulses[shape], (1, 3))
-    if shape == "sawtooth":
+    if shape == "sawtooth" and is_stress:
+        places = np.maximum(np.arange(len(values)) - 0.5, 0)
+        values = places / samples * ndtr((samples - places) / _ROUNDING)
+    elif shape == "sawtooth":
         values[-5:-1] += _AT_A_JUMP
     return Record(peak * values, samples / length, shape)

@@ -42,8 +42,11 @@ class Moves:
             stress, rate = (values.reshape(-1, nodes, points) for values in (shifts.stress, shifts.rate))
         worse = worse_side(stress + rate / slope)
         by_damping, rate_by_damping = (secant(values, worse) for values in (stress, rate))
-        deviation = np.sqrt(uncertainty.on_stress**2 + by_damping**2 + within_nodes(stress[0]))
-        return cls(stress[0], rate[0], deviation, ratio(rate_by_damping * by_damping, deviation))
+        of_others = uncertainty.on_stress**2 + within_nodes(stress[0])
+        of_stress = np.sqrt(of_others + by_damping**2)
+        # The rate makes up what the damage on a straight line scatters by, beyond that of its stress.
+        of_damage = np.sqrt(slope**2 * of_others + (slope * by_damping + rate_by_damping) ** 2)
+        return cls(stress[0], rate[0], of_stress, of_damage - slope * of_stress)
 
 
 def worse_side(levels: Array) -> Array:

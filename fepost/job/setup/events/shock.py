@@ -22,8 +22,12 @@ def shock_event(section: EventSection, name: str, setting: Setting) -> HistoryEv
     if (length := shocks[0].length) >= 1:
         raise InputError(f'the shock lasts {length:g} s. Give its unit, as length = "{length:g} ms".')
     system = modal_system(sections, setting.structure, setting.job.model.units)
-    samples = shock_samples([s.shape for s in shocks], length, system.frequencies, system.inputs)
-    pulses = [shock_record(s.shape, s.peak * load.factor, length, samples) for load, s in zip(sections, shocks)]
+    is_stress = any(load.static for load in sections)
+    samples = shock_samples([s.shape for s in shocks], length, system.frequencies, system.inputs, is_stress)
+    pulses = [
+        shock_record(shock.shape, shock.peak * load.factor, length, samples, is_stress)
+        for load, shock in zip(sections, shocks)
+    ]
     event = HistoryEvent.of_records(section, name, setting, system, [[pulse] for pulse in pulses])
     method = EXACT_SHOCK if event.estimator.method.counts else SHOCK
     return replace(event.lasting(length), kind="shock", duration=section.time(length), estimator=Estimator(method))
