@@ -10,7 +10,7 @@ from fepost.job.setup.plan import Plan
 from fepost.model.common.arrays import Array, ratio
 from fepost.model.common.cached import cached_property
 from fepost.model.material.properties import Material
-from fepost.processing.scatter.mixture import Moves, curved_mixture, secant, within_nodes, worse_side
+from fepost.processing.scatter.mixture import Moves, curved_mixture, node_means, secant, within_nodes, worse_side
 from fepost.processing.scatter.sources import TAIL, Mixture, Sources
 
 _SMALL_STEP = 0.1  # In the logarithm of stress, over which the curve's slope is taken if no stress is uncertain.
@@ -127,7 +127,7 @@ class Duty:
                 logs = np.minimum(result.shifts.rate + slope * result.shifts.stress, 200)
                 changes += np.where(self.damage > 0, share, 1 / len(self.results)) * np.expm1(logs)
         logs = np.log(np.clip(1 + changes, 1e-30, 1e30)).reshape(-1, len(uncertainty.nodes[0]), len(self.damage))
-        return logs[0], secant(logs, worse_side(logs)) ** 2
+        return node_means(logs[0]), secant(logs, worse_side(logs)) ** 2
 
     def _straight_mixture(self) -> Mixture:
         uncertainty, (shifts, by_damping) = self.plan.uncertainty, self._by_node()

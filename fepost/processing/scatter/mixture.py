@@ -46,7 +46,7 @@ class Moves:
         of_stress = np.sqrt(of_others + by_damping**2)
         # The rate makes up what the damage on a straight line scatters by, beyond that of its stress.
         of_damage = np.sqrt(slope**2 * of_others + (slope * by_damping + rate_by_damping) ** 2)
-        return cls(stress[0], rate[0], of_stress, of_damage - slope * of_stress)
+        return cls(node_means(stress[0]), node_means(rate[0]), of_stress, of_damage - slope * of_stress)
 
 
 def worse_side(levels: Array) -> Array:
@@ -64,6 +64,13 @@ def secant(values: Array, side: Array) -> Array:
 def within_nodes(values: Array) -> Array:
     """The variance of (nodes, points) values within each node, which stands for all up to halfway to the next."""
     return np.gradient(values, axis=0) ** 2 / 12 if len(values) > 1 else np.zeros_like(values)
+
+
+def node_means(values: Array) -> Array:
+    """Their means within each node. On top of a resonance, that is less than the value at the node."""
+    means = values.copy()
+    means[1:-1] += np.clip(np.diff(values, 2, axis=0) / 24, -1, 1)
+    return means
 
 
 def curved_mixture(damages: Sequence[Damage], moves: Sequence[Moves], weights: Array) -> Mixture:
