@@ -10,7 +10,7 @@ from fepost.job.setup.plan import Plan
 from fepost.model.common.arrays import Array, ratio
 from fepost.model.common.cached import cached_property
 from fepost.model.material.properties import Material
-from fepost.processing.scatter.mixture import Moves, curved_mixture, node_means, secant, within_nodes, worse_side
+from fepost.processing.scatter.mixture import curved_mixture, node_means, secant, within_nodes, worse_side
 from fepost.processing.scatter.sources import TAIL, Mixture, Sources
 
 _SMALL_STEP = 0.1  # In the logarithm of stress, over which the curve's slope is taken if no stress is uncertain.
@@ -75,8 +75,7 @@ class Duty:
             mixture = self._straight_mixture()
         else:
             slope = self.material.curve.slope
-            moves = [Moves.of(result.shifts, uncertainty, len(cov), slope) for result in self.results]
-            mixture = curved_mixture([result.by_factor for result in self.results], moves, uncertainty.nodes[1])
+            mixture = curved_mixture([result.course for result in self.results], uncertainty.nodes[1])
             # Few cycles pass a limit at the nominal stress. Many more do in the parts that fail, and scatter less.
             cov = cov * np.exp(np.minimum(slope - self._slope, 0) * self._step / 2)
         critical, distribution = self.material.critical_damage, self.plan.damage_distribution

@@ -8,11 +8,13 @@ from fepost.job.setup.events.base import Event
 from fepost.job.setup.plan import Plan
 from fepost.job.setup.points import Points
 from fepost.model.common.arrays import Array
+from fepost.model.common.cached import cached_property
 from fepost.processing.damage.curve import local_curve
 from fepost.processing.damage.loading import Damage
 from fepost.processing.estimators.estimator import Contest, Entry
 from fepost.processing.estimators.local import Flag, Flags, LocalStress
-from fepost.processing.scatter.sources import Shifts
+from fepost.processing.scatter.mixture import Course
+from fepost.processing.scatter.sources import Shifts, Uncertainty
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,7 @@ class EventResult:
     cov: Array | None
     record_cov: Array | None
     shifts: Shifts | None
+    uncertainty: Uncertainty | None
     rms: Array
     peak: Array
     whole_peak: Array
@@ -38,6 +41,13 @@ class EventResult:
     @property
     def damage(self) -> Array:
         return self.by_factor.nominal
+
+    @cached_property
+    def course(self) -> Course:
+        """Its damage under the uncertain inputs."""
+        if self.uncertainty is None:
+            raise TypeError("no input is uncertain")
+        return Course.of(self.by_factor, self.shifts, self.uncertainty)
 
 
 def run_stages(plan: Plan, event: Event, points: Points) -> EventResult:
@@ -67,6 +77,7 @@ def run_stages(plan: Plan, event: Event, points: Points) -> EventResult:
         cov=scatter.get("cov"),
         record_cov=scatter.get("record_cov"),
         shifts=shifts,
+        uncertainty=plan.uncertainty,
         rms=character.pop("rms"),
         peak=peak,
         whole_peak=peak if stretch == 1 else _peak(contest, stretch),

@@ -8,6 +8,8 @@ from fepost.model.common.arrays import Array
 from fepost.model.material.curve import SNCurve
 from fepost.model.material.properties import Material
 
+_FAINTEST = 1e-280  # Smaller powers are slow to compute, and are taken as zero.
+
 
 @dataclass(frozen=True)
 class LocalCurve:
@@ -56,10 +58,14 @@ class LocalCurve:
         relative = self.equivalent(amplitude) / knee
         if not self.line.has_knee:
             return relative**self.line.slope / cycles
-        damage = relative ** np.where(relative >= 1, self.line.slope, self.line.lower_slope) / cycles
-        for lower, life, slope in self.line.lower_segments[1:]:
-            below = relative * (knee / lower)
-            damage = np.where(below < 1, np.minimum(below, 1) ** slope / life, damage)
+        relative = np.asarray(relative)
+        damage, is_above = np.zeros(relative.shape), relative >= 1
+        damage[is_above] = relative[is_above] ** self.line.slope / cycles
+        segments = self.line.lower_segments
+        for (top, life, slope), bottom in zip(segments, [*(lower for lower, _, _ in segments[1:]), 0]):
+            if np.isfinite(slope):
+                is_within = (relative < top / knee) & (relative >= max(bottom / knee, _FAINTEST ** (1 / slope)))
+                damage[is_within] = (relative[is_within] * (knee / top)) ** slope / life
         return damage
 
     @property

@@ -14,10 +14,12 @@ from fepost.model.material.properties import Material
 from fepost.processing.damage.amplitudes import Cycles, damage_rate
 from fepost.processing.damage.curve import local_curve
 from fepost.processing.damage.own_means import curve_at, same_damage
+from fepost.runtime.threads import spans
 
 # A value at each point, as a function of the factor on the dynamic loads at each point.
 ByFactor = Callable[[Array], Array]
 UNSCALED = np.ones(1)
+_CACHED_VALUES = 1 << 15
 
 
 def uncorrected(factor: Array) -> Array:
@@ -67,13 +69,17 @@ class Loading:
 
     @cached_property
     def _with_own_means(self) -> list[tuple[Array, Array, Array]]:
-        """The rates, true amplitudes and own means of the counted terms."""
+        """The rates, true amplitudes and own means of the counted terms, in blocks that fit the cache."""
         mean = np.zeros(1) if self.mean is None else self.mean
-        return [
-            (term.rate, same_damage(self.material, term.scale, mean, mean + term.mean), term.mean)
-            for term in self.cycles
-            if term.mean is not None
-        ]
+        blocks = []
+        for term in self.cycles:
+            if term.mean is None:
+                continue
+            for rows in spans(len(term.mean), 1 + _CACHED_VALUES // term.mean.shape[1]):
+                rates, means = np.ascontiguousarray(term.rate[rows]), np.ascontiguousarray(term.mean[rows])
+                if rates.any():
+                    blocks.append((rates, same_damage(self.material, term.scale[rows], mean, mean + means), means))
+        return blocks
 
     def corrected(self, correction: ByFactor) -> "Loading":
         return replace(self, correction=correction)

@@ -11,11 +11,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import ndtr
 
 from fepost.model.common.arrays import Array, ratio
 from fepost.processing.damage.loading import Damage
 from fepost.processing.scatter.sources import TAIL, Mixture, Shifts, Uncertainty
-from fepost.runtime.kernels import allocating_kernel, helper
+from fepost.runtime.kernels import kernel
+from fepost.runtime.threads import spans
 
 _LOWEST, _HIGHEST = -4.5, 7.0  # Of z.
 _EVEN_NODES, _ADDED_NODES = 9, 18  # Of a table.
@@ -23,6 +25,7 @@ _WIDEST = 5.0  # Of a table, in the logarithm of stress.
 _NONE, _MOST = -600.0, 300.0  # The logarithms that stand for no damage, and for one without bound.
 _DEPTH = 70.0  # Damage so many powers of e below the largest is taken as none.
 _TERMS, _MOST_CELLS = 96, 160
+_HELD_CELLS = 1 << 18
 
 
 @dataclass(frozen=True)
@@ -73,16 +76,51 @@ def node_means(values: Array) -> Array:
     return means
 
 
-def curved_mixture(damages: Sequence[Damage], moves: Sequence[Moves], weights: Array) -> Mixture:
+@dataclass(frozen=True)
+class Course:
+    """An event's `moves`, and a table over all that they reach: the logarithms of stress factor and of damage."""
+
+    moves: Moves
+    places: Array
+    levels: Array
+
+    @classmethod
+    def of(cls, damage: Damage, shifts: Shifts | None, uncertainty: Uncertainty) -> "Course":
+        moves = Moves.of(shifts, uncertainty, len(damage.nominal), damage.slope)
+        return cls(moves, *_table(damage, moves))
+
+
+def curved_mixture(courses: Sequence[Course], weights: Array) -> Mixture:
     """Of the sum of these events' damages. `weights` are those of the frequency's nodes."""
-    places, levels = np.array([_table(*pair) for pair in zip(damages, moves)]).transpose(1, 3, 0, 2).copy()
-    moved = np.array([list(vars(own).values()) for own in moves]).transpose(3, 2, 0, 1).copy()
-    top, sums = np.zeros(len(places)), np.zeros((len(places), _TERMS, 3))
-    _follow(places, levels, moved, weights, 0.25 if len(weights) == 1 else 0.5, top, sums)
-    chances, firsts, seconds = sums.T
+    places, levels = np.array([(own.places, own.levels) for own in courses]).transpose(1, 3, 0, 2).copy()
+    moved = np.array([list(vars(own.moves).values()) for own in courses]).transpose(3, 2, 0, 1).copy()
+    widest, pooled = 0.25 if len(weights) == 1 else 0.5, []
+    for span in spans(len(places), max(1, _HELD_CELLS // (len(weights) * _MOST_CELLS))):
+        cells = np.zeros((3, span.stop - span.start, len(weights) * _MOST_CELLS))
+        count = _follow(places[span], levels[span], moved[span], weights, widest, *cells)
+        pooled.append(_pooled(*cells[:, :, :count]))
+    top, (chances, firsts, seconds) = (np.concatenate(parts, axis=-1) for parts in zip(*pooled))
     shifts = ratio(firsts, chances)
     damage = np.where(chances.any(axis=0), np.exp(top), 0)
     return Mixture(damage, chances, shifts, np.maximum(ratio(seconds, chances) - shifts**2, 0))
+
+
+def _pooled(chances: Array, levels: Array, variances: Array) -> tuple[Array, Array]:
+    """Of (points, cells): the top level, and each term's moments 0, 1 and 2 of its levels below that.
+
+    From the top down, a term ends with each quarter of a standard deviation of chance, and at each gap in damage.
+    """
+    levels = np.where(chances > 0, levels, _NONE)
+    order = np.argsort(-levels, axis=1)
+    chances, levels, variances = (np.take_along_axis(values, order, axis=1) for values in (chances, levels, variances))
+    chances = np.where(levels > _NONE / 2, chances, 0)
+    shifts, half = np.maximum(levels - levels[:, :1], -2 * _DEPTH), _TERMS // 2
+    quarters = np.searchsorted(ndtr(np.arange(half) / 4 - _HIGHEST), np.cumsum(chances, axis=1) - chances / 2)
+    terms = quarters + np.minimum(-shifts * half / _DEPTH, half - 1).astype(int)
+    index = (terms * len(levels) + np.arange(len(levels))[:, None]).ravel()
+    powers = 1, shifts, shifts**2 + variances
+    sums = [np.bincount(index, (chances * power).ravel(), _TERMS * len(levels)) for power in powers]
+    return levels[:, 0], np.reshape(sums, (3, _TERMS, -1))
 
 
 def _table(damage: Damage, moves: Moves) -> tuple[Array, Array]:
@@ -117,7 +155,7 @@ def _errors(places: Array, levels: Array) -> Array:
     return widths * (0.02 + np.minimum(ratio(lesser_bend, np.abs(slopes)), 1) * (slopes != 0))
 
 
-@helper
+@kernel
 def _level(places: Array, levels: Array, moved: Array, z: float) -> float:
     """The logarithm of all events' damage at one point and node. A rise from no damage is a step."""
     total = 0.0
@@ -137,54 +175,35 @@ def _level(places: Array, levels: Array, moved: Array, z: float) -> float:
     return math.log(max(total, 1e-300))
 
 
-@helper
-def _above(z: float) -> float:
-    return math.erfc(z / math.sqrt(2)) / 2
-
-
-@helper
-def _march(places: Array, levels: Array, moved: Array, weight: float, widest: float, cells: Array, count: int) -> int:
-    """Add one node's cells of z as rows of chance, mean level and its variance. Cells shrink at a step."""
-    z, width, last = _LOWEST, widest, count + _MOST_CELLS
-    level = _level(places, levels, moved, z)
-    while z < _HIGHEST:
-        middle, end = _level(places, levels, moved, z + width / 2), _level(places, levels, moved, z + width)
-        is_bent = abs(level + end - 2 * middle) > 0.1 + 0.2 * abs(end - level)
-        if is_bent and width > widest / 100 and count + 2 * (_HIGHEST - z) / widest + 12 < last:
-            width /= 2
-            continue
-        chance = _above(z) - _above(z + width)
-        if z == _LOWEST:
-            chance = 1 - _above(z + width)
-        rise = 0.0 if is_bent else end - level
-        cells[count, 0] = weight * chance
-        cells[count, 1] = middle - rise * width * (z + width / 2) / 12  # The density leans towards z = 0.
-        cells[count, 2] = rise * rise / 12
-        z, level, width, count = z + width, end, min(2 * width, widest), count + 1
-    return count
-
-
-@allocating_kernel
-def _follow(places: Array, levels: Array, moved: Array, weights: Array, widest: float, top: Array, sums: Array) -> None:
-    """Pool each point's cells into terms, as sums of chance times the level below `top` to the powers 0, 1 and 2.
-
-    From the top down, a term ends with each quarter of a standard deviation of chance, and at each gap in damage.
-    """
-    cells, half = np.empty((len(weights) * _MOST_CELLS, 3)), _TERMS // 2
+@kernel
+def _follow(
+    places: Array,
+    tables: Array,
+    moved: Array,
+    weights: Array,
+    widest: float,
+    chances: Array,
+    levels: Array,
+    variances: Array,
+) -> int:
+    """Cut z into cells at each point and node, which shrink at a step. Returns the most cells that a point has."""
+    most = 0
     for point in range(len(places)):
         count = 0
         for node in range(len(weights)):
-            count = _march(places[point], levels[point], moved[point, node], weights[node], widest, cells, count)
-        order = np.argsort(-cells[:count, 1])
-        top[point], passed, quarter = cells[order[0], 1], 0.0, 0
-        for at in order:
-            chance, shift, variance = cells[at, 0], cells[at, 1] - top[point], cells[at, 2]
-            if cells[at, 1] < _NONE / 2:
-                break
-            while quarter < half and passed + chance / 2 > _above(_HIGHEST - quarter / 4):
-                quarter += 1
-            passed, shift = passed + chance, max(shift, -2 * _DEPTH)
-            term = sums[point, quarter + min(int(-shift * half / _DEPTH), half - 1)]
-            term[0] += chance
-            term[1] += chance * shift
-            term[2] += chance * (shift * shift + variance)
+            own = places[point], tables[point], moved[point, node]
+            z, width, last = _LOWEST, widest, count + _MOST_CELLS
+            level, above = _level(*own, z), 1.0
+            while z < _HIGHEST:
+                middle, end = _level(*own, z + width / 2), _level(*own, z + width)
+                is_bent = abs(level + end - 2 * middle) > 0.1 + 0.2 * abs(end - level)
+                if is_bent and width > widest / 100 and count + 2 * (_HIGHEST - z) / widest + 12 < last:
+                    width /= 2
+                    continue
+                rise, beyond = 0.0 if is_bent else end - level, math.erfc((z + width) / math.sqrt(2)) / 2
+                chances[point, count] = weights[node] * (above - beyond)
+                levels[point, count] = middle - rise * width * (z + width / 2) / 12  # The density leans to z = 0.
+                variances[point, count] = rise * rise / 12
+                z, level, above, width, count = z + width, end, beyond, min(2 * width, widest), count + 1
+        most = max(most, count)
+    return most
