@@ -1,7 +1,7 @@
 """What a check looks at, and how it is declared and run."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -44,6 +44,10 @@ class Case:
     @property
     def worst(self) -> HotSpot:
         return self.review.spots[0]
+
+    def seen_from(self, spot: HotSpot) -> "Case":
+        """With this spot in the place of the worst."""
+        return Case(self.setup, replace(self.review, spots=[spot]))
 
     @property
     def material(self) -> Material:

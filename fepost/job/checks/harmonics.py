@@ -73,8 +73,21 @@ class _Family:
 
 @check("harmonic-tones", DOUBT)
 def harmonic_tones(case: Case) -> Iterator[Said]:
+    """At the worst spot, and else at the first other hot spot that locked phases would crack."""
     if not np.isfinite(case.worst.damage):
         return
+    found = list(_at_the_first_spot(case))
+    yield from found
+    if not passes(case) or not all(said.mild for said in found):
+        return
+    for spot in case.review.spots[1:]:
+        doubts = [said for said in _at_the_first_spot(case.seen_from(spot)) if not said.mild]
+        if doubts:
+            yield from doubts
+            return
+
+
+def _at_the_first_spot(case: Case) -> Iterator[Said]:
     for event in case.setup.plan.events:
         tones = _tones(case, event.loads)
         for family in _families(tones, event.duration):

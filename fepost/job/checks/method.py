@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from fepost.job.checks.case import Case, Said, check
+from fepost.job.setup.welds import weld_name
 from fepost.model.common.arrays import Array
 from fepost.model.common.findings import DOUBT, NOTICE, WARNING
 from fepost.model.common.tensors import COMPONENTS
@@ -27,7 +28,8 @@ _TELLING_CHANCE, _MOVED = 0.005, 1.15  # From this chance of failure on, this fa
 @check("criterion-tension", WARNING)
 def criterion_tension(case: Case) -> Iterator[str]:
     criterion = case.setup.plan.criterion
-    for _, material in case.setup.materials:
+    welds = [weld_name(case.setup.job, at) for at in range(case.setup.plan.welds)]  # They keep their own size.
+    for material in (own for name, own in case.setup.materials if name not in welds):
         share = tension_variance(criterion, material.strength_ratio)
         if share < 0.97:
             instead = "'csv-calibrated'" if criterion == "csv" else "'von-mises' as a check"
@@ -113,7 +115,7 @@ def count_disagrees(case: Case) -> Iterator[Said]:
     """A doubt if the worst damage itself changes twofold when the histories are counted."""
     plan, spots = case.setup.plan, case.review.spots
     outside = [spot for spot in spots if spot.counted_ratio is not None and not 0.5 <= spot.counted_ratio <= 2]
-    if not outside:
+    if not outside or np.isinf(case.worst.damage):
         return
     fix = f'correction = "{COUNTED.name}"'
     if plan.correction != MOMENT and not plan.method.caveat:
@@ -139,7 +141,8 @@ def method_differs(case: Case) -> Iterator[Said]:
     if closest < mapped and not is_default:  # A method that was chosen for its safety.
         return
     differs, chances = not 1 / _DIFFERS < mapped / closest < _DIFFERS, _moved_chance(case, closest / mapped)
-    if not differs and not chances:
+    turns = mapped < min(case.material.critical_damage.median, 1) <= closest and closest > _MOVED * mapped
+    if not (differs or chances or turns):
         return
     fix = f'method = "{FITTED.name}"'
     if worst.evidence.counted is not None and not plan.correction.counts:
@@ -148,7 +151,7 @@ def method_differs(case: Case) -> Iterator[Said]:
         f"Method '{plan.method.name}' gives {mapped / closest:.2f} times the damage of a rainflow count at the worst "
         f"place. That would give about {closest:.3g}{chances}. Set {fix}.",
         case.place_of(worst),
-        mild=not (differs and mapped < min(case.material.critical_damage.median, 1) <= closest),
+        mild=not turns,
     )
 
 

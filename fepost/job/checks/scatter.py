@@ -14,6 +14,8 @@ _SURE_RECORD = 0.15
 
 @check("short-record", DOUBT)
 def short_record(case: Case) -> Iterator[Said]:
+    if np.isinf(case.worst.damage):
+        return
     errors = {name: cov * damage for name, (cov, damage, _) in case.worst.evidence.records.items()}
     whole = case.worst.damage - case.worst.evidence.mapped + (case.worst.evidence.counted or 0)
     plan = case.setup.plan

@@ -9,6 +9,7 @@ from fepost.job.checks.case import Case, Said, check
 from fepost.job.checks.margin import failing_damage, passes
 from fepost.job.engine.stages import run_stages
 from fepost.job.engine.walk import compute_maps
+from fepost.job.setup.events.base import Event
 from fepost.job.setup.plan import Plan
 from fepost.job.setup.points import Points, Scaled, Shapes
 from fepost.job.setup.regions import LEFT_OUT
@@ -18,6 +19,7 @@ from fepost.model.common.cached import cached_property
 from fepost.model.common.findings import DOUBT
 from fepost.model.geometry.seams import Seam, sites_of, surface_stress
 from fepost.model.material.properties import Material
+from fepost.processing.criteria.forms import resolve
 from fepost.runtime.threads import spans
 
 _WIDEST = 60.5  # IIW's 60 degrees from the toe's normal, and what the search for a plane may miss by.
@@ -33,14 +35,22 @@ class _ToePoints(Points):
     def __init__(self, sites: Array, modes: Shapes, material: Material, seam: Seam, toe: Array) -> None:
         super().__init__(sites, modes, material, "max-normal", False)
         self._modes, self._seam, self._toe = modes, seam, toe
+        self._view = np.eye(6)[None]
+
+    def viewed(self, matrices: Array) -> "_ToePoints":
+        """The same, with each site's stress multiplied by its own of these (sites, 6, 6) matrices."""
+        other = _ToePoints(self.sites, self._modes, self.material, self._seam, self._toe)
+        other._view = matrices @ self._view
+        return other
 
     @cached_property
     def shapes(self) -> Array:
         stress = surface_stress(self._modes.stress, self._seam, self.sites, self._toe)
-        return np.ascontiguousarray(stress[:, self._modes.kept].swapaxes(1, 2))
+        return self._view @ stress[:, self._modes.kept].swapaxes(1, 2)
 
     def static(self, stress: Scaled) -> Array:
-        return stress.factor * surface_stress(stress.stress, self._seam, self.sites, self._toe)[:, 0]
+        tensors = stress.factor * surface_stress(stress.stress, self._seam, self.sites, self._toe)
+        return (self._view @ tensors.swapaxes(1, 2))[:, :, 0]
 
 
 @dataclass(frozen=True)
@@ -70,18 +80,40 @@ def _principal(plan: Plan, at: int, seam: Seam, points: Array) -> _Principal:
     return _Principal(float(damage[worst]), int(owners[worst]), float(angle[worst]))
 
 
-def _by_the_rule(plan: Plan, across: Points, whole: Points) -> Array:
+def _by_the_rule(plan: Plan, across: Points, whole: _ToePoints) -> Array:
     """Rows of damage and angle. Each event has its own principal stress, and the one that adds most gives the angle."""
     normal, added, angles = np.zeros((3, len(plan.events), len(across.sites)))
     for at, event in enumerate(plan.events):
-        with np.errstate(over="ignore"):
-            normal[at], principal = run_stages(plan, event, across).damage, run_stages(plan, event, whole)
-        cosines = np.abs(principal.character["plane_normal"][:, 0])
-        angles[at] = np.degrees(np.arccos(np.minimum(cosines, 1)))
-        counts = (angles[at] <= _WIDEST) & (principal.damage > normal[at])
-        np.subtract(principal.damage, normal[at], out=added[at], where=counts)
+        with np.errstate(over="ignore", invalid="ignore"):
+            normal[at] = run_stages(plan, event, across).damage
+            for points in (whole, whole.viewed(_without_own_lengthwise(event.stress(whole).statistics.matrix(0)))):
+                damage, angle = _within_the_angle(plan, event, points)
+                is_more = damage - normal[at] > added[at]
+                added[at, is_more], angles[at, is_more] = (damage - normal[at])[is_more], angle[is_more]
     leading = np.take_along_axis(angles, added.argmax(axis=0)[None], axis=0)[0]
     return np.array([(normal + added).sum(axis=0), leading])
+
+
+def _without_own_lengthwise(covariance: Array) -> Array:
+    """The view that keeps of the stress along the seam what moves with the other two. The rest could hide them."""
+    others = [0, 3]
+    view = np.tile(np.eye(6), (len(covariance), 1, 1))
+    inverse = np.linalg.pinv(covariance[:, others][:, :, others], 1e-6, hermitian=True)
+    view[:, 1, 1], view[:, 1, others] = 0, (covariance[:, None, 1, others] @ inverse)[:, 0]
+    return view
+
+
+def _within_the_angle(plan: Plan, event: Event, points: _ToePoints) -> Array:
+    """Rows of damage and angle: of the worse principal stress, or of the other where that is too near the seam."""
+    worse = run_stages(plan, event, points)
+    normals = worse.character["plane_normal"]
+    angles = np.degrees(np.arccos(np.minimum(np.abs(normals[:, 0]), 1)))
+    if (angles <= _WIDEST).all():
+        return np.array([worse.damage, angles])
+    square, view = np.cross(normals, [0, 0, 1]), np.zeros((len(normals), 6, 6))
+    view[:, 0] = resolve(square, square)
+    other = run_stages(plan, event, points.viewed(view))
+    return np.where(angles <= _WIDEST, [worse.damage, angles], [other.damage, 90 - angles])
 
 
 def _node(case: Case, point: int) -> int:

@@ -32,7 +32,9 @@ class HotSpot:
     def counted_ratio(self) -> float | None:
         """Mapped over counted damage of the history events."""
         mapped, counted = self.evidence.mapped, self.evidence.counted
-        return None if counted is None else float(ratio(mapped, np.array(counted), np.inf if mapped else 1.0))
+        if counted is None:
+            return None
+        return 1.0 if mapped == counted else float(ratio(mapped, np.array(counted), np.inf))
 
 
 @dataclass(frozen=True)
@@ -57,7 +59,7 @@ def review_maps(setup: Setup, maps: Maps) -> Review:
     for seam in setup.seams:  # A whole zone has its toe's damage, and the toe is to stand for it.
         ranked[np.setdiff1d(seam.zone, seam.toe)] *= 1 - 1e-6
     indices = np.array(find_hotspots(ranked, maps.arrays["stress_rms"], mesh, location))
-    leading = indices[damage[indices] >= _LEADING * damage[indices[0]]]
+    leading = indices[np.isfinite(damage[indices]) & (damage[indices] >= _LEADING * damage[indices[0]])]
     evidence, stationary = gather_evidence(setup.plan, maps.site_of[indices], maps.site_of[leading], setup.material_of)
     numbers = mesh.ids(location)[indices] if mesh else indices + 1
     positions = list(mesh.centres(location, indices)) if mesh else [None] * len(indices)

@@ -135,7 +135,7 @@ def _add_sources(plan: Plan, event: Event, contest: Contest, variants: Variants 
         led = [(spot, index) for spot, (leader, index) in zip(spots, leaders) if leader is entry]
         if not led:
             continue
-        stress, damage = entry.rival.stress, entry.loading.damage
+        stress, damage = entry.rival.stress, np.nan_to_num(entry.loading.damage, posinf=0)
         shares, varied = _mode_shares(plan, stress), _varied(stress, entry.loading, variants)
         noise = None if event.kind == "shock" else stress.random_spectra  # A pulse's would depend on the silence.
         for spot, at in led:

@@ -148,6 +148,8 @@ def _left_out(setup: Setup, review: Review) -> list[str]:
     budget, stated = review.certainty.budget, setup.job.uncertainty
     of_material = [] if {"material", "critical_damage"} & budget.keys() else ["material"]
     known = budget.keys() | (stated.model_fields_set - {"damping", "frequency"} if stated else set())
+    if stated and any(event.variants for event in setup.plan.events):
+        known |= {name for name, cov in stated if cov}
     return [*of_material, *(name for name in ("damping", "frequency", "stress", "load") if name not in known)]
 
 

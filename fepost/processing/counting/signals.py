@@ -1,6 +1,6 @@
 """What is counted: a record of modal coordinates, and the points whose stress it gives."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -41,15 +41,6 @@ class Signals:
     def curve(self) -> LocalCurve:
         return local_curve(self.material, self.mean)[0]
 
-    @cached_property
-    def smooth_curve(self) -> LocalCurve:
-        """With a steep slope in place of a limit or a cut-off, so that damage shows how near a point is to it."""
-        line = self.curve.line
-        steep = min(self.material.steepest_slope + 3, 80.0)
-        further = tuple((cycles, min(slope, steep)) for cycles, slope in line.further_knees)
-        after = line.slope_after_knee and min(line.slope_after_knee, steep)
-        return replace(self.curve, line=replace(line, slope_after_knee=after, further_knees=further))
-
     @property
     def step(self) -> Array | None:
         """The amplitude below which no damage is done, if there is one."""
@@ -88,4 +79,4 @@ class Tally:
         return damage_rate(self.cycles, signals.curve)
 
     def smooth_rate(self, signals: Signals) -> Array:
-        return damage_rate(self.cycles, signals.smooth_curve)
+        return damage_rate(self.cycles, signals.curve.smooth)

@@ -18,9 +18,9 @@ from fepost.processing.statistics.central import leading_axes
 from fepost.processing.statistics.pairs import quadratic_forms
 
 _STEPS = 6
-_SETTLED, _ALIKE = np.cos(np.radians([1.5, 4.0]))
+_SETTLED, _ALIKE = np.cos(np.radians([1.5, 6.0]))
 _NEGLIGIBLE_GAIN = 1.04  # In damage.
-# The share of the equivalent history's damage from which a direction is counted too. The search knows neither knees
+# The share of the largest damage from which a direction is counted too. The search knows neither knees
 # nor means, so with those it lets more through.
 _CLOSE, _WITHIN_REACH = 0.9, 0.4
 
@@ -126,7 +126,10 @@ def rival_directions(search: Search, turning: Turning, material: Material) -> Fo
     points = np.flatnonzero(np.any(turns, axis=0))
     if not len(points):
         return Found(points, turning.main[:0], turning.shapes[:0, 0])
-    turning, directions, pulls, wanted = turning.take(points), [], [], []
+    turning = turning.take(points)
+    directions: list[Array] = []
+    pulls: list[Array] = []
+    wanted: list[Array] = []
     for slope in search_slopes(material):
         known = search.known_pulls(slope)
         found = _starts(turning, known)
@@ -136,12 +139,13 @@ def rival_directions(search: Search, turning: Turning, material: Material) -> Fo
             main_size = (turning.weights(turning.main) * main_pull).sum(axis=1)
             tops = _climbed(search.stretches, turning, [main_pull, *found], slope)
             found = tops if is_plain else tops + found
-        least = main_size * (_CLOSE if is_plain else _WITHIN_REACH) ** (1 / slope)
-        for pull in found:
-            vectors = turning.vectors(pull)
-            directions.append(turning.space.direction(vectors))
-            pulls.append(pull)
-            wanted.append(np.abs((directions[-1] * vectors).sum(axis=1)) > least)
+        vectors = [turning.vectors(pull) for pull in found]
+        own = [turning.space.direction(vector) for vector in vectors]
+        sizes = np.abs((np.array(own) * vectors).sum(axis=2))
+        least = np.maximum(main_size, sizes.max(axis=0)) * (_CLOSE if is_plain else _WITHIN_REACH) ** (1 / slope)
+        directions += own
+        pulls += found
+        wanted += list(sizes > least)
     chosen = _distinct(np.array([turning.main, *directions]), np.array([np.ones(len(points), bool), *wanted]))[1:]
     return Found(points[chosen.nonzero()[1]], np.array(directions)[chosen], np.array(pulls)[chosen])
 

@@ -32,6 +32,16 @@ class LocalCurve:
         """With its first slope throughout."""
         return replace(self, line=replace(self.line, knee_cycles=None, slope_after_knee=None, further_knees=()))
 
+    @property
+    def smooth(self) -> "LocalCurve":
+        """With a steeper slope in place of a limit or a cut-off, so that damage shows how near a point is to it."""
+        line = self.line
+        slopes = [line.slope, *(slope for _, _, slope in line.lower_segments if np.isfinite(slope))]
+        steep = min(max(slopes) + 3, 80.0)
+        further = tuple((cycles, min(slope, steep)) for cycles, slope in line.further_knees)
+        after = line.slope_after_knee and min(line.slope_after_knee, steep)
+        return replace(self, line=replace(line, slope_after_knee=after, further_knees=further))
+
     def at(self, point: int) -> "LocalCurve":
         """The curve of one point."""
         scale = self.scale[[point]] if len(self.scale) > 1 else self.scale

@@ -1,5 +1,6 @@
 """The equivalent stress of one event at a chunk of points: what a method or a correction works on."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from typing import Self
@@ -23,8 +24,9 @@ from fepost.processing.statistics.line_stress import LineStress
 from fepost.processing.statistics.modal_stress import ModalStress
 from fepost.processing.statistics.spectra import Spectra
 
-# The gain in damage from which another plane is assessed too: by its faster cycles, and by its mean stress.
-_FASTER, _HIGHER_MEAN = 1.05, 1.0001
+# The gain in amplitude from which another plane is assessed too: by its cycles alone, and with its mean stress.
+_FASTER, _HIGHER_MEAN = 1.004, 1.0005
+_STEEPER_ORDERS = (0.25, 0.1)  # Of the moments that every spectrum has, those of the slopes 8 and 20.
 
 
 class Flag(Enum):
@@ -197,19 +199,21 @@ class LocalStress:
         static = self.static[points] if isinstance(self.static, np.ndarray) else self.static
         return replace(self, statistics=self.statistics.take(points), static=static, chosen=form, flags={})
 
-    def amplitude_matrices(self) -> list[Array]:
+    def amplitude_matrices(self) -> Iterator[Array]:
         """(points, 6, 6) matrices that give each plane the squared amplitude of its damaging cycles.
 
-        The moment of order 2/k weighs rate and size as damage does (Lutes and Larsen, 1990). CSV has its own measure.
+        The moment of order 2/k weighs rate and size as damage does (Lutes and Larsen, 1990). Above a knee, the curve
+        acts as a steeper line, down to the order 0. CSV has its own measure.
         """
         if self.criterion.startswith("csv"):
-            return []
-        slope = self.material.curve.slope
-        covariance, moment = self.statistics.matrix(0), self.statistics.matrix(2 / slope)
-        scale = ratio(slope * np.einsum("pii->p", covariance), np.einsum("pii->p", moment))
-        if self.material.curve.has_knee and self._mean_picks_plane:
-            return [moment * scale[:, None, None], slope * covariance]
-        return [moment * scale[:, None, None]]
+            return
+        slope, covariance = self.material.curve.slope, self.statistics.matrix(0)
+        orders = [2 / slope]
+        if self.material.curve.has_knee:
+            orders += [order for order in _STEEPER_ORDERS if order < 2 / slope] + [0] * self._mean_picks_plane
+        for order in orders:
+            moment = self.statistics.matrix(order)
+            yield moment * ratio(slope * np.einsum("pii->p", covariance), np.einsum("pii->p", moment))[:, None, None]
 
     @property
     def _mean_picks_plane(self) -> bool:
@@ -220,29 +224,36 @@ class LocalStress:
         """The planes that may take more damage than the criterion's own."""
         if self.chosen is not None or self.criterion not in PLANE_CRITERIA:
             return []
-        rivals = []
+        rivals, everywhere = [], np.arange(len(self.spectra.rms))
+        known = [(everywhere, self.form)]
         for matrix in self.amplitude_matrices():
-            form, gains = self._best_form(matrix)
-            points = np.flatnonzero(gains)
-            if len(points):
-                rivals.append(Rival(points, self.take(points, form.take(points))))
+            points = np.flatnonzero(matrix.any(axis=(1, 2)))
+            if not len(points):
+                continue
+            form, best = self._best_form(matrix[points], points), np.zeros(len(everywhere))
+            for at, other in known:
+                best[at] = np.maximum(best[at], self._level(other, matrix[at], at))
+            gain = _HIGHER_MEAN if self._mean_picks_plane else _FASTER
+            gains = self._level(form, matrix[points], points) > gain * best[points]
+            if self.criterion.startswith("csv"):
+                gains &= are_apart(matrix[points], self.statistics.matrix(0)[points])
+            if gains.any():
+                known.append((points[gains], form.take(gains)))
+                rivals.append(Rival(points[gains], self.take(*known[-1])))
         return rivals
 
-    def _best_form(self, matrix: Array) -> tuple[Form, Array]:
-        """For one of the amplitude matrices, and where it gains on the criterion's own."""
-        slope, tensors = self.material.curve.slope, self.mean_tensors
-        if tensors is not None and self._mean_picks_plane:
-            form = form_with_mean(matrix, tensors, self._at_no_mean)
-            new, old = (
-                self._at_no_mean(np.sqrt(np.maximum(own.variance(matrix), 0)), (own.factor[:, 0] * tensors).sum(axis=1))
-                for own in (form, self.form)
-            )
-            return form, new > old * _HIGHER_MEAN ** (1 / slope)
-        form = form_for(self.criterion, matrix, self.material.strength_ratio)
-        gains = form.variance(matrix) > np.abs(self.form.variance(matrix)) * _FASTER ** (2 / slope)
-        if self.criterion.startswith("csv"):
-            gains &= are_apart(matrix, self.statistics.matrix(0))
-        return form, gains
+    def _best_form(self, matrix: Array, points: Array) -> Form:
+        """For one of the amplitude matrices, at these points."""
+        if self.mean_tensors is not None and self._mean_picks_plane:
+            return form_with_mean(matrix, self.mean_tensors[points], self._at_no_mean)
+        return form_for(self.criterion, matrix, self.material.strength_ratio)
+
+    def _level(self, form: Form, matrix: Array, points: Array) -> Array:
+        """The amplitude that the form takes from the matrix, with its mean if that picks the plane."""
+        amplitudes = np.sqrt(np.maximum(form.variance(matrix), 0))
+        if self.mean_tensors is not None and self._mean_picks_plane:
+            return self._at_no_mean(amplitudes, (form.factor[:, 0] * self.mean_tensors[points]).sum(axis=1))
+        return amplitudes
 
     def _at_no_mean(self, amplitudes: Array, means: Array) -> Array:
         return curve_at(self.material, means + self.constant_mean).equivalent(amplitudes)

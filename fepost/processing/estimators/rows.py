@@ -13,7 +13,7 @@ from fepost.processing.criteria.mean import is_shear_like
 from fepost.processing.criteria.rivals import APART, form_for
 from fepost.processing.criteria.sizes import Space, cosines
 
-_LESSER_PRINCIPAL = 0.5  # Of the greater one's size, below which no mean makes up for it.
+_LESSER_PRINCIPAL = 0.6  # Of the greater one's size, below which no mean makes up for it.
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """The equivalent stress of an event with tones or swept bands."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,8 +10,8 @@ from fepost.model.common.cached import cached_property
 from fepost.processing.counting.tones import is_countable, steady_cycles
 from fepost.processing.counting.turning import search_slopes
 from fepost.processing.criteria.forms import VON_MISES, Form
-from fepost.processing.criteria.rivals import damaging_waves
 from fepost.processing.criteria.sizes import Space
+from fepost.processing.criteria.waves import Waves
 from fepost.processing.damage.amplitudes import Cycles
 from fepost.processing.damage.own_means import riding
 from fepost.processing.damage.tones import ORDERS, expected_peak, rice_cycles, tone_cycles
@@ -25,6 +26,7 @@ from fepost.runtime.kernels import allocating_kernel
 from fepost.runtime.threads import spans
 
 _CACHED_VALUES = 1 << 16
+_WITHIN_REACH = 0.2  # Of the damage of the best plane in the plain model, from which a plane is assessed.
 
 
 @dataclass(frozen=True)
@@ -140,11 +142,11 @@ class TonalStress(LocalStress):
 
     @cached_property
     def cycles(self) -> list[Cycles]:
-        has_own_means = self.material.mean_stress != "none" and self.states.is_mixed
-        cycles = self.resolved.cycles(self.material.curve.slope, self.curve.is_power_law and not has_own_means)
-        if has_own_means:
-            return [riding(cycles, *self.resolved.components(), self.material, self.mean)]
-        return [cycles]
+        slope = self.material.curve.slope
+        if self.material.mean_stress == "none" or not self.states.is_mixed:
+            return [self.resolved.cycles(slope, self.curve.is_power_law)]
+        cycles = self.resolved.cycles(slope, is_straight=False)
+        return [riding(cycles, *self.resolved.components(), self.material, self.mean)]
 
     @property
     def shape(self) -> tuple[Array, Array]:
@@ -165,14 +167,24 @@ class TonalStress(LocalStress):
     def dynamic_peak(self, stretch: Array | float = 1.0) -> Array:
         return self.resolved.peak(self.duration * stretch)
 
-    def amplitude_matrices(self) -> list[Array]:
-        """A sweep rings one mode after another, and damage favours the strongest far more than variance does."""
-        steady = super().amplitude_matrices()
-        if len(self.states.shares) == 1:
-            return steady
-        waves, space = self.statistics.shapes @ self.states.waves, Space.of(self.criterion, Form(VON_MISES))
-        rates = (self.states.shares[:, None] * self.states.frequencies).ravel()
-        return [*steady, *(damaging_waves(waves, rates, space, slope) for slope in search_slopes(self.material))]
+    def amplitude_matrices(self) -> Iterator[Array]:
+        """Those of a spectrum, and those that tones give as they add up or sweep."""
+        yield from super().amplitude_matrices()
+        states, shapes = self.states, self.statistics.shapes
+        if not states.waves.any() or (states.is_one_tone and len(states.shares) == 1):
+            return
+        real, imaginary = np.split(shapes @ states.waves, 2, axis=2)
+        tones = (real + 1j * imaginary).reshape(len(shapes), 6, *states.frequencies.shape)
+        noise, rate = np.zeros((len(shapes), 6, 6)), np.zeros(len(shapes))
+        if self.random is not None:
+            noise, speeds = (replace(self.statistics, spectrum=self.random).matrix(order) for order in (0, 2))
+            rate = np.sqrt(np.abs(ratio(np.einsum("pii->p", speeds), np.einsum("pii->p", noise))))
+        space = Space.of(self.criterion, Form(VON_MISES))
+        waves = Waves(space, tones, states.frequencies, states.shares, noise, rate)
+        own_row = self.form.factor[:, 0]
+        for slope in search_slopes(self.material):
+            for tensor in waves.damaging_tensors(own_row, slope, _WITHIN_REACH):
+                yield tensor[:, :, None] * tensor[:, None]
 
     def _busy_share(self) -> Array:
         """About the share of the time in which the damage is done."""

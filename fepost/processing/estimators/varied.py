@@ -11,6 +11,7 @@ from fepost.model.common.arrays import Array, ratio
 from fepost.model.material.curve import SNCurve
 from fepost.processing.counting.exact import count_exactly
 from fepost.processing.counting.signals import Recording
+from fepost.processing.criteria.rivals import form_for
 from fepost.processing.damage.amplitudes import Cycles, damage_rate
 from fepost.processing.damage.curve import LocalCurve
 from fepost.processing.damage.methods import tovo_benasciutti
@@ -21,10 +22,13 @@ from fepost.processing.response.system import ModalSystem
 from fepost.processing.response.tones import States
 from fepost.processing.response.variants import Drive, packed_moments, point_moments
 from fepost.processing.scatter.sources import Shifts
-from fepost.processing.statistics.pairs import pair_products
+from fepost.processing.statistics.modal_stress import ModalStress
+from fepost.processing.statistics.pairs import pair_products, quadratic_forms
 from fepost.processing.statistics.spectra import BASIC_ORDERS, Spectra
 from fepost.runtime.threads import parallel_map
 
+_FOLLOWING_PLANES = ("max-normal", "max-shear", "csv-calibrated")  # Rounding would move the plane of `csv`.
+_MOVED = 1.02  # The gain in variance for which another plane is taken.
 _STEEPER, _STEEPEST = 4.0, 40.0
 
 
@@ -44,17 +48,28 @@ class Variants(ABC):
     def shifts(self, stress: LocalStress, is_power_law: bool) -> Shifts:
         """How much larger and how much more frequent the damaging cycles are in each model but the first.
 
-        A power law cannot tell one from the other. Otherwise the damage on two straight lines does.
+        A power law cannot tell one from the other. Otherwise the damage on two straight lines gives the size, and the
+        rate is what then makes up the damage on the curve itself.
         """
-        line = stress.material.curve
-        slopes = [line.slope] if is_power_law else [line.slope, line.slope + _STEEPER]
-        curves = [LocalCurve(SNCurve(min(slope, _STEEPEST), line.knee[0])) for slope in slopes]
-        damages = np.array([[damage_rate(terms, curve) for curve in curves] for terms in self.cycles(stress, True)])
-        logs = np.log(np.clip(ratio(damages[1:], damages[0], 1.0), 1e-100, 1e100))
-        if is_power_law or line.slope + _STEEPER > _STEEPEST:
-            return Shifts(logs[:, 0] / line.slope, np.zeros_like(logs[:, 0]))
-        of_stress = (logs[:, 1] - logs[:, 0]) / _STEEPER
-        return Shifts(of_stress, logs[:, 0] - line.slope * of_stress)
+        curve, line = stress.curve.smooth, stress.material.curve
+        varied = self.cycles(stress, is_straight=True)
+        nominal, shifts = next(varied), []
+        steeper = min(line.slope + _STEEPER, _STEEPEST)
+        lines = [LocalCurve(SNCurve(slope, line.knee[0])) for slope in (line.slope, steeper)]
+        if is_power_law or steeper == line.slope:
+            lines = lines[:1]
+        on_lines = [damage_rate(nominal, own) for own in lines]
+        for terms in varied:
+            logs = [_log_ratio(damage_rate(terms, own), first) for own, first in zip(lines, on_lines)]
+            if len(lines) == 1:
+                shifts.append((logs[0] / line.slope, 0 * logs[0]))
+                continue
+            size = (logs[1] - logs[0]) / (steeper - line.slope)
+            rate = logs[0] - line.slope * size
+            if line.has_knee:
+                rate = _log_ratio(damage_rate(terms, curve), damage_rate(nominal, curve, np.exp(size)))
+            shifts.append((size, rate))
+        return Shifts(*np.swapaxes(shifts, 0, 1))
 
     def for_many_points(self) -> "Variants":
         """The same, with all work done that the points can share."""
@@ -108,8 +123,27 @@ class VariedTones(Variants):
     states: Sequence[States]
 
     def cycles(self, stress: LocalStress, is_straight: bool) -> Iterator[list[Cycles]]:
-        shapes, slope = stress.modal_shapes, stress.material.curve.slope
-        return ([Resolved(own, shapes).cycles(slope, is_straight)] for own in self.states)
+        for states, shapes in zip(self.states, self._shapes(stress)):
+            yield [Resolved(states, shapes).cycles(stress.material.curve.slope, is_straight)]
+
+    def _shapes(self, stress: LocalStress) -> Iterator[Array]:
+        """As the criterion resolves them. Where a tone comes to ring another mode, the critical plane moves with it."""
+        nominal_gain = None
+        for states in self.states:
+            if stress.criterion not in _FOLLOWING_PLANES or not isinstance(stress.statistics, ModalStress):
+                yield stress.modal_shapes
+                continue
+            shapes = stress.statistics.shapes
+            covariance = quadratic_forms(shapes, states.tone_moments([0.0])[0].real)
+            form = form_for(stress.criterion, covariance, stress.material.strength_ratio)
+            gain = ratio(form.variance(covariance), np.abs(stress.form.variance(covariance)), 1.0)
+            nominal_gain = gain if nominal_gain is None else nominal_gain
+            has_moved = gain > _MOVED * nominal_gain
+            yield np.where(has_moved[:, None, None], form.factor @ shapes, stress.modal_shapes)
+
+
+def _log_ratio(damage: Array, other: Array) -> Array:
+    return np.log(np.clip(ratio(damage, other, 1.0), 1e-100, 1e100))
 
 
 def _gaussian_cycles(stress: LocalStress, moments: Sequence[Array]) -> Iterator[list[Cycles]]:

@@ -101,7 +101,7 @@ def curved_mixture(courses: Sequence[Course], weights: Array) -> Mixture:
         pooled.append(_pooled(*cells[:, :, :count]))
     top, (chances, firsts, seconds) = (np.concatenate(parts, axis=-1) for parts in zip(*pooled))
     shifts = ratio(firsts, chances)
-    damage = np.where(chances.any(axis=0), np.exp(top), 0)
+    damage = np.select([top > _MOST / 2, chances.any(axis=0)], [np.inf, np.exp(top)], 0.0)
     return Mixture(damage, chances, shifts, np.maximum(ratio(seconds, chances) - shifts**2, 0))
 
 

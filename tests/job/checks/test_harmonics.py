@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pytest
 
+from tests.oracles import few_modes as few
 from tests.oracles import oscillator
 from tests.support import analyse, levels, message
 
@@ -98,3 +99,13 @@ def test_tones_of_one_frequency_add_in_phase():
         assert result["damage"] == pytest.approx(whole, abs=0) and level(result) is None
     too_near_to_beat = result_of({"sine": [[20, 4], [20.0001, 6]]})
     assert stated(too_near_to_beat)[1] == pytest.approx(whole[0], rel=0.03, abs=0)
+
+
+def test_another_hot_spot_that_locked_phases_would_crack():
+    """The first point has the slow tone alone, and the most damage as long as the phases drift."""
+    model = few.model([20_000, 20_001], [[1.83 * few.XX, few.XX], [0 * few.XX, few.XX]])
+    model["participation"] = [[-1, 0, 0], [0, 0, -1]]
+    loads = few.along_z(base="x", sine=[[50, 60]]) + few.along_z(sine=[[150, 52]])
+    result = analyse(few.job(model, few.LINE, {"duration": 24_000, "load": loads}))
+    assert result["damage"][1] < result["damage"][0] < 1
+    assert level(result) == "doubt" and "node 2" in message(result, "harmonic-tones")

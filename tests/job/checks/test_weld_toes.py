@@ -173,3 +173,20 @@ def test_each_face_of_a_shell_has_its_own_principal_stress(tmp_path, cli):
     assert stated_damage(analyse(whole), "weld-oblique") == pytest.approx(RIGHT, rel=0.005)
     result = analyse(whole | {"exclude": [{"box": [[0, 0, 0], [14, 40, 0]]}]})
     assert weld_levels(result) == {"weld-excluded": "doubt"}
+
+
+def test_a_larger_principal_stress_near_the_seam_does_not_hide_the_other():
+    result = analyse(job(1.1 * tension(25) - 1.2 * tension(115), event=DWELL | {"duration": "3.2 h"}))
+    assert weld_damage(result) < 1 and levels(result)["weld-oblique"] == "doubt"
+    assert f"damage of {0.8 * 1.1**3 * RIGHT:.3g}" in message(result, "weld-oblique")
+
+
+def test_stress_along_the_seam_at_another_time_does_not_hide_an_oblique_one():
+    times = np.arange(1000) / 1000
+    coordinates = np.sin(20 * np.pi * times)[:, None] * np.column_stack([times < 0.5, times >= 0.5])
+    two = job(event={"repeats": 1e5, "modal_coordinates": coordinates, "sample_rate": 1000})
+    grid = two["model"]["mesh"]
+    shapes = np.array([90 * tension(90), 80 * tension(45)])[:, None].repeat(grid.n_points, axis=1)
+    result = analyse(two | {"model": {"mesh": grid, "stress": shapes, "units": "mm-t-s"}})
+    assert weld_damage(result) < 1 and levels(result)["weld-oblique"] == "doubt"
+    assert f"damage of {0.25 * (160 / 90) ** 3:.2g}" in message(result, "weld-oblique")

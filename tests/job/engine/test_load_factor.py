@@ -92,3 +92,25 @@ def test_one_record_is_one_piece_of_evidence():
     assert result(1, 1e5, runs=4)["record_cov"][0] > 0.7 * whole["record_cov"][0]
     another = 20 * few.band(np.random.default_rng(1), 5, 250, 2000, 8000)
     assert result(2, 1e5, other=another)["record_cov"][0] < 0.9 * whole["record_cov"][0]
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("kind", LOADS)
+def test_a_mean_above_the_strength_fails_without_a_doubt(kind):
+    event, load = LOADS[kind]
+    model = few.model([200], [0.1 * XX], static_stress=600 * XX[None])
+    job = few.job(model, GOODMAN, event | {"load": along_z(**load)}, uncertainty={"damping": 0.2})
+    result = analyse(job | {"analysis": {"reliability": 0.9}})
+    assert result.summary["verdict"] == "fail" and "damping" not in result.summary["scatter_left_out"]
+    assert (result["safety_factor"][0], result["life_at_reliability"][0]) == (0, 0)
+    assert result["failure_probability"][0] == pytest.approx(1)
+
+
+def test_the_critical_plane_follows_a_tone_to_another_mode():
+    model = few.model([92, 104], [XX, few.YY])
+    dwell = {"duration": 36_000, "load": along_z(sine=[[100, 6]])}
+    sections = {"uncertainty": {"frequency": 0.06}, "analysis": {"criterion": "max-normal"}}
+    factor = lognormal(np.random.default_rng(0), 0.06)
+    amplitudes = 6 / factor**2 * np.maximum(few.gain(100, 92 * factor), few.gain(100, 104 * factor))
+    expected = np.mean(3.6e6 * inverse_life(LIMIT, amplitudes) >= 1)
+    assert analyse(few.job(model, LIMIT, dwell, **sections))["failure_probability"][0] == pytest.approx(expected, 0.08)

@@ -145,3 +145,30 @@ def test_a_short_record_is_sampled_for_its_fastest_content(frequencies, damping,
     model = few.model(frequencies, np.outer(sizes, XX), [damping, 0.05])
     event = {"repeats": 1, "load": along_z(history=load(np.arange(800) / 5000), sample_rate=5000)}
     assert analyse(few.job(model, LINE, event))["damage"][0] / counted(stress, LINE, True) == pytest.approx(1, abs=0.02)
+
+
+KNEE = LINE | {"knee_cycles": 2e6, "slope_after_knee": 22}
+
+
+@pytest.mark.parametrize("material", [LINE | {"slope": 10}, LIMIT, KNEE], ids=["steep", "limit", "knee"])
+@pytest.mark.parametrize(
+    "hidden", [{"sine": [[41.3, 56], [67.9, 56]]}, {"psd": [[40, 43], [70, 43]]}], ids=["two tones", "noise"]
+)
+def test_a_tone_does_not_hide_the_plane_of_larger_cycles(hidden, material):
+    model = few.model([20_000, 20_001], [XX, YY]) | {"participation": [[-1, 0, 0], [0, 0, -1]]}
+    event = {"duration": "10 h", "load": along_z(base="x", sine=[[53.7, 88]]) + along_z(**hidden)}
+    both = analyse(few.job(model, material, event, analysis={"criterion": "max-normal"}))
+    alone = analyse(few.job(model, material, event | {"load": along_z(**hidden)}))
+    assert both["damage"][0] >= 0.97 * alone["damage"][0] > 0
+
+
+@pytest.mark.parametrize("material", [LIMIT, KNEE], ids=["limit", "knee"])
+def test_above_a_knee_the_worst_plane_is_neither_the_largest_nor_the_fastest(material):
+    lines = np.linspace(1, 400, 1597)
+    psd = np.zeros((1, len(lines), 6, 6))
+    for at, (frequency, rms) in enumerate([(280, 24), (8, 32), (60, 31)]):
+        is_within = np.abs(lines / frequency - 1) < 0.1
+        psd[0, is_within, at, at] = rms**2 / (0.25 * is_within.sum())
+    event = {"duration": "100 h", "stress_psd": psd, "frequencies": lines}
+    plane, zz = (analyse(few.job({}, material, event, analysis={"criterion": own})) for own in ("max-normal", "zz"))
+    assert plane["damage"][0] == pytest.approx(zz["damage"][0], rel=0.01)

@@ -43,8 +43,6 @@ class Hearing:
         self.excuses = set(self.findings)
         if not any(place.turns() for place in places):
             self.excuses.discard("non-proportional")
-        if not self.case.weld:
-            self.excuses.discard("criterion-tension")  # Elsewhere the referee takes the same criterion.
 
     def value(self, array):
         return float(self.result[array][self.case.indices[self.found.place.point]])

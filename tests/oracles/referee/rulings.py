@@ -11,7 +11,7 @@ OUTCOMES = (WITHIN, SAFE, EXCUSED, NOT_JUDGED, WRONG)
 # The findings that are about a miss, by the side on which fepost errs.
 EITHER_SIDE = {"harmonic-tones", "count-disagrees", "method-range", "method-differs", "weld-excluded"}
 TOO_SAFE = EITHER_SIDE | {"fast-sweep"}
-UNSAFE = EITHER_SIDE | {"non-proportional", "criterion-tension", "weld-oblique"}
+UNSAFE = EITHER_SIDE | {"non-proportional", "weld-oblique"}
 
 
 @dataclass(frozen=True)
