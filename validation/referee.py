@@ -43,7 +43,7 @@ def describe(judged, related):
 `tests/oracles/referee` shares no code with fepost. It integrates in time, counts with means along the worst fixed
 direction, and draws the uncertain inputs. It judges {len(judged):,} generated jobs, which cross the kinds of event,
 curve, mean-stress rule, criterion, static vector, weld and scatter. `python -m tests.oracles.referee 7 8 --all` shows
-the job of seed 7.
+the job of seed 7. The faults that these seeds showed have been mended, so other seeds are the harder test.
 
 Damage at the worst point is **within** at 10 % of the referee's, or 25 % under a PSD. Where the stress turns, or its
 mean has several readings, the referee is a floor, and more is on the **safe side**. A miss is **excused** by a finding

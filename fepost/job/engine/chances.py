@@ -10,7 +10,7 @@ from fepost.job.setup.plan import Plan
 from fepost.model.common.arrays import Array, ratio
 from fepost.model.common.cached import cached_property
 from fepost.model.material.properties import Material
-from fepost.processing.scatter.mixture import curved_mixture, node_means, secant, within_nodes, worse_side
+from fepost.processing.scatter.mixture import curved_mixture, node_means, within_nodes
 from fepost.processing.scatter.sources import TAIL, Mixture, Sources
 
 _SMALL_STEP = 0.1  # In the logarithm of stress, over which the curve's slope is taken if no stress is uncertain.
@@ -75,7 +75,7 @@ class Duty:
             mixture = self._straight_mixture()
         else:
             slope = self.material.curve.slope
-            mixture = curved_mixture([result.course for result in self.results], uncertainty.nodes[1])
+            mixture = curved_mixture([result.course for result in self.results], uncertainty)
             # Few cycles pass a limit at the nominal stress. Many more do in the parts that fail, and scatter less.
             cov = cov * np.exp(np.minimum(slope - self._slope, 0) * self._step / 2)
         critical, distribution = self.material.critical_damage, self.plan.damage_distribution
@@ -126,7 +126,8 @@ class Duty:
                 logs = np.minimum(result.shifts.rate + slope * result.shifts.stress, 200)
                 changes += np.where(self.damage > 0, share, 1 / len(self.results)) * np.expm1(logs)
         logs = np.log(np.clip(1 + changes, 1e-30, 1e30)).reshape(-1, len(uncertainty.nodes[0]), len(self.damage))
-        return node_means(logs[0]), secant(logs, worse_side(logs)) ** 2
+        by_damping = (logs[1:].max(axis=0) - logs[0]) / TAIL if len(logs) > 1 else 0 * logs[0]
+        return node_means(logs[0]), by_damping**2
 
     def _straight_mixture(self) -> Mixture:
         uncertainty, (shifts, by_damping) = self.plan.uncertainty, self._by_node()

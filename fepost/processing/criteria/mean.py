@@ -11,6 +11,7 @@ from fepost.processing.statistics.central import leading_axes
 
 _CLEARLY_COMPRESSIVE = -0.1  # The trace over the von Mises stress.
 _SHEAR_LIKE = 0.3  # The size of the same ratio, below which no normal stress gives a vibration its sign.
+_OTHER_SHAPE = 0.3  # From this share of another shape than the vibration's, a static stress is judged plane by plane.
 _ENTRIES = as_matrices(np.arange(6))
 
 
@@ -38,7 +39,9 @@ def without_false_credit(name: str, mean: Array, static: Array, covariance: Call
     if not len(at):
         return mean
     matrices, size = covariance()[at], -mean[at]
-    seen = np.maximum(_on_opened_planes(static[at], size, matrices), _along_vibration(name, static[at], matrices))
+    along, other_share = _along_vibration(name, static[at], matrices)
+    beyond = np.maximum(_on_opened_planes(static[at], size, matrices) - along, 0)
+    seen = along + beyond * np.minimum(other_share / _OTHER_SHAPE, 1)
     raised = mean.copy()
     raised[at] = np.clip(seen, -size, size)
     return raised
@@ -54,12 +57,13 @@ def _on_opened_planes(static: Array, size: Array, covariance: Array) -> Array:
     return np.linalg.eigvalsh(as_matrices(static) - 2 * size[:, None, None] * (np.eye(3) - opened))[:, -1]
 
 
-def _along_vibration(name: str, static: Array, covariance: Array) -> Array:
-    """The von Mises stress of the part of `static` that has the vibration's main shape, negative in compression."""
+def _along_vibration(name: str, static: Array, covariance: Array) -> tuple[Array, Array]:
+    """The signed von Mises stress of the part of `static` with the vibration's main shape, and the rest's share."""
     axis = leading_axes(covariance * np.outer(MANDEL, MANDEL))
-    shape = axis / MANDEL
-    along = (axis * static * MANDEL).sum(axis=1) * von_mises(shape)
-    return np.where(is_shear_like(name, shape), np.abs(along), along * np.sign(_trace(shape)))
+    shape, part = axis / MANDEL, (axis * static * MANDEL).sum(axis=1)
+    along = part * von_mises(shape)
+    rest = np.sqrt(np.maximum(1 - ratio(part**2, ((static * MANDEL) ** 2).sum(axis=1)), 0))
+    return np.where(is_shear_like(name, shape), np.abs(along), along * np.sign(_trace(shape))), rest
 
 
 def is_shear_like(name: str, tensors: Array) -> Array:

@@ -20,6 +20,7 @@ from fepost.runtime.kernels import kernel
 from fepost.runtime.threads import spans
 
 _LOWEST, _HIGHEST = -4.5, 7.0  # Of z.
+_DAMPING_NODES = np.linspace(-4.5, 4.5, 31)  # In standard deviations.
 _EVEN_NODES, _ADDED_NODES = 9, 18  # Of a table.
 _WIDEST = 5.0  # Of a table, in the logarithm of stress.
 _NONE, _MOST = -600.0, 300.0  # The logarithms that stand for no damage, and for one without bound.
@@ -40,11 +41,12 @@ class Moves:
     @classmethod
     def of(cls, shifts: Shifts | None, uncertainty: Uncertainty, points: int, slope: float) -> "Moves":
         nodes = len(uncertainty.nodes[0])
-        stress, rate = np.zeros((2, 1, nodes, points))
+        stress, rate = np.zeros((2, 1, len(_weights(uncertainty)), points))
         if shifts is not None:
             stress, rate = (values.reshape(-1, nodes, points) for values in (shifts.stress, shifts.rate))
-        worse = worse_side(stress + rate / slope)
-        by_damping, rate_by_damping = (secant(values, worse) for values in (stress, rate))
+        if len(stress) == 3:
+            stress, rate = _over_damping(stress[:, 0]), _over_damping(rate[:, 0])
+        by_damping, rate_by_damping = (stress[-1] - stress[0]) / TAIL, (rate[-1] - rate[0]) / TAIL
         of_others = uncertainty.on_stress**2 + within_nodes(stress[0])
         of_stress = np.sqrt(of_others + by_damping**2)
         # The rate makes up what the damage on a straight line scatters by, beyond that of its stress.
@@ -52,16 +54,25 @@ class Moves:
         return cls(node_means(stress[0]), node_means(rate[0]), of_stress, of_damage - slope * of_stress)
 
 
-def worse_side(levels: Array) -> Array:
-    """Of (dampings, nodes, points) damages, the index of the changed damping that does more."""
-    if len(levels) == 1:
-        return np.zeros(levels.shape, int)
-    return 1 + levels[1:].argmax(axis=0)[None]
+def _weights(uncertainty: Uncertainty) -> Array:
+    """Of the nodes. If the frequency is certain, they are the damping's."""
+    if uncertainty.frequency or not uncertainty.damping:
+        return uncertainty.nodes[1]
+    step = _DAMPING_NODES[1] - _DAMPING_NODES[0]
+    weights = np.exp(-(_DAMPING_NODES**2) / (2 * (1 - step**2 / 12)))  # Each node is spread over its step.
+    return weights / weights.sum()
 
 
-def secant(values: Array, side: Array) -> Array:
-    """(nodes, points): the change of (dampings, nodes, points) values with a standard deviation towards this side."""
-    return (np.take_along_axis(values, side, axis=0)[0] - values[0]) / TAIL
+def _over_damping(values: Array) -> Array:
+    """(1, nodes, points), from the values with the nominal damping, with less and with more.
+
+    They lie on the parabola through those three, and beyond them on its tangents.
+    """
+    nominal, less, more = values
+    within = np.clip(_DAMPING_NODES, -TAIL, TAIL)[:, None] / TAIL
+    beyond = _DAMPING_NODES[:, None] / TAIL - within
+    slope, bend = (more - less) / 2, (more + less) / 2 - nominal
+    return (nominal + within * (slope + bend * within) + beyond * (slope + 2 * bend * within))[None]
 
 
 def within_nodes(values: Array) -> Array:
@@ -90,8 +101,9 @@ class Course:
         return cls(moves, *_table(damage, moves))
 
 
-def curved_mixture(courses: Sequence[Course], weights: Array) -> Mixture:
-    """Of the sum of these events' damages. `weights` are those of the frequency's nodes."""
+def curved_mixture(courses: Sequence[Course], uncertainty: Uncertainty) -> Mixture:
+    """Of the sum of these events' damages."""
+    weights = _weights(uncertainty)
     places, levels = np.array([(own.places, own.levels) for own in courses]).transpose(1, 3, 0, 2).copy()
     moved = np.array([list(vars(own.moves).values()) for own in courses]).transpose(3, 2, 0, 1).copy()
     widest, pooled = 0.25 if len(weights) == 1 else 0.5, []

@@ -38,6 +38,7 @@ def test_compression_across_the_vibration_earns_no_credit(shape, across, materia
 
 def test_compression_along_the_vibration_keeps_its_credit():
     assert damage(XX, -200 * XX, FKM) == pytest.approx(0.7**5 * damage(XX, 0.0, FKM))
+    assert damage(XX + XY, -200 * (XX + XY), FKM) == pytest.approx(0.7**5 * damage(XX + XY, 0.0, FKM))
     assert damage(XX, -200 * YY, FKM) == pytest.approx(damage(XX, 0.0, FKM))
     assert damage(XX, -200 * YY) == pytest.approx(damage(XX, 0.0))
 
