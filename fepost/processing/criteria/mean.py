@@ -42,8 +42,9 @@ def without_false_credit(name: str, mean: Array, static: Array, covariance: Call
     along, other_share = _along_vibration(name, static[at], matrices)
     beyond = np.maximum(_on_opened_planes(static[at], size, matrices) - along, 0)
     seen = along + beyond * np.minimum(other_share / _OTHER_SHAPE, 1)
+    tension = np.maximum(np.linalg.eigvalsh(as_matrices(static[at]))[:, -1] - 1e-9 * size, 0)
     raised = mean.copy()
-    raised[at] = np.clip(seen, -size, size)
+    raised[at] = np.clip(seen, -size, np.minimum(size, 2 * tension))  # Without tension on any plane, none is seen.
     return raised
 
 

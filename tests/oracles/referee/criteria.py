@@ -38,11 +38,14 @@ class VonMises:
     def static_mean(self, weights, shape, static):
         """Compression across the vibration neither earns a credit nor adds a tension.
 
-        So of a compressive stress, no more counts than the part that has the vibration's own shape.
+        So of a compressive stress, no more counts than the part that has the vibration's own shape, nor more
+        than the pure shear that its largest tension allows.
         """
         if static @ TRACE >= 0:
             return weights @ static
-        return min(weights @ static, weights @ shape * (static @ WHOLE @ shape) / (shape @ WHOLE @ shape))
+        along = weights @ shape * (static @ WHOLE @ shape) / (shape @ WHOLE @ shape)
+        tension = max(np.linalg.eigvalsh(tensors.as_matrix(static))[-1], 0)
+        return min(weights @ static, along, 3**0.5 * tension)
 
     def mean_is_exact(self, shape):
         """Whether the mean along this direction has only one reading."""
