@@ -8,7 +8,6 @@ from fepost.job.checks.case import Case, Said, check
 from fepost.job.setup.loads import Load
 from fepost.job.setup.materials import LINE_KEYS, region_section
 from fepost.job.setup.regions import material_index
-from fepost.job.setup.welds import weld_name
 from fepost.job.spec.schema import MaterialSection
 from fepost.model.common.findings import DOUBT, NOTICE, WARNING
 from fepost.model.loads.spec_loads import Sweep, Tones
@@ -52,8 +51,8 @@ def fitted_curve(case: Case) -> Iterator[str]:
 @check("mean-without-rule", WARNING)
 def mean_without_rule(case: Case) -> Iterator[str]:
     has_mean = any(event.mean is not None for event in case.setup.plan.events)
-    welds = [weld_name(case.setup.job, at) for at in range(len(case.setup.seams))]  # Their curves allow for it.
-    if has_mean and any(own.mean_stress == "none" for name, own in case.setup.materials if name not in welds):
+    # A weld's curve allows for a mean stress.
+    if has_mean and any(own.mean_stress == "none" for own in case.setup.unwelded_materials):
         yield "static_stress does not enter damage, since no [material] mean_stress rule is set."
 
 

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from fepost.job.checks.case import Case, Said, check
-from fepost.job.setup.welds import weld_name
 from fepost.model.common.arrays import Array
 from fepost.model.common.findings import DOUBT, NOTICE, WARNING
 from fepost.model.common.tensors import COMPONENTS
@@ -28,8 +27,7 @@ _TELLING_CHANCE, _MOVED = 0.005, 1.15  # From this chance of failure on, this fa
 @check("criterion-tension", WARNING)
 def criterion_tension(case: Case) -> Iterator[str]:
     criterion = case.setup.plan.criterion
-    welds = [weld_name(case.setup.job, at) for at in range(case.setup.plan.welds)]  # They keep their own size.
-    for material in (own for name, own in case.setup.materials if name not in welds):
+    for material in case.setup.unwelded_materials:  # A weld's stress keeps its own size.
         share = tension_variance(criterion, material.strength_ratio)
         if share < 0.97:
             instead = "'csv-calibrated'" if criterion == "csv" else "'von-mises' as a check"

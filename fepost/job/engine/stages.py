@@ -9,7 +9,6 @@ from fepost.job.setup.plan import Plan
 from fepost.job.setup.points import Points
 from fepost.model.common.arrays import Array
 from fepost.model.common.cached import cached_property
-from fepost.processing.damage.curve import local_curve
 from fepost.processing.damage.loading import Damage
 from fepost.processing.estimators.estimator import Contest, Entry
 from fepost.processing.estimators.local import Flag, Flags, LocalStress
@@ -57,7 +56,7 @@ def run_stages(plan: Plan, event: Event, points: Points) -> EventResult:
     scatter, character, flags = _scatter(plan, event, stress, contest), _character(plan, own), stress.flags
     overloaded = np.zeros(len(stress.spectra.rms), bool)
     for entry in contest.entries:
-        overloaded[entry.rival.points] |= local_curve(stress.material, entry.loading.mean)[1]
+        overloaded[entry.rival.points] |= entry.loading.overloaded
     for entry in rivals:
         rival, wins = entry.rival, contest.wins(entry)
         if wins.any():

@@ -46,26 +46,25 @@ def _surveyed(plan: Plan, event: Event, record: EventRecord, material_of: Array,
     if not (needs_guides or event.estimator.shares_count):
         return record
 
-    def walk(function: Callable[[Plan, Chunk], Array], record: EventRecord, among: Array) -> list[Array]:
-        alone = replace(plan, events=(replace(event, record=record),))
+    def walk(function: Callable[[Plan, Chunk], Array], record: EventRecord, among: Array) -> Array:
+        alone, parts = replace(plan, events=(replace(event, record=record),)), []
         with task("Survey", int((among >= 0).sum())) as advance:
-            found = {}
             for chunk, rows in chunk_results(function, alone, among, scheduler):
-                found[chunk.sites[0]] = rows
+                parts.append(rows)
                 advance(len(chunk.sites))
-        return [found[first] for first in sorted(found)]
+        return _in_order(parts)
 
-    rows = _in_order(walk(_own_rows, record, material_of))
-    if not Survey(rows, plan.materials).rough.max() > 0:
-        return record
+    rows = walk(_own_rows, record, material_of)
     sample = _sample(Survey(rows, plan.materials), material_of)
+    if sample is None:
+        return record
     slopes = sorted({slope for material in plan.materials for slope in search_slopes(material)})
     for slope in slopes * _GUIDE_ROUNDS if needs_guides else ():
-        trials = _in_order(walk(partial(_trial_rows, slope=slope), record, sample))
+        trials = walk(partial(_trial_rows, slope=slope), record, sample)
         record = replace(record, search=with_more_guides(record.search, trials[:, 1:], slope))
     if not event.estimator.shares_count:
         return record
-    rows = np.vstack([rows, _in_order(walk(_rival_rows, record, sample))])
+    rows = np.vstack([rows, walk(_rival_rows, record, sample)])
     return replace(record, shared=choose_anchors(record.recording, Survey(rows, plan.materials)))
 
 
@@ -76,9 +75,11 @@ def _in_order(parts: list[Array]) -> Array:
     return rows if is_sorted else rows[np.argsort(rows[:, 0], kind="stable")]
 
 
-def _sample(survey: Survey, material_of: Array) -> Array:
-    """`material_of` for the worst sites, and for a seeded sample of all."""
+def _sample(survey: Survey, material_of: Array) -> Array | None:
+    """`material_of` for the worst sites, and for a seeded sample of all. None if no site takes damage."""
     rough = survey.rough
+    if not rough.max() > 0:
+        return None
     worst = np.argpartition(-rough, min(_WORST_SITES, len(rough) - 1))[:_WORST_SITES]
     drawn = np.random.default_rng(0).choice(len(rough), min(_DRAWN_SITES, len(rough)), replace=False)
     sites = survey.sites[np.union1d(worst, drawn)]
@@ -112,5 +113,5 @@ def _rows(stress: RecordedStress, sites: Array, material: int) -> Array:
     spectra = stress.spectra
     # One slope serves, also below an endurance limit, where only the record's own peaks may do damage.
     rough = damage_rate([rayleigh(spectra.crossing_rate, spectra.rms)], replace(stress.curve.straight, mean=None))
-    is_overloaded = np.isinf(stress.loading([]).damage)
+    is_overloaded = stress.loading([]).overloaded
     return Survey.rows_of(sites, material, stress.signals, np.where(is_overloaded, 0, rough))

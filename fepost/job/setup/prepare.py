@@ -71,6 +71,12 @@ class Setup:
         names, used = ["material", *regions, *welds], np.flatnonzero(np.bincount(self.material_of + 1)[1:])
         return [(names[index], self.plan.materials[index]) for index in used]
 
+    @property
+    def unwelded_materials(self) -> list[Material]:
+        """Those that some site has, but for the welds'."""
+        welds = [weld_name(self.job, at) for at in range(len(self.job.weld))]
+        return [material for name, material in self.materials if name not in welds]
+
 
 def prepare(job: Job, duration: float | None = None) -> Setup:
     """All events are stretched alike to a total `duration`, if one is given."""

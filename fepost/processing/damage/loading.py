@@ -12,7 +12,7 @@ from fepost.model.common.arrays import Array
 from fepost.model.common.cached import cached_property
 from fepost.model.material.properties import Material
 from fepost.processing.damage.amplitudes import Cycles, damage_rate
-from fepost.processing.damage.curve import local_curve
+from fepost.processing.damage.curve import LocalCurve, local_curve
 from fepost.processing.damage.own_means import curve_at, same_damage
 from fepost.runtime.threads import spans
 
@@ -42,9 +42,18 @@ class Loading:
     correction: ByFactor = uncorrected
 
     @cached_property
+    def _curve_and_overload(self) -> tuple[LocalCurve, Array]:
+        return local_curve(self.material, self.mean)
+
+    @property
+    def overloaded(self) -> Array:
+        """Where the mean stress alone uses up the strength."""
+        return self._curve_and_overload[1]
+
+    @cached_property
     def damage(self) -> Array:
         """Under the loads as they are. It is infinite where the mean stress alone uses up the strength."""
-        curve, overloaded = local_curve(self.material, self.mean)
+        curve, overloaded = self._curve_and_overload
         damage = damage_rate(self.cycles, curve) * self.time * self.correction(UNSCALED)
         return np.where(overloaded, np.inf, damage)
 
@@ -54,7 +63,7 @@ class Loading:
         has_own_means = self.offset is not None or any(term.mean is not None for term in self.cycles)
         if has_own_means and self.material.mean_stress != "none":
             return False
-        return local_curve(self.material, self.mean)[0].is_power_law
+        return self._curve_and_overload[0].is_power_law
 
     def damage_at(self, factor: Array) -> Array:
         mean = self.mean
