@@ -1,5 +1,6 @@
 """The checks of a job, one file a subject. Importing a file registers its codes, as it does the readers'."""
 
+import fepost.job.checks.boundaries
 import fepost.job.checks.harmonics
 import fepost.job.checks.load
 import fepost.job.checks.material

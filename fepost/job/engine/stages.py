@@ -7,9 +7,10 @@ import numpy as np
 from fepost.job.setup.events.base import Event
 from fepost.job.setup.plan import Plan
 from fepost.job.setup.points import Points
-from fepost.model.common.arrays import Array
+from fepost.model.common.arrays import Array, ratio
 from fepost.model.common.cached import cached_property
 from fepost.processing.damage.loading import Damage
+from fepost.processing.damage.margins import factor_to_reach
 from fepost.processing.estimators.estimator import Contest, Entry
 from fepost.processing.estimators.local import Flag, Flags, LocalStress
 from fepost.processing.scatter.mixture import Course
@@ -21,7 +22,8 @@ class EventResult:
     """What is kept of an event: a few numbers for each site, and its damage `by_factor` on the loads.
 
     `character` holds the arrays that do not add up. `shifts` are those under the variations of the plan's uncertainty.
-    `whole_peak` is the peak over all events of this same load.
+    `whole_peak` is the peak over all events of this same load, and `breaking` the factor on the loads at which
+    that reaches the ultimate strength.
     """
 
     duration: float
@@ -34,6 +36,7 @@ class EventResult:
     rms: Array
     peak: Array
     whole_peak: Array
+    breaking: Array
     character: dict[str, Array]
     flags: Flags
 
@@ -68,6 +71,7 @@ def run_stages(plan: Plan, event: Event, points: Points) -> EventResult:
     if overloaded.any():
         flags[Flag.OVERLOADED] = overloaded
     peak, stretch = _peak(contest, 1.0), plan.stretches[event.name]
+    whole_peak = peak if stretch == 1 else _peak(contest, stretch)
     shifts = Shifts(scatter["stress"].T, scatter["rate"].T) if event.variants else None
     return EventResult(
         duration=event.duration,
@@ -79,7 +83,8 @@ def run_stages(plan: Plan, event: Event, points: Points) -> EventResult:
         uncertainty=plan.uncertainty,
         rms=character.pop("rms"),
         peak=peak,
-        whole_peak=peak if stretch == 1 else _peak(contest, stretch),
+        whole_peak=whole_peak,
+        breaking=_breaking(contest, stretch, whole_peak),
         character=character,
         flags=flags,
     )
@@ -124,9 +129,20 @@ def _character(plan: Plan, entry: Entry) -> dict[str, Array]:
     return character
 
 
-def _peak(contest: Contest, stretch: float) -> Array:
+def _peak(contest: Contest, stretch: float, factor: Array | None = None) -> Array:
     own, *rivals = (entry.rival for entry in contest.entries)
-    peak = own.stress.peak(stretch)
+    factor = np.ones(len(own.points)) if factor is None else factor
+    peak = own.stress.peak(stretch, factor)
     for rival in rivals:
-        np.maximum.at(peak, rival.points, rival.stress.peak(stretch))
+        np.maximum.at(peak, rival.points, rival.stress.peak(stretch, factor[rival.points]))
     return peak
+
+
+def _breaking(contest: Contest, stretch: float, peak: Array) -> Array:
+    stress = contest.entries[0].rival.stress
+    ultimate = stress.material.ultimate_strength
+    if ultimate is None:
+        return np.full(len(peak), np.inf)
+    if stress.static is None:
+        return ratio(ultimate, peak, np.inf)
+    return factor_to_reach(ultimate, lambda factor: _peak(contest, stretch, factor), peak)

@@ -5,19 +5,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from fepost.job.engine.chances import Duty
+from fepost.job.engine.margins import Margins, factor_for, margins_of
 from fepost.job.engine.stages import run_stages
 from fepost.job.setup.plan import Chunk, Plan
 from fepost.model.common.arrays import Array, ratio
 from fepost.processing.counting.parts import expected_damage_interval
-from fepost.processing.damage.margins import stress_factor
-from fepost.processing.estimators.local import Flags
+from fepost.processing.estimators.local import Flag, Flags
 
 
 @dataclass(frozen=True)
 class Totals:
-    """The result arrays, and where each flag holds."""
+    """The result arrays, the margin by each way to fail, and where each flag holds."""
 
     arrays: dict[str, Array]
+    margins: Margins
     flags: Flags
 
 
@@ -30,7 +31,8 @@ def evaluate(plan: Plan, chunk: Chunk) -> Totals:
         arrays = _arrays(duty)
         arrays["stress_peak"] = np.max([result.whole_peak for result in results], axis=0)
         arrays |= _exceeds_ultimate(duty, arrays["stress_peak"])
-        arrays["safety_factor"] = _safety_factor(duty)
+        arrays["safety_factor"] = factor_for(duty, 1.0)
+        margins = margins_of(duty, arrays)
         for event, result in zip(plan.events, results) if len(results) > 1 else ():
             alone = _arrays(Duty([result], [0], plan, points.material))
             arrays |= {f"{name}_{event.name}": values for name, values in alone.items()}
@@ -38,9 +40,15 @@ def evaluate(plan: Plan, chunk: Chunk) -> Totals:
     for result in results:
         for flag, where in result.flags.items():
             flags[flag] = flags.get(flag, False) | where
+    if plan.reliability and not duty.is_power_law:
+        flags[Flag.ESTIMATED_MARGIN] = ~points.missing
     if points.missing.any():
-        arrays = {name: np.where(points.missing, np.nan, values.T).T for name, values in arrays.items()}
-    return Totals(arrays, flags)
+        arrays, margins = _blanked(arrays, points.missing), _blanked(margins, points.missing)
+    return Totals(arrays, margins, flags)
+
+
+def _blanked(arrays: dict[str, Array], missing: Array) -> dict[str, Array]:
+    return {name: np.where(missing, np.nan, values.T).T for name, values in arrays.items()}
 
 
 def _arrays(duty: Duty) -> dict[str, Array]:
@@ -85,11 +93,3 @@ def _scatter_arrays(duty: Duty, duration: float) -> dict[str, Array]:
     if plan.reliability:
         arrays["life_at_reliability"] = duration * sources.repeats_until(1 - plan.reliability)
     return arrays
-
-
-def _safety_factor(duty: Duty) -> Array:
-    """The factor on the dynamic loads at which the duty cycle's damage is 1."""
-    slope = duty.material.curve.slope
-    if duty.is_power_law:
-        return ratio(1.0, duty.damage ** (1 / slope), np.inf)
-    return stress_factor(duty.damage_at, duty.damage, slope)

@@ -2,19 +2,29 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
 from fepost.job.engine.chunks import chunk_results
+from fepost.job.engine.margins import Margins
+from fepost.job.engine.settling import settle
 from fepost.job.engine.totals import Totals, evaluate
 from fepost.job.setup.plan import Plan
 from fepost.model.common.arrays import Array
 from fepost.model.common.errors import InputError
 from fepost.model.geometry.fields import Sites
-from fepost.processing.estimators.local import Flags
+from fepost.processing.estimators.local import Flag, Flags
 from fepost.runtime.progress import task
 
 Progress = Callable[[int, int], None]  # Sites done, and all sites.
+_OWN_WORST = {
+    "stress_peak": np.fmax,
+    "exceeds_ultimate": np.fmax,
+    "safety_factor": np.fmin,
+    "margin": np.fmin,
+    "life_at_reliability": np.fmin,
+}
 
 
 @dataclass(frozen=True)
@@ -29,14 +39,18 @@ def compute_maps(plan: Plan, material_of: Array, scheduler: object, progress: Pr
     totals = _walk(plan, material_of, scheduler, progress)
     if np.isnan(totals.arrays["damage"]).all():
         raise InputError(f"{plan.events[0].source}: no {plan.location} of the analysis has stress data. Export it.")
+    if Flag.ESTIMATED_MARGIN in totals.flags:
+        settle(plan, material_of, totals.margins, totals.flags[Flag.ESTIMATED_MARGIN])
+    totals.arrays["margin"] = reduce(np.minimum, totals.margins.values())
     if plan.sites is None:
-        return Maps(totals.arrays, totals.flags, np.arange(len(material_of)))
+        return Maps(totals.arrays, totals.margins, totals.flags, np.arange(len(material_of)))
     return _worst_sites(totals, plan.sites)
 
 
 def _walk(plan: Plan, material_of: Array, scheduler: object, progress: Progress | None) -> Totals:
     sites, total, done = len(material_of), int((material_of >= 0).sum()), 0
     arrays: dict[str, Array] = {}
+    margins: Margins = {}
     flags: Flags = {}
     if progress:
         progress(0, total)
@@ -44,17 +58,18 @@ def _walk(plan: Plan, material_of: Array, scheduler: object, progress: Progress 
         for chunk, result in chunk_results(evaluate, plan, material_of, scheduler):
             first, last = chunk.sites[[0, -1]]
             at = slice(first, last + 1) if last - first < len(chunk.sites) else chunk.sites
-            for name, values in result.arrays.items():
-                if name not in arrays:
-                    arrays[name] = np.full((sites, *values.shape[1:]), np.nan)
-                arrays[name][at] = values
+            for whole, part in ((arrays, result.arrays), (margins, result.margins)):
+                for name, values in part.items():
+                    if name not in whole:
+                        whole[name] = np.full((sites, *values.shape[1:]), np.nan)
+                    whole[name][at] = values
             for flag, where in result.flags.items():
                 flags.setdefault(flag, np.zeros(sites, bool))[at] = where
             done += len(chunk.sites)
             advance(len(chunk.sites))
             if progress:
                 progress(done, total)
-    return Totals(arrays, flags)
+    return Totals(arrays, margins, flags)
 
 
 def _worst_sites(totals: Totals, sites: Sites) -> Maps:
@@ -64,10 +79,11 @@ def _worst_sites(totals: Totals, sites: Sites) -> Maps:
     starts = np.searchsorted(sites.owner[order], np.arange(sites.locations))
     worst = order[starts]
     arrays = {name: values[worst] for name, values in totals.arrays.items()}
-    for name, pick in (("stress_peak", np.fmax), ("exceeds_ultimate", np.fmax), ("safety_factor", np.fmin)):
+    for name, pick in _OWN_WORST.items():
         if name in arrays:
             arrays[name] = pick.reduceat(totals.arrays[name][order], starts)
     if sites.face.any():
         arrays["shell_face"] = sites.face[worst].astype(np.int8)
     flags = {flag: np.logical_or.reduceat(where[order], starts) for flag, where in totals.flags.items()}
-    return Maps(arrays, flags, worst)
+    margins = {way: np.fmin.reduceat(values[order], starts) for way, values in totals.margins.items()}
+    return Maps(arrays, margins, flags, worst)

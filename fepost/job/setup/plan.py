@@ -81,10 +81,12 @@ class Plan:
 
 @dataclass(frozen=True)
 class Chunk:
-    """Rising site indices that share one material."""
+    """Rising site indices that share one material. Each may have a `factor` on its dynamic loads."""
 
     sites: Array
     material: int
+    factor: Array | None = None
 
     def points(self, plan: Plan, bands: bool) -> Points:
-        return Points(self.sites, plan.shapes, plan.materials[self.material], plan.criterion_of(self.material), bands)
+        material, criterion = plan.materials[self.material], plan.criterion_of(self.material)
+        return Points(self.sites, plan.shapes, material, criterion, bands, self.factor)

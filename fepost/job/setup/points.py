@@ -46,10 +46,18 @@ class Points:
     `bands` says whether spectra need their histogram. `missing` marks the sites found to have no data.
     """
 
-    def __init__(self, sites: Array, shapes: Shapes | None, material: Material, criterion: str, bands: bool) -> None:
+    def __init__(
+        self,
+        sites: Array,
+        shapes: Shapes | None,
+        material: Material,
+        criterion: str,
+        bands: bool,
+        factor: Array | None = None,
+    ) -> None:
         self.sites, self.material, self.criterion, self.bands = sites, material, criterion, bands
         self.missing = np.zeros(len(sites), bool)
-        self._shapes = shapes
+        self._shapes, self._factor = shapes, factor
 
     @cached_property
     def shapes(self) -> Array:
@@ -65,6 +73,12 @@ class Points:
     def mean(self, stress: Scaled | float | None) -> Array | float | None:
         """An event's mean stress."""
         return self.static(stress) if isinstance(stress, Scaled) else stress
+
+    def loaded(self, values: Array, power: int = 1) -> Array:
+        """A dynamic stress, or a `power` of it, under each site's factor on the loads."""
+        if self._factor is None:
+            return values
+        return (values.T * self._factor**power).T.astype(values.dtype, order="C")
 
     def known(self, values: Array) -> Array:
         """Note the sites that are NaN throughout, and compute them as zero."""

@@ -55,6 +55,7 @@ class ModelSection(Section):
     stress_array: str | None = None
     modes: list[Annotated[int, Field(ge=1)]] | None = None
     static_stress: MeanStress = None
+    gravity: FileOrGrid = None
     stress: Values = None
     displacement: Values = None
 
@@ -97,6 +98,7 @@ class RegionSection(Selection):
 
 class ExcludeSection(Selection):
     within: Annotated[Number, Field(ge=0)] = 0.0
+    singular: bool = False
 
 
 class WeldSection(Section):

@@ -16,7 +16,7 @@ from fepost.processing.criteria.mean import equivalent_mean, is_resolved, withou
 from fepost.processing.criteria.rivals import are_apart, form_for, form_with_mean
 from fepost.processing.damage.amplitudes import Cycles
 from fepost.processing.damage.curve import LocalCurve, local_curve
-from fepost.processing.damage.loading import Loading
+from fepost.processing.damage.loading import UNSCALED, Loading
 from fepost.processing.damage.margins import expected_extreme
 from fepost.processing.damage.own_means import curve_at
 from fepost.processing.scatter.models import Scatter
@@ -38,6 +38,7 @@ class Flag(Enum):
     VARIANCE_RANGE = auto()
     NO_CUBIC = auto()  # No Hermite cubic reaches the skewness and kurtosis.
     OVERLOADED = auto()  # The mean stress alone uses up the strength.
+    ESTIMATED_MARGIN = auto()  # That by reliability, on a curve that is no power law.
 
 
 Flags = dict[Flag, Array]
@@ -139,12 +140,15 @@ class LocalStress:
             return self._mean_of(self.mean_tensors) + self.constant_mean
         return None if self.static is None else np.full(len(self.spectra.rms), self.constant_mean)
 
-    @property
-    def plain_mean(self) -> Array | float:
-        """The equivalent mean stress, whatever the vibration."""
-        if self.mean_tensors is None:
+    def plain_mean(self, factor: Array = UNSCALED) -> Array | float:
+        """The equivalent mean stress, whatever the vibration, under a factor on the dynamic loads."""
+        tensors = self.mean_tensors_at(factor)
+        if tensors is None:
             return self.constant_mean
-        return equivalent_mean(self.criterion, self.form, self.mean_tensors) + self.constant_mean
+        return equivalent_mean(self.criterion, self.form, tensors) + self.constant_mean
+
+    def mean_tensors_at(self, factor: Array) -> Array | None:
+        return self.mean_tensors
 
     def _mean_of(self, tensors: Array) -> Array:
         mean, rule = equivalent_mean(self.criterion, self.form, tensors), self.material.mean_stress
@@ -178,9 +182,12 @@ class LocalStress:
         """How well a record of a random process pins down the expected damage. None without such a record."""
         return None
 
-    def peak(self, stretch: Array | float = 1.0) -> Array:
-        """The expected largest stress, with the mean, if the event lasted `stretch` times as long."""
-        return self.dynamic_peak(stretch) + np.abs(self.plain_mean)
+    def peak(self, stretch: Array | float = 1.0, factor: Array = UNSCALED) -> Array:
+        """The expected largest stress, with the mean, if the event lasted `stretch` times as long.
+
+        `factor` multiplies the dynamic loads.
+        """
+        return factor * self.dynamic_peak(stretch) + np.abs(self.plain_mean(factor))
 
     def dynamic_peak(self, stretch: Array | float = 1.0) -> Array:
         return self._extreme(self.duration * stretch) * self.spectra.rms

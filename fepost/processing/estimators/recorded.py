@@ -18,7 +18,7 @@ from fepost.processing.criteria.forms import Form, sign_reference
 from fepost.processing.criteria.mean import equivalent_mean, is_resolved, is_shear_like
 from fepost.processing.criteria.sizes import Measure, Space
 from fepost.processing.damage.amplitudes import Cycles
-from fepost.processing.damage.loading import Loading
+from fepost.processing.damage.loading import UNSCALED, Loading
 from fepost.processing.damage.margins import expected_extreme
 from fepost.processing.estimators.local import LocalStress, Rival
 from fepost.processing.estimators.record import EventRecord
@@ -135,6 +135,11 @@ class RecordedStress(LocalStress):
     def mean_tensors(self) -> Array | None:
         return self._mean_tensors
 
+    def mean_tensors_at(self, factor: Array) -> Array | None:
+        if self._offset is None or self._mean_tensors is None:
+            return self._mean_tensors
+        return self._mean_tensors + (factor[:, None] - 1) * self._offset
+
     def _mean_of(self, tensors: Array) -> Array:
         """A mean shear along a vibrating shear adds to one sense of it, and is taken from the other."""
         mean = super()._mean_of(tensors)
@@ -204,25 +209,25 @@ class RecordedStress(LocalStress):
         )
         return parts.cov(damages, flat_damages, slope)
 
-    def peak(self, stretch: Array | float = 1.0) -> Array:
+    def peak(self, stretch: Array | float = 1.0, factor: Array = UNSCALED) -> Array:
         """If the record was counted, the true one. That covers every plane, so a rival adds nothing."""
         if self.tally is None:
-            return super().peak(stretch)
+            return super().peak(stretch, factor)
         if self.chosen is not None:
             return np.zeros(len(self.spectra.rms))
-        turning, growth = self.turning, self._growth(stretch)
+        turning, growth = self.turning, factor * self._growth(stretch)
         unit = turning.space.vectors(self._sense * self._moving)
         # CSV sees a stress on one plane, so a static stress is taken by its size, along the vibration.
-        tensors, along = self.mean_tensors, np.full(len(unit), self.constant_mean)
+        tensors, along = self.mean_tensors_at(factor), np.full(len(unit), self.constant_mean)
         if self.criterion.startswith("csv") and isinstance(self.static, np.ndarray):
-            tensors, along = None, np.asarray(self.plain_mean)
+            tensors, along = None, np.asarray(self.plain_mean(factor))
         static = (along * turning.scale)[:, None] * unit
         if tensors is not None:
             static += turning.space.vectors(tensors)
         instants = self.record.shared.instants if self.record.shared and False in self._tallies else None
         extremes = np.column_stack([self.tally.highest, self.tally.lowest])
         peak = counted_peak(self.record.search, turning, unit, extremes, static / growth[:, None], instants)
-        return np.where(self.spectra.rms > 0, growth * peak, np.abs(self.plain_mean))
+        return np.where(self.spectra.rms > 0, growth * peak, np.abs(self.plain_mean(factor)))
 
     def dynamic_peak(self, stretch: Array | float = 1.0) -> Array:
         """A record's kurtosis says nothing of the tail beyond its length."""

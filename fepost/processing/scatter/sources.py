@@ -5,6 +5,7 @@ material, the record and the critical damage multiply damage by lognormal factor
 randomness, which shrinks as time goes on.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -106,8 +107,12 @@ class Sources:
 
     def probability(self, repeats: Array | float = 1.0) -> Array:
         """Of failure within so many duty cycles."""
+        return self.probability_with(repeats, self.cov / np.sqrt(repeats))
+
+    def probability_with(self, multiple: Array | float, cov: Array) -> Array:
+        """Of failure, if the damage were so many times higher and the load's randomness had this CoV."""
         mixture = self.mixture
-        damage, cov = mixture.damage * repeats, self.cov / np.sqrt(repeats)
+        damage = mixture.damage * multiple
         chance = np.zeros(len(damage))
         for weight, shift, variance in zip(mixture.weights, mixture.shifts, mixture.variances + self.variance):
             if np.any(weight):
@@ -117,12 +122,19 @@ class Sources:
 
     def repeats_until(self, chance: float) -> Array:
         """How often the duty cycle can be repeated until the chance of failure is this."""
+        return self._inverse(self.probability, chance)
+
+    def multiple_for(self, chance: float) -> Array:
+        """How many times higher the damage of one duty cycle may be until the chance of failure is this."""
+        return self._inverse(lambda multiple: self.probability_with(multiple, self.cov), chance)
+
+    def _inverse(self, probability: Callable[[Array], Array], chance: float) -> Array:
         damage = self.mixture.damage
         known = np.clip(damage, 1e-250, 1e150)
 
         def reached(level: Array) -> Array:
             """At this logarithm of the damage over the critical median."""
-            return self.probability(self.critical.median * np.exp(level) / known)
+            return probability(self.critical.median * np.exp(level) / known)
 
         # A mixture is smooth, so its last steps are one of interpolation.
         level, step = np.zeros(known.shape), 64.0

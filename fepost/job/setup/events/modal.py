@@ -29,8 +29,9 @@ class ModalEvent(Event):
     def shapes(self, points: Points) -> Array:
         """(points, 6, coordinates)."""
         if not self.vectors:
-            return points.shapes
-        return np.concatenate([points.shapes, *(points.static(vector)[:, :, None] for vector in self.vectors)], axis=2)
+            return points.loaded(points.shapes)
+        vectors = [points.static(vector)[:, :, None] for vector in self.vectors]
+        return points.loaded(np.concatenate([points.shapes, *vectors], axis=2))
 
     def vary(self, variations: Sequence[Variation]) -> Variants | None:
         return None if self.drive is None else VariedSpectra(self.systems(variations), self.drive)

@@ -55,7 +55,7 @@ class NodalPsdEvent(Event):
 
         with located(self.source):
             values, slots = points.known(psd.rows.take(points.sites)), component_slots(psd.rows.shape[2], psd.order)
-            lines = LineStress.of(psd.frequencies, values, slots, self.orders, place)
+            lines = LineStress.of(psd.frequencies, points.loaded(values, 2), slots, self.orders, place)
         mean = points.mean(self.mean)
         stress = LocalStress(lines, points.criterion, points.material, mean, points.bands, self.duration, self.stated)
         spectra = stress.spectra
