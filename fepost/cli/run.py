@@ -8,7 +8,7 @@ from typing import Any
 from fepost.cli.first_run import first_run
 from fepost.cli.terminal import progress_bars, say
 from fepost.model.common.findings import finding_line
-from fepost.model.loads.units import readable_time, seconds
+from fepost.model.loads.units import seconds
 
 _OVERRIDES = ("criterion", "method", "correction", "slope")
 _NEW_OBJECTS = 50_000  # Between two collections. Loading kernels and drawing make many more.
@@ -59,7 +59,7 @@ def execute(options: argparse.Namespace) -> int:
 
 
 def _print_summary(summary: dict[str, Any], folder: Path) -> None:
-    from fepost.writers.wording import answer, headline, number, place_of
+    from fepost.writers.wording import answer, headline, margin_number, number, place_of
 
     print(f"\n{headline(summary)}")
     _print_findings([finding for finding in summary["findings"] if finding["level"] == "doubt"])
@@ -67,11 +67,12 @@ def _print_summary(summary: dict[str, Any], folder: Path) -> None:
     for label, text in answer(summary).items():
         print(f"  {label:<20}{text}")
     _print_events(summary)
-    if others := summary["hotspots"][1:5]:
-        print("\nNext hot spots")
+    deciding = summary["margin"]["place"]["index"]
+    if others := [spot for spot in summary["hotspots"] if spot["index"] != deciding][:4]:
+        print("\nOther hot spots")
     for spot in others:
-        life, place = readable_time(spot["life"]), place_of(spot, summary)
-        print(f"  {spot['rank']}  damage {number(spot['damage']):<9} life {life:<14} {place}")
+        margin, place = margin_number(spot["margin"]), place_of(spot, summary)
+        print(f"  {spot['rank']}  damage {number(spot['damage']):<9} margin {margin:<8} {place}")
     _print_findings([finding for finding in summary["findings"] if finding["level"] != "doubt"])
     print(f"\nResults are in {folder}: open report.html, or result.vtu in ParaView.")
 
@@ -80,8 +81,8 @@ def _print_events(summary: dict[str, Any]) -> None:
     from fepost.writers.wording import event_length, load_levels, number, probe_levels
 
     rows = [["Event", "Kind", "Length", "Damage", "RMS", "Peak", "Loads"]]
-    for event in summary["events"]:
-        at_worst = [number(event[key]) for key in ("damage", "stress_rms", "stress_peak")]
+    for event, there in zip(summary["events"], summary["margin"]["events"]):
+        at_worst = [number(there[key]) for key in ("damage", "stress_rms", "stress_peak")]
         rows.append([event["name"], event["kind"], event_length(event), *at_worst, load_levels(event)])
     widths = [max(map(len, column)) for column in zip(*rows)]
     print("\nEvents in their order, at the worst place")

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-_UNBOUNDED = ("life", "life_at_reliability", "safety_factor", "damage", "rainflow_ratio", "method_spread")
+_UNBOUNDED = ("life", "life_at_reliability", "safety_factor", "margin", "damage", "rainflow_ratio", "method_spread")
 
 
 def write_hotspots(path: Path, summary: Mapping[str, Any]) -> None:

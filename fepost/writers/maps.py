@@ -107,6 +107,7 @@ def _draw(plotter: Any, scene: Any, folder: Path) -> None:
     scene.face_worst(plotter)
     for array, scale in SCALES.items():
         if array in scene.data and scale.shows_something(scene.data[array], scene.data["damage"]):
+            scene.face_marked(plotter, array)
             scene.show(plotter, array)
             save(f"{array}.png")
     for file, spot in zip(CLOSE_UPS, scene.summary["hotspots"]):

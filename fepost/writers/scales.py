@@ -78,7 +78,8 @@ SCALES = {
     "failure_probability": Scale("Failure probability", decades=6, blank=(0, 1e-12)),
     "life_at_reliability": Scale("Life at reliability", "h", 6, True, 3600),
     "stress_peak": Scale("Expected largest stress", "stress"),
-    "safety_factor": Scale("Safety factor on stress", "", 1, True),
+    "safety_factor": Scale("Safety factor by damage alone", "", 1, True),
+    "margin": Scale("Margin on the dynamic loads", "", 1, True),
 }
 
 

@@ -16,6 +16,7 @@ from fepost.model.common.arrays import Array
 from fepost.writers.scales import scale_of
 
 _INK = "#202020"
+_DECIDING_MAPS = {"ultimate_strength": "stress_peak", "reliability": "life_at_reliability"}
 
 
 class Scene:
@@ -37,6 +38,7 @@ class Scene:
         self.index = np.array(self.surface[self.location])
         self.surface.clear_data()
         self.actor: Any = None
+        self._faced: int | None = None
 
     @classmethod
     def of_folder(cls, folder: Path) -> "Scene":
@@ -49,10 +51,24 @@ class Scene:
 
     def show(self, plotter: Any, name: str) -> None:
         """Colour the surface by one array, and label the worst point with its value."""
-        scale, worst = scale_of(name), self.summary["worst"]
+        scale, worst = scale_of(name), self._marked(name)
         self._colour(plotter, name, scale.decades)
         value = self.data[name][worst["index"]] / scale.divisor
         self.mark(plotter, "worst", worst["index"], f"worst: {self.name(worst['index'])}, {value:.3g}")
+
+    def _marked(self, name: str) -> Any:
+        """The place that decides the verdict, on the maps that show why. Stored results may have no margin."""
+        margin = self.summary.get("margin")
+        if margin and name in ("margin", _DECIDING_MAPS.get(margin["by"])):
+            return margin["place"]
+        return self.summary["worst"]
+
+    def face_marked(self, plotter: Any, name: str) -> None:
+        """Turn to the place that this array's map labels, unless it is in view already."""
+        index = self._marked(name)["index"]
+        if index != self._faced:
+            self._look_at(plotter, self.place(index))
+            self._faced = index
 
     def _colour(self, plotter: Any, name: str, decades: float) -> None:
         scale = replace(scale_of(name), decades=decades)
@@ -132,7 +148,7 @@ class Scene:
         """Look at the whole part, obliquely, from a side where nothing hides the worst point."""
         plotter.add_mesh(self._outline(), color=_INK, line_width=1.2, pickable=False, render=False)
         plotter.add_axes(color=_INK)
-        self._look_at(plotter, self.place(self.summary["worst"]["index"]))
+        self.face_marked(plotter, "damage")
 
     def _look_at(self, plotter: Any, target: Array) -> None:
         direction = self._view_direction(target)

@@ -1,16 +1,19 @@
 """The answer in words, for the terminal and the report."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
 from fepost.model.loads.units import readable_time
-from fepost.writers.wording_of_scatter import budget_line, life_with_interval, what_if_line
+from fepost.writers.wording_of_scatter import budget_line, time_to_crack, what_if_line
 
 _NOTABLE_CHANCE = 1e-3
-_FAILURES = {
-    "critical_damage": "it passes the critical damage",
+# What happens in each way to fail.
+_WAYS = {
+    "damage": "damage reaches 1",
+    "critical_damage": "damage reaches the critical damage",
     "ultimate_strength": "the largest stress passes the ultimate strength",
-    "reliability": "the life at the stated reliability is shorter",
+    "reliability": "the life at the stated reliability is shorter than the duty cycle",
 }
 
 
@@ -26,7 +29,7 @@ def percent(value: float) -> str:
 
 
 def place_of(spot: Mapping[str, Any], summary: Mapping[str, Any]) -> str:
-    text = f"{'node' if summary['location'] == 'point' else 'element'} {spot['id']}"
+    text = _short_place(spot["id"], summary)
     if spot.get("shell_face"):
         text += f", {spot['shell_face']} face"
     if spot["position"]:
@@ -43,13 +46,14 @@ def is_at_risk(summary: Mapping[str, Any]) -> bool:
 
 
 def _largest_chance(summary: Mapping[str, Any]) -> float:
-    return float(max(spot.get("failure_probability", 0) for spot in summary["hotspots"]))
+    places = [*summary["hotspots"], summary["margin"]["place"]]
+    return float(max(place.get("failure_probability", 0) for place in places))
 
 
 def headline(summary: Mapping[str, Any]) -> str:
     """The answer in a sentence or two. Doubts come first."""
     doubts = sum(finding["level"] == "doubt" for finding in summary["findings"])
-    outcome = f"{_outcome(summary)} {life_with_interval(summary)}".strip()
+    outcome = " ".join(filter(None, [_outcome(summary), _chance(summary), time_to_crack(summary)]))
     if not doubts:
         return outcome
     causes = "the doubt below is" if doubts == 1 else f"the {doubts} doubts below are"
@@ -57,76 +61,143 @@ def headline(summary: Mapping[str, Any]) -> str:
 
 
 def _outcome(summary: Mapping[str, Any]) -> str:
-    duty, crack = readable_time(summary["duration"]), summary["first_crack"]
-    if summary["points_failed"]:
-        count = f"{summary['points_failed']:,} of {summary['points']:,} {summary['location']}s"
-        when = f"after {readable_time(crack['time'])} of the {duty} duty cycle"
-        event = f", in event '{crack['event']}'" if len(summary["events"]) > 1 else ""
-        return f"Expected to crack {when}{event}. Damage reaches 1 at {count}."
-    reservations = [_FAILURES[way] for way in summary["fails_by"]]
-    if _largest_chance(summary) >= _NOTABLE_CHANCE:
-        reservations.append(f"the chance of a crack is {percent(_largest_chance(summary))}")
-    but = f", but {', and '.join(reservations)}" if reservations else ""
-    return f"Damage stays below 1 over the {duty} duty cycle{but}.{' The part fails.' if summary['fails_by'] else ''}"
+    margin, duty = summary["margin"], readable_time(summary["duration"])
+    place, factor = _short_place(margin["id"], summary), margin["factor"]
+    if not summary["fails_by"]:
+        by_how_much = "" if factor is None else f", with a margin of {margin_number(factor)} on the dynamic loads"
+        return f"The part passes the {duty} duty cycle{by_how_much}."
+    cure = f"It passes with {margin_number(factor)} times the dynamic loads."
+    if not factor:
+        cure = "The static stress alone does that."
+    return f"The part fails the {duty} duty cycle: {_WAYS[margin['by']]} at {place}. {cure}"
+
+
+def _chance(summary: Mapping[str, Any]) -> str:
+    """Said where the outcome does not make it plain."""
+    chance = _largest_chance(summary)
+    if chance < _NOTABLE_CHANCE or summary["points_failed"]:
+        return ""
+    return f"The chance of a crack is {percent(chance)}."
+
+
+def _short_place(number: int, summary: Mapping[str, Any]) -> str:
+    return f"{'node' if summary['location'] == 'point' else 'element'} {number}"
+
+
+def margin_number(factor: float | None) -> str:
+    """Rounded down to three digits, so that the loads times this number pass."""
+    if not factor:
+        return number(factor)
+    step = 10.0 ** (math.floor(math.log10(factor)) - 2)
+    return number(math.floor(factor / step + 1e-9) * step)
 
 
 def answer(summary: Mapping[str, Any]) -> dict[str, str]:
-    """The worst place, by label."""
-    worst, methods, unit = summary["worst"], summary["methods"], summary["units"]["stress"] or ""
-    lines = {
-        "Worst place": place_of(worst, summary),
-        "Damage": f"{number(worst['damage'])} in {readable_time(summary['duration'])}",
-        "Life": f"{readable_time(worst['life'])} to a damage of 1",
-    }
-    if worst["correction"] != 1:
-        lines["Damage"] += f" (Gaussian {number(worst['damage_gaussian'])} x correction {number(worst['correction'])})"
-    if len(summary["events"]) > 1:
-        lines["Life"] += " at the duty cycle's mean rate"
-    if "life_at_reliability" in worst:
-        lines["Life"] += (
-            f"; {readable_time(worst['life_at_reliability'])} at {100 * methods['reliability']:g} % reliability"
-        )
-    if worst.get("damage_cov"):
-        lines["Scatter"] = f"CoV of damage {100 * worst['damage_cov']:.2g} %, from the randomness of the load"
-    if "record_cov" in worst:
-        ends = f"{number(worst['damage_low'])} to {number(worst['damage_high'])}"
-        lines["Record"] = f"pins the damage down to {100 * worst['record_cov']:.0f} %: {ends} at 95 %"
-    if "failure_probability" in worst:
-        basis = "no scatter of the material" if "material" in summary["scatter_left_out"] else "all stated scatter"
-        lines["Failure probability"] = f"{percent(worst['failure_probability'])}, with {basis}"
-    if summary["budget"]:
-        lines["Budget"] = budget_line(summary["budget"])
-    if "what_if" in worst and worst["damage"]:
-        lines["What if"] = what_if_line(worst)
-    leading = max(summary["events"], key=lambda event: (event["damage"] is None, event["damage"], event["stress_rms"]))
-    during = f" in event '{leading['name']}'" if len(summary["events"]) > 1 else ""
-    lines["Stress"] = (
-        f"RMS {number(leading['stress_rms'])} {unit}{during}, expected peak {number(worst['stress_peak'])} {unit}, "
-        f"kurtosis {worst['kurtosis']:.2f}, {number(worst['zero_crossing_rate'], 4)} Hz"
-    ).replace(" ,", ",")
-    for label, key in (("Welds", "welds"), ("Left out", "excluded")):
-        if places := [place for place in summary[key] if place["id"] is not None]:
-            lines[label] = "; ".join(f"{place['name']}: damage {number(place['damage'])}" for place in places)
-    lines["Safety factor"] = f"{number(worst['safety_factor'])} on the dynamic stress"
-    if "rainflow_ratio" in worst and _is_notable(worst["rainflow_damage"], worst["damage"]):
-        lines["Rainflow check"] = _rainflow_check(summary)
-    if "simulated_rainflow_ratio" in worst:
-        lines["Simulated record"] = f"mapped / counted Gaussian damage {number(worst['simulated_rainflow_ratio'], 2)}"
+    """The place that decides the verdict, by label."""
+    spot, methods = summary["margin"]["place"], summary["methods"]
+    lines = _verdict_lines(summary) | _damage_lines(summary, spot) | {"Stress": _stress_line(summary, spot)}
+    if spot["mesh_error"] is not None and not spot["singular"]:
+        lines["Mesh"] = f"the stress there may be off by about {100 * spot['mesh_error']:.0f} %"
+    lines |= _other_places(summary) | remedy_lines(summary)
+    if "rainflow_ratio" in spot and _is_notable(spot["rainflow_damage"], spot["damage"]):
+        lines["Rainflow check"] = _rainflow_check(summary, spot)
+    if "simulated_rainflow_ratio" in spot:
+        lines["Simulated record"] = f"mapped / counted Gaussian damage {number(spot['simulated_rainflow_ratio'], 2)}"
     if summary["mass_share"]:
         shares = ", ".join(f"{axis} {100 * share:.0f} %" for axis, share in zip("xyz", summary["mass_share"]))
         lines["Mass in the modes"] = shares
-    corrected = worst["correction"] != 1
-    used = [methods["criterion"], methods["method"], *[methods["correction"]] * corrected]
-    lines["Methods"] = ", ".join(used + [methods["variance"]] * ("damage_cov" in worst and "record_cov" not in worst))
+    used = [methods["criterion"], methods["method"]]
+    if spot["correction"] != 1:
+        used.append(methods["correction"])
+    if "damage_cov" in spot and "record_cov" not in spot:
+        used.append(methods["variance"])
+    return lines | {"Methods": ", ".join(used)}
+
+
+def _verdict_lines(summary: Mapping[str, Any]) -> dict[str, str]:
+    margin = summary["margin"]
+    lines = {"Worst place": place_of(margin["place"], summary)}
+    if margin["factor"]:
+        level = f"{margin_number(margin['factor'])} on the dynamic loads ({20 * math.log10(margin['factor']):+.1f} dB)"
+        lines["Margin"] = f"{level}; beyond that, {_WAYS[margin['by']]}"
     return lines
+
+
+def _damage_lines(summary: Mapping[str, Any], spot: Mapping[str, Any]) -> dict[str, str]:
+    damage = f"{number(spot['damage'])} in {readable_time(summary['duration'])}"
+    if spot["correction"] != 1:
+        damage += f" (Gaussian {number(spot['damage_gaussian'])} x correction {number(spot['correction'])})"
+    if summary["points_failed"]:
+        damage += f"; it reaches 1 at {summary['points_failed']:,} of {summary['points']:,} {summary['location']}s"
+    lines = {"Damage": damage}
+    if "life_at_reliability" in spot:
+        life, reliability = readable_time(spot["life_at_reliability"]), summary["methods"]["reliability"]
+        lines["Reliability"] = f"{100 * reliability:g} % of the parts last {life} at the duty cycle's mean rate"
+    if spot.get("damage_cov"):
+        lines["Scatter"] = f"CoV of damage {100 * spot['damage_cov']:.2g} %, from the randomness of the load"
+    if "record_cov" in spot:
+        ends = f"{number(spot['damage_low'])} to {number(spot['damage_high'])}"
+        lines["Record"] = f"another record would differ by about {100 * spot['record_cov']:.0f} %: {ends} at 95 %"
+    if "failure_probability" in spot:
+        basis = "no scatter of the material" if "material" in summary["scatter_left_out"] else "all stated scatter"
+        lines["Failure probability"] = f"{percent(spot['failure_probability'])}, with {basis}"
+    if summary["budget"]:
+        lines["Budget"] = budget_line(summary["budget"])
+    if "what_if" in spot and spot["damage"] and summary["margin"]["by"] != "ultimate_strength":
+        lines["What if"] = what_if_line(spot)
+    return lines
+
+
+def _stress_line(summary: Mapping[str, Any], spot: Mapping[str, Any]) -> str:
+    margin, unit = summary["margin"], summary["units"]["stress"] or ""
+    leading = next(event for event in margin["events"] if event["name"] == margin["event"])
+    during = f" in event '{leading['name']}'" if len(summary["events"]) > 1 else ""
+    peak = f"expected peak {number(spot['stress_peak'])} {unit}".rstrip()
+    if margin["by"] == "ultimate_strength":
+        return f"{peak}{during}"
+    rms = f"RMS {number(leading['stress_rms'])} {unit}".rstrip()
+    return f"{rms}{during}, {peak}, kurtosis {spot['kurtosis']:.2f}, {number(spot['zero_crossing_rate'], 4)} Hz"
+
+
+def _other_places(summary: Mapping[str, Any]) -> dict[str, str]:
+    margin, worst, sound, lines = summary["margin"], summary["worst"], summary["worst_sound"], {}
+    if worst["index"] != margin["place"]["index"]:
+        lines["Most damage"] = f"{number(worst['damage'])} at {place_of(worst, summary)}"
+    if sound is None:
+        lines["Worst sound place"] = "none: singularities disturb the stress everywhere"
+    elif worst["singular"] or margin["place"]["singular"]:
+        first = margin["sound"]
+        where = "" if first["id"] == sound["id"] else f" at {_short_place(first['id'], summary)}"
+        lines["Worst sound place"] = (
+            f"{place_of(sound, summary)}: damage {number(sound['damage'])}. Away from singular places, the margin is "
+            f"{margin_number(first['factor'])}{where}"
+        )
+    for label, key in (("Welds", "welds"), ("Left out", "excluded")):
+        if places := [place for place in summary[key] if place["id"] is not None]:
+            lines[label] = "; ".join(f"{place['name']}: damage {number(place['damage'])}" for place in places)
+    return lines
+
+
+def remedy_lines(summary: Mapping[str, Any]) -> dict[str, str]:
+    """The margin of the same part with other damping, and with its deciding mode elsewhere."""
+    found = summary["margin"]["what_if"]
+    if found is None:
+        return {}
+    mode = next(mode for mode in summary["modes"] if mode["mode"] == found["mode"])
+    dampings = ", ".join(f"{number(factor, 2)} at {100 * ratio:.3g} %" for ratio, factor in found["damping"])
+    frequencies = ", ".join(f"{number(factor, 2)} at {hertz:.4g}" for hertz, factor in found["frequency"])
+    return {
+        "Other damping": f"in place of {100 * mode['damping']:.3g} %, the margin is about {dampings}",
+        "Other frequency": f"with mode {mode['mode']} moved from {mode['frequency']:.4g} Hz, about {frequencies} Hz",
+    }
 
 
 def _is_notable(part: float | None, whole: float | None) -> bool:
     return part is None or whole is None or part >= 1e-3 * whole
 
 
-def _rainflow_check(summary: Mapping[str, Any]) -> str:
-    worst, counts = summary["worst"], [event["count"] for event in summary["events"] if event["count"]]
+def _rainflow_check(summary: Mapping[str, Any], worst: Mapping[str, Any]) -> str:
+    counts = [event["count"] for event in summary["events"] if event["count"]]
     if not counts:
         parts = [f"mapped / counted damage {number(worst['rainflow_ratio'])}"]
     elif checked := sum(count["checked"] for count in counts):

@@ -23,13 +23,18 @@ def _listing(names: list[str]) -> str:
     return " and ".join([", ".join(words[:-1]), words[-1]] if len(words) > 1 else words)
 
 
-def life_with_interval(summary: Mapping[str, Any]) -> str:
-    """One sentence for the headline."""
-    low, high = summary["life_interval"]
-    if summary["life_median"] is None or not summary["life_median"]:
+def time_to_crack(summary: Mapping[str, Any]) -> str:
+    """One sentence for the headline. A part that breaks first has none."""
+    crack = summary["time_to_crack"]
+    if not crack["median"]:
         return ""
-    text = f"The time to a crack is {readable_time(summary['life_median'])}"
-    if summary["budget"] and readable_time(low) != readable_time(high):
+    is_within = crack["median"] <= summary["duration"]
+    if "ultimate_strength" in summary["fails_by"] and not is_within:
+        return ""
+    text, (low, high) = f"The time to a crack is {readable_time(crack['median'])}", crack["interval"]
+    if is_within and len(summary["events"]) > 1:
+        text += f", in event '{crack['event']}'"
+    if readable_time(low) != readable_time(high):
         text += f", with a 95 % interval of {readable_time(low)} to {readable_time(high)}"
     if not summary["scatter_left_out"]:
         return f"{text}."

@@ -5,7 +5,18 @@ import pytest
 import rainflow
 from scipy import special, stats
 
-from tests.oracles.referee import assessment, chance, counting, criteria, curve, judging, relations, rulings, tensors
+from tests.oracles.referee import (
+    assessment,
+    chance,
+    counting,
+    criteria,
+    curve,
+    judging,
+    margins,
+    relations,
+    rulings,
+    tensors,
+)
 from tests.oracles.referee.case import Case
 from tests.oracles.referee.generator import generate, loads, models
 from tests.oracles.referee.search import Place
@@ -26,6 +37,12 @@ def test_generated_job(seed):
 def test_relation(seed):
     report = relations.relate(seed)
     assert not report.having(rulings.WRONG), report.line(rulings.WRONG)
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_the_verdict_turns_at_the_margin(seed):
+    report = margins.turn(seed)
+    assert report.having(rulings.WITHIN), report.line(*rulings.OUTCOMES)
 
 
 def oscillator(load, material=LINE, tensor=XX, event=None, criterion="von-mises", static=0 * XX, **sections):

@@ -23,7 +23,7 @@ from fepost.processing.response.random import modal_variances
 
 @dataclass(frozen=True)
 class Said:
-    """A message with the place that it is about. A `mild` doubt changes the answer less, and is a warning."""
+    """A message with the place that it is about. A `mild` doubt cannot turn the verdict, and is a warning."""
 
     message: str
     place: str | None = None
@@ -127,7 +127,8 @@ class Case:
     def count(self, where: Array) -> str:
         """Such as "at 12 points (not at the worst)"."""
         count = int(where.sum())
-        among = "including the worst" if where[self.worst.index] else "not at the worst"
+        is_leading = where[self.worst.index] or where[self.review.decision.spot.index]
+        among = "including the worst" if is_leading else "not at the worst"
         return f"at {count:,} {self.setup.plan.location}{'s' if count > 1 else ''} ({among})"
 
 

@@ -118,7 +118,7 @@ def _turns_the_verdict(case: Case, damage: float) -> bool:
     limit = failing_damage(case, case.material, case.arrays, np.array([case.worst.index]))
     if passes(case):
         return damage >= limit
-    return damage < limit <= case.worst.damage and "ultimate_strength" not in failures(case.setup, case.review)
+    return damage < limit <= case.worst.damage and "ultimate_strength" not in failures(case.review.maps)
 
 
 def _stress(case: Case, load: Load, frequencies: Array) -> Array:

@@ -1,16 +1,60 @@
-"""How much damage a place can take before the verdict turns."""
+"""Whether an error of a known size could turn the verdict."""
+
+from collections.abc import Mapping
 
 import numpy as np
 
 from fepost.job.checks.case import Case
-from fepost.job.engine.margins import ULTIMATE, Margins
+from fepost.job.engine.margins import ULTIMATE
 from fepost.job.review.verdict import failures
-from fepost.model.common.arrays import Array
+from fepost.model.common.arrays import Array, ratio
 from fepost.model.material.properties import Material
 
 
 def passes(case: Case) -> bool:
-    return not failures(case.setup, case.review)
+    return not failures(case.review.maps)
+
+
+def can_turn(case: Case, low: Array | float = 1.0, high: Array | float = 1.0) -> bool:
+    """Whether the verdict could be the other one, if the true dynamic stress is `low` to `high` times the mapped.
+
+    Each is one factor, or one for each point or cell.
+    """
+    margin = case.arrays["margin"]
+    return bool((margin < high).any() if passes(case) else not (margin < low).any())
+
+
+def damage_can_turn(case: Case, low: Array | float = 1.0, high: Array | float = 1.0) -> bool:
+    """The same, for factors on the damage that leave the largest stress as it is."""
+    if ULTIMATE in failures(case.review.maps):
+        return False
+    with np.errstate(over="ignore", invalid="ignore"):
+        used = _used_life(case)
+        return bool((used * high >= 1).any() if passes(case) else not (used * low >= 1).any())
+
+
+def spots_can_turn(case: Case, damages: Mapping[int, float]) -> bool:
+    """The same, if some hot spots, by index, had these damages. The others keep theirs."""
+    if ULTIMATE in failures(case.review.maps):
+        return False
+    indices = np.array([spot.index for spot in case.review.places])
+    mapped, used = case.arrays["damage"][indices], _used_life(case)[indices]
+    changed = np.array([damages.get(index, own) for index, own in zip(indices, mapped)])
+    is_scalable = (mapped > 0) & np.isfinite(mapped)
+    with np.errstate(over="ignore", invalid="ignore"):
+        used = np.where(is_scalable, used * ratio(changed, mapped), np.fmax(used, changed))
+    return bool((used >= 1).any()) == passes(case)
+
+
+def _used_life(case: Case) -> Array:
+    """At each place, the damage over that at which it fails."""
+    plan, damage = case.setup.plan, case.arrays["damage"]
+    limits = np.array([min(material.critical_damage.median, 1.0) for material in plan.materials])
+    used = damage / limits[case.setup.material_of[: len(damage)]]
+    if plan.reliability:
+        lives = case.arrays["life_at_reliability"]
+        used = np.maximum(used, np.where(lives == 0, np.inf, ratio(plan.duration, lives)))
+    return used
 
 
 def failing_damage(case: Case, material: Material, arrays: dict[str, Array], points: Array) -> float:
@@ -21,27 +65,3 @@ def failing_damage(case: Case, material: Material, arrays: dict[str, Array], poi
     if "life_at_reliability" not in arrays or not 0 < damage < np.inf:
         return limit
     return min(limit, float(damage * arrays["life_at_reliability"][worst] / case.setup.plan.duration))
-
-
-def can_turn(case: Case, low: Array | float = 1.0, high: Array | float = 1.0) -> bool:
-    """Whether the verdict could be the other one, if the true dynamic stress is `low` to `high` times the mapped.
-
-    Each is one factor, or one for each point or cell.
-    """
-    return _can_turn(case, case.review.maps.margins, low, high)
-
-
-def damage_can_turn(case: Case, low: Array | float = 1.0, high: Array | float = 1.0) -> bool:
-    """The same, for factors on the damage that leave the largest stress as it is."""
-    margins = dict(case.review.maps.margins)
-    if ULTIMATE in margins and (margins.pop(ULTIMATE) < 1).any():
-        return False
-    slopes = np.array([material.curve.slope for material in case.setup.plan.materials])
-    roots = 1 / slopes[case.setup.material_of[: len(case.arrays["damage"])]]
-    return _can_turn(case, margins, low**roots, high**roots)
-
-
-def _can_turn(case: Case, margins: Margins, low: Array | float, high: Array | float) -> bool:
-    if passes(case):
-        return any((margin < high).any() for margin in margins.values())
-    return not any((margin < low).any() for margin in margins.values())

@@ -5,10 +5,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from fepost.job.checks.case import Case, Said, check
+from fepost.job.checks.margin import can_turn, damage_can_turn, passes
 from fepost.job.setup.loads import Load
 from fepost.job.setup.materials import LINE_KEYS, region_section
-from fepost.job.setup.regions import material_index
 from fepost.job.spec.schema import MaterialSection
+from fepost.model.common.arrays import Array
 from fepost.model.common.findings import DOUBT, NOTICE, WARNING
 from fepost.model.loads.spec_loads import Sweep, Tones
 from fepost.model.material.curve import SNCurve
@@ -48,12 +49,26 @@ def fitted_curve(case: Case) -> Iterator[str]:
         yield text
 
 
-@check("mean-without-rule", WARNING)
-def mean_without_rule(case: Case) -> Iterator[str]:
+@check("mean-without-rule", DOUBT)
+def mean_without_rule(case: Case) -> Iterator[Said]:
     has_mean = any(event.mean is not None for event in case.setup.plan.events)
     # A weld's curve allows for a mean stress.
     if has_mean and any(own.mean_stress == "none" for own in case.setup.unwelded_materials):
-        yield "static_stress does not enter damage, since no [material] mean_stress rule is set."
+        is_chosen = "mean_stress" in case.setup.job.material.model_fields_set
+        yield Said(
+            "static_stress does not enter damage, since no [material] mean_stress rule is set.",
+            mild=is_chosen or not damage_can_turn(case, high=_gain_by_goodman(case)),
+        )
+
+
+def _gain_by_goodman(case: Case) -> Array:
+    """On the damage of each place without a rule. An unknown ultimate strength is taken as three fatigue strengths."""
+    plan, mean = case.setup.plan, case.arrays["mean_stress"]
+    strengths = np.array([own.ultimate_strength or 3 * own.fatigue_strength for own in plan.materials])
+    slopes = np.array([own.curve.slope * (own.mean_stress == "none") for own in plan.materials])
+    slopes[plan.first_weld :] = 0
+    own = case.setup.material_of[: len(mean)]
+    return np.clip(1 - mean / strengths[own], 1e-3, 1) ** -slopes[own]
 
 
 @check("rule-without-mean", WARNING)
@@ -98,7 +113,7 @@ def fat_class(case: Case) -> Iterator[Said]:
                     f"The curve of {place} looks like weld class FAT {megapascals:g}, which is a range, but is read as "
                     "an amplitude. As a range it does 8 times the damage. State its measure.",
                     place,
-                    mild=megapascals in _ROUND_FAT_CLASSES,
+                    mild=megapascals in _ROUND_FAT_CLASSES and not damage_can_turn(case, high=8),
                 )
 
 
@@ -127,7 +142,7 @@ def strength_factor(case: Case) -> Iterator[Said]:
                 f"In {place}, strength_factor = {factor:g} makes the part stronger. For a notch or safety factor of "
                 f"{factor:g}, give {1 / factor:.3g}.",
                 place,
-                mild=factor < 1.5,
+                mild=factor < 1.5 and not can_turn(case, high=factor**2),
             )
 
 
@@ -142,7 +157,7 @@ def low_reliability(case: Case) -> Iterator[Said]:
         )
 
 
-@check("endurance-limit", WARNING)
+@check("endurance-limit", DOUBT)
 def endurance_limit(case: Case) -> Iterator[Said]:
     """Cycles above the limit wear it away, so that the many below it do damage too (Haibach's slope 2k − 1)."""
     curve = case.material.curve
@@ -157,28 +172,5 @@ def endurance_limit(case: Case) -> Iterator[Said]:
             f"slope_after_knee = {2 * curve.slope - 1:g}, the damage would be about "
             f"{case.worst.damage * without / with_limit:.2g}.",
             case.place_of(case.worst),
-        )
-
-
-@check("weaker-material-hidden", DOUBT)
-def weaker_material_hidden(case: Case) -> Iterator[Said]:
-    """A node between regions takes the later one's curve, even if that is the stronger."""
-    job, mesh, materials = case.setup.job, case.setup.mesh, case.setup.plan.materials
-    strengths = np.array([material.fatigue_strength for material in materials])
-    if mesh is None or case.setup.plan.location != "point" or np.ptp(strengths) == 0:
-        return
-    damage = np.nan_to_num(case.arrays["damage"])
-    weakest = np.full(len(damage), np.inf)
-    of_cells = strengths[material_index(job, mesh, "cell", mesh.count("cell"), whole=True)]
-    np.minimum.at(weakest, mesh.connectivity, np.repeat(of_cells, np.diff(mesh.offsets)))
-    with np.errstate(over="ignore", invalid="ignore"):
-        possible = np.nan_to_num(damage * (strengths[case.setup.material_of[: len(damage)]] / weakest) ** case.slope)
-    at = int(possible.argmax())
-    if possible[at] > 2 * case.worst.damage:
-        place = f"node {mesh.ids('point')[at]}"
-        yield Said(
-            f"At {place} a weaker material meets a stronger region, whose curve is used. The weaker one would give a "
-            f"damage of about {possible[at]:.2g}. Make the weaker material a region, and list it last.",
-            place,
-            mild=case.worst.damage >= 1,
+            mild=not passes(case),
         )

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from fepost.job.checks.case import Case, Said, check
+from fepost.job.checks.margin import can_turn, damage_can_turn, passes, spots_can_turn
+from fepost.job.review.closer_look import HotSpot
 from fepost.model.common.arrays import Array
 from fepost.model.common.findings import DOUBT, NOTICE, WARNING
 from fepost.model.common.tensors import COMPONENTS
@@ -24,16 +26,18 @@ _DIFFERS = 1.25  # The factor on damage from which a method is said to be off.
 _TELLING_CHANCE, _MOVED = 0.005, 1.15  # From this chance of failure on, this factor on it is said too.
 
 
-@check("criterion-tension", WARNING)
-def criterion_tension(case: Case) -> Iterator[str]:
+@check("criterion-tension", DOUBT)
+def criterion_tension(case: Case) -> Iterator[Said]:
     criterion = case.setup.plan.criterion
     for material in case.setup.unwelded_materials:  # A weld's stress keeps its own size.
         share = tension_variance(criterion, material.strength_ratio)
         if share < 0.97:
             instead = "'csv-calibrated'" if criterion == "csv" else "'von-mises' as a check"
-            yield (
+            of_damage = share ** (material.curve.slope / 2)
+            yield Said(
                 f"Criterion '{criterion}' gives plain tension {share:.3f} of its own variance, and so "
-                f"{share ** (material.curve.slope / 2):.2f} of its damage. Consider {instead}."
+                f"{of_damage:.2f} of its damage. Consider {instead}.",
+                mild=not can_turn(case, high=share**-0.5),
             )
 
 
@@ -110,7 +114,6 @@ def _where_scatter_matters(case: Case, among: Array) -> Array:
 
 @check("count-disagrees", DOUBT)
 def count_disagrees(case: Case) -> Iterator[Said]:
-    """A doubt if the worst damage itself changes twofold when the histories are counted."""
     plan, spots = case.setup.plan, case.review.spots
     outside = [spot for spot in spots if spot.counted_ratio is not None and not 0.5 <= spot.counted_ratio <= 2]
     if not outside or np.isinf(case.worst.damage):
@@ -119,18 +122,23 @@ def count_disagrees(case: Case) -> Iterator[Said]:
     if plan.correction != MOMENT and not plan.method.caveat:
         fix += f', or the quicker correction = "{MOMENT.name}"'
     more = f", and {len(outside) - 1} more hot spots are outside 0.5 to 2" if len(outside) > 1 else ""
-    counted = max(spot.damage - spot.evidence.mapped + (spot.evidence.counted or 0) for spot in spots)
+    counted = {spot.index: _with_count(spot, spot.evidence.counted or 0) for spot in case.review.places}
     yield Said(
         f"Mapped damage is {outside[0].counted_ratio:.2g} times the counted rainflow damage at hot spot "
         f"{outside[0].rank}{more}. Set {fix}.",
         case.place_of(outside[0]),
-        mild=0.5 * counted <= case.worst.damage <= 2 * counted,
+        mild=not spots_can_turn(case, counted),
     )
+
+
+def _with_count(spot: HotSpot, damage: float) -> float:
+    """The spot's whole damage if its histories did this much."""
+    return spot.damage - spot.evidence.mapped + damage
 
 
 @check("method-differs", DOUBT)
 def method_differs(case: Case) -> Iterator[Said]:
-    """A doubt if the part passes only by the method. A history that is off twofold has `count-disagrees`."""
+    """A doubt if the verdict is the method's. A history that is off twofold has `count-disagrees`."""
     plan, worst = case.setup.plan, case.worst
     mapped, closest = worst.damage, worst.evidence.closest
     if not 0 < mapped < np.inf or not 0 < closest < np.inf or not 0.5 <= (worst.counted_ratio or 1) <= 2:
@@ -139,7 +147,8 @@ def method_differs(case: Case) -> Iterator[Said]:
     if closest < mapped and not is_default:  # A method that was chosen for its safety.
         return
     differs, chances = not 1 / _DIFFERS < mapped / closest < _DIFFERS, _moved_chance(case, closest / mapped)
-    turns = mapped < min(case.material.critical_damage.median, 1) <= closest and closest > _MOVED * mapped
+    is_notable = differs or closest > _MOVED * mapped
+    turns = is_notable and spots_can_turn(case, {spot.index: spot.evidence.closest for spot in case.review.places})
     if not (differs or chances or turns):
         return
     fix = f'method = "{FITTED.name}"'
@@ -164,7 +173,7 @@ def _moved_chance(case: Case, factor: float) -> str:
     return f", and a chance of failure of {other:.1%} in place of {chance:.1%}"
 
 
-@check("count-inexact", WARNING)
+@check("count-inexact", DOUBT)
 def count_inexact(case: Case) -> Iterator[Said]:
     for event in case.setup.plan.events:
         accuracy = event.record and event.record.shared and event.record.shared.accuracy
@@ -173,27 +182,25 @@ def count_inexact(case: Case) -> Iterator[Said]:
                 f"The shared count of event '{event.name}' is off by up to {accuracy.hot_error:.1%} near the worst "
                 f'place and {accuracy.error:.0%} elsewhere. Set method = "{COUNT.name}" to count every point.',
                 f"Event '{event.name}'",
+                mild=not damage_can_turn(case, 1 / (1 + accuracy.hot_error), 1 + accuracy.hot_error),
             )
 
 
-@check("non-proportional", WARNING)
+@check("non-proportional", DOUBT)
 def non_proportional(case: Case) -> Iterator[Said]:
     """Even a stress of one fixed shape gives its worst plane another damage than the criterion does."""
     if case.setup.plan.criterion in COMPONENTS:
         return
+    found = []
     for spot in case.review.spots:
         scan, counted = spot.evidence.planes, spot.evidence.counted
-        if (
-            scan
-            and counted
-            and scan.damage > 1.2 * scan.proportional * counted
-            and scan.damage > _DECIDING * case.worst.damage
-        ):
+        if scan and counted and scan.damage > max(1.2 * scan.proportional * counted, _DECIDING * case.worst.damage):
             normal = ", ".join(f"{part:.2f}" for part in scan.normal)
-            yield Said(
+            message = (
                 f"The stress at hot spot {spot.rank} is not proportional: the normal stress on the plane ({normal}) "
                 f"does {scan.damage / counted:.2g} times the damage of the equivalent history. Judge that place by "
-                f"its damage of {scan.damage:.3g}.",
-                case.place_of(spot),
+                f'its damage of {scan.damage:.3g}, or set criterion = "max-normal".'
             )
-            return
+            turns = passes(case) and spots_can_turn(case, {spot.index: _with_count(spot, scan.damage)})
+            found.append(Said(message, case.place_of(spot), mild=not turns))
+    yield from sorted(found, key=lambda said: said.mild)[:1]

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from fepost.job.checks.case import Case, Said, check
+from fepost.job.checks.margin import passes
 from fepost.model.common.findings import DOUBT, WARNING
 from fepost.model.common.tensors import COMPONENTS
 from fepost.processing.estimators.local import Flag
@@ -50,14 +51,18 @@ def criterion_misses(case: Case) -> Iterator[Said]:
 
 
 @check("yield-passed", DOUBT)
-def yield_passed(case: Case) -> Iterator[str]:
+def yield_passed(case: Case) -> Iterator[Said]:
+    """Yielding saves no part that fails."""
     peak = case.arrays["stress_peak"]
     strengths = np.array([material.yield_strength or np.inf for material in case.setup.plan.materials])
     if np.isfinite(strengths).any() and (where := peak > strengths[case.setup.material_of[: len(peak)]]).any():
-        yield (
+        message = (
             f"The expected largest stress, {case.stress(peak[where].max())}, passes the yield strength "
             f"{case.count(where)}. The model is linear, and its S-N curve holds for elastic stress."
         )
+        if passes(case) and case.review.singularities.first_sound(np.where(where, peak, np.nan)) is None:
+            message += " All those places are singular: judge them apart, and add [[exclude]] with singular = true."
+        yield Said(message, mild=not passes(case))
 
 
 @check("low-cycle", WARNING)

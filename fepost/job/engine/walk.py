@@ -79,7 +79,8 @@ def _worst_sites(totals: Totals, sites: Sites) -> Maps:
     starts = np.searchsorted(sites.owner[order], np.arange(sites.locations))
     worst = order[starts]
     arrays = {name: values[worst] for name, values in totals.arrays.items()}
-    for name, pick in _OWN_WORST.items():
+    of_events = {name: np.fmax for name in arrays if name.startswith("stress_peak_")}
+    for name, pick in (_OWN_WORST | of_events).items():
         if name in arrays:
             arrays[name] = pick.reduceat(totals.arrays[name][order], starts)
     if sites.face.any():

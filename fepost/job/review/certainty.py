@@ -21,12 +21,13 @@ _RANGE = (0.025, 0.5, 0.975)
 class Certainty:
     """At one place. `budget` holds each source's share of the variance of log damage.
 
-    `lives` are the times by which a crack has the chance of 2.5, 50 and 97.5 %. `chance_with` gives the chance
-    of failure if the damage were so many times higher.
+    `lives` are the times by which a crack has the chance of 2.5, 50 and 97.5 %, and `event` is the one in
+    which the second falls. `chance_with` gives the chance of failure if the damage were so many times higher.
     """
 
     budget: dict[str, float]
     lives: list[float]
+    event: int
     chance_with: Callable[[float], Array]
 
 
@@ -40,9 +41,10 @@ def certainty_at(plan: Plan, site: int, material: int) -> Certainty:
         damages, durations = np.array([own.damage for own in results]), np.array([own.duration for own in results])
         if not damages.any():  # The parts that crack have some damage.
             damages = durations[:, None]
-        lives = [float(time_of(sources.repeats_until(chance), damages, durations)[0][0]) for chance in _RANGE]
+        times = [time_of(sources.repeats_until(chance), damages, durations) for chance in _RANGE]
     present = sorted((name for name in variances if variances[name] > 0), key=lambda name: -variances[name])
-    return Certainty({name: variances[name] / sum(variances.values()) for name in present}, lives, sources.probability)
+    budget = {name: variances[name] / sum(variances.values()) for name in present}
+    return Certainty(budget, [float(time[0]) for time, _ in times], int(times[1][1][0]), sources.probability)
 
 
 def what_if(damages: Array) -> dict[str, float]:

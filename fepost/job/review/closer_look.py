@@ -4,12 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fepost.job.engine.margins import ULTIMATE
 from fepost.job.engine.walk import Maps
 from fepost.job.review.certainty import Certainty, certainty_at
 from fepost.job.review.evidence import Evidence, gather_evidence
-from fepost.job.review.hotspots import find_hotspots
+from fepost.job.review.hotspots import MOST_SPOTS, find_hotspots, separation
 from fepost.job.review.places import Worst, worst_of_excluded, worst_of_welds
-from fepost.job.review.singular import Singularities, element_size
+from fepost.job.review.remedies import Remedies, find_remedies
+from fepost.job.review.singular import Singularities
+from fepost.job.review.timeline import first_crack, leading_event
+from fepost.job.review.verdict import deciding_index, way_at
 from fepost.job.setup.prepare import Setup
 from fepost.model.common.arrays import Array, ratio
 
@@ -18,9 +22,12 @@ _LEADING = 0.01  # Of the worst damage.
 
 @dataclass(frozen=True)
 class HotSpot:
-    """`index` is that of its point or cell, and `number` the solver's. `singular` names what it lies on."""
+    """`index` is that of its point or cell, and `number` the solver's. `singular` names what disturbs it.
 
-    rank: int
+    A place that is not in the list of hot spots has no `rank`.
+    """
+
+    rank: int | None
     index: int
     number: int
     position: Array | None
@@ -38,15 +45,40 @@ class HotSpot:
 
 
 @dataclass(frozen=True)
+class Decision:
+    """The `spot` of the least margin, the `way` in which it fails, and the `event` that does most to it."""
+
+    spot: HotSpot
+    way: str
+    event: int
+
+
+@dataclass(frozen=True)
 class Review:
-    """`stationary` holds each event's run test at the worst spot, or None where there is none."""
+    """`spots` are ranked by damage. `sound` is the most damaged place that no singularity disturbs, and
+    `sound_decision` the one of those that fails first; both are None if there is no such place.
+
+    `stationary` and `certainty` are those of the worst spot. `crack` is the place whose median life is shortest.
+    """
 
     maps: Maps
     spots: list[HotSpot]
+    sound: HotSpot | None
+    decision: Decision
+    sound_decision: Decision | None
+    remedies: Remedies | None
     stationary: dict[str, bool | None]
     certainty: Certainty
+    crack: tuple[int, Certainty]
+    singularities: Singularities
     welds: list[Worst]
     excluded: list[Worst]
+
+    @property
+    def places(self) -> list[HotSpot]:
+        """The spots, and any other place that decides or is the worst sound one."""
+        others = [self.decision.spot, self.sound, self.sound_decision and self.sound_decision.spot]
+        return list({spot.index: spot for spot in (*self.spots, *others) if spot}.values())
 
     def worst(self, name: str) -> float:
         """An array's value at the worst spot."""
@@ -54,31 +86,83 @@ class Review:
 
 
 def review_maps(setup: Setup, maps: Maps) -> Review:
+    arrays, singularities = maps.arrays, Singularities.of(setup)
+    damage, margin = arrays["damage"].copy(), arrays["margin"].copy()
+    for seam in setup.seams:  # A whole zone has its toe's values, and the toe is to stand for it.
+        beside = np.setdiff1d(seam.zone, seam.toe)
+        damage[beside] *= 1 - 1e-6
+        margin[beside] *= 1 + 1e-6
+    ranked = find_hotspots(damage, arrays["stress_rms"], setup.mesh, setup.plan.location)
+    deciding = deciding_index(margin, ranked[0])
+    ranked = _with_deciding(setup, damage, ranked, deciding)
+    sound, sound_deciding = ranked[0], deciding
+    is_worst_disturbed, is_deciding_disturbed = singularities.kinds(np.array([ranked[0], deciding]))
+    if is_worst_disturbed:
+        sound = singularities.first_sound(damage if (damage > 0).any() else arrays["stress_rms"])
+    if is_deciding_disturbed:
+        sound_deciding = singularities.first_sound(-margin)
+    indices = list(dict.fromkeys(at for at in (*ranked, deciding, sound, sound_deciding) if at is not None))
+    spots, stationary = _spots(setup, maps, singularities, np.array(indices), len(ranked))
+    decision = _decision(setup, maps, spots[deciding])
+    certainties = _certainties(setup, maps, ranked[0], decision)
+    return Review(
+        maps=maps,
+        spots=[spots[at] for at in ranked],
+        sound=None if sound is None else spots[sound],
+        decision=decision,
+        sound_decision=None if sound_deciding is None else _decision(setup, maps, spots[sound_deciding]),
+        remedies=find_remedies(setup, maps, np.array(indices), deciding, decision.event),
+        stationary=stationary,
+        certainty=certainties[ranked[0]],
+        crack=min(certainties.items(), key=lambda item: item[1].lives[1]),
+        singularities=singularities,
+        welds=worst_of_welds(setup, maps),
+        excluded=worst_of_excluded(setup),
+    )
+
+
+def _with_deciding(setup: Setup, damage: Array, ranked: list[int], deciding: int) -> list[int]:
+    """The deciding place is listed however little damage it has, unless it lies at a listed spot."""
+    if deciding in ranked:
+        return ranked
+    if setup.mesh:
+        places = setup.mesh.centres(setup.plan.location, np.array([deciding, *ranked]))
+        if np.linalg.norm(places[1:] - places[0], axis=1).min() < separation(setup.mesh):
+            return ranked
+    return sorted([*ranked[: MOST_SPOTS - 1], deciding], key=lambda at: -damage[at])
+
+
+def _spots(
+    setup: Setup, maps: Maps, singularities: Singularities, indices: Array, ranked: int
+) -> tuple[dict[int, HotSpot], dict[str, bool | None]]:
+    """By index. The first so many are `ranked`."""
     mesh, location, damage = setup.mesh, setup.plan.location, maps.arrays["damage"]
-    ranked = damage.copy()
-    for seam in setup.seams:  # A whole zone has its toe's damage, and the toe is to stand for it.
-        ranked[np.setdiff1d(seam.zone, seam.toe)] *= 1 - 1e-6
-    indices = np.array(find_hotspots(ranked, maps.arrays["stress_rms"], mesh, location))
     leading = indices[np.isfinite(damage[indices]) & (damage[indices] >= _LEADING * damage[indices[0]])]
     evidence, stationary = gather_evidence(setup.plan, maps.site_of[indices], maps.site_of[leading], setup.material_of)
     numbers = mesh.ids(location)[indices] if mesh else indices + 1
     positions = list(mesh.centres(location, indices)) if mesh else [None] * len(indices)
-    kinds = _singular_kinds(setup, indices)
-    spots = [
-        HotSpot(at + 1, int(index), int(numbers[at]), positions[at], float(damage[index]), evidence[at], kinds[at])
-        for at, index in enumerate(indices)
-    ]
-    site = int(maps.site_of[indices[0]])
-    certainty = certainty_at(setup.plan, site, int(setup.material_of[site]))
-    return Review(maps, spots, stationary, certainty, worst_of_welds(setup, maps), worst_of_excluded(setup))
+    kinds, spots = singularities.kinds(indices), {}
+    for at, index in enumerate(indices.tolist()):
+        rank = at + 1 if at < ranked else None
+        spots[index] = HotSpot(
+            rank, index, int(numbers[at]), positions[at], float(damage[index]), evidence[at], kinds[at]
+        )
+    return spots, stationary
 
 
-def _singular_kinds(setup: Setup, indices: Array) -> list[str | None]:
-    """A weld's hot-spot stress is not singular."""
-    mesh, location, plan = setup.mesh, setup.plan.location, setup.plan
-    if mesh is None:
-        return [None] * len(indices)
-    reach = 2 * max(element_size(mesh, location, index) for index in indices)
-    found = Singularities.near(setup, mesh, indices, reach)
-    is_welded = setup.material_of[indices] >= plan.first_weld
-    return [None if welded else found.kind_at(location, index) for index, welded in zip(indices, is_welded)]
+def _decision(setup: Setup, maps: Maps, spot: HotSpot) -> Decision:
+    way = way_at(maps, spot.index)
+    telling = ("stress_peak",) if way == ULTIMATE else ("damage", "stress_rms")
+    return Decision(spot, way, leading_event(setup.plan, maps, spot.index, *telling))
+
+
+def _certainties(setup: Setup, maps: Maps, worst: int, decision: Decision) -> dict[int, Certainty]:
+    """At the worst place, and at those that may crack before it."""
+    plan, indices = setup.plan, [worst]
+    critical = np.array([material.critical_damage.median for material in plan.materials])
+    if first := first_crack(plan, maps, critical[setup.material_of[: len(maps.site_of)]]):
+        indices.append(first.index)
+    if decision.way != ULTIMATE:
+        indices.append(decision.spot.index)
+    sites = {index: int(maps.site_of[index]) for index in indices}
+    return {index: certainty_at(plan, site, int(setup.material_of[site])) for index, site in sites.items()}

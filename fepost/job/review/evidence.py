@@ -207,13 +207,9 @@ def _amplitude_line(event: Event, method: Method, stress: LocalStress, loading: 
 
 
 def _mode_shares(plan: Plan, stress: LocalStress) -> dict[str, Array]:
-    """Each mode's part of the equivalent variance, with half of each covariance. They add up to 1."""
-    statistics = stress.statistics
-    if not isinstance(statistics, ModalStress) or plan.shapes is None:
+    if not isinstance(stress.statistics, ModalStress) or plan.shapes is None:
         return {}
-    shapes, kept = stress.modal_shapes, plan.shapes.kept
-    parts = ((shapes @ statistics.spectrum.modal_covariance) * shapes).sum(axis=1)
-    shares = ratio(parts, parts.sum(axis=1, keepdims=True))
+    shares, kept = stress.coordinate_shares(), plan.shapes.kept
     named = {str(mode + 1): shares[:, at] for at, mode in enumerate(kept)}
     if shares.shape[1] > len(kept):
         named["static"] = shares[:, len(kept) :].sum(axis=1)

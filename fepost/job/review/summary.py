@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from fepost.job.review.certainty import what_if
-from fepost.job.review.closer_look import HotSpot, Review
+from fepost.job.review.closer_look import Decision, HotSpot, Review
+from fepost.job.review.remedies import DAMPINGS, FREQUENCIES
 from fepost.job.review.timeline import first_crack, of_event
-from fepost.job.review.verdict import failures
+from fepost.job.review.verdict import failures, way_at
 from fepost.job.setup.events.base import Event
 from fepost.job.setup.loads import Load
 from fepost.job.setup.prepare import Setup
@@ -33,13 +34,14 @@ def build_summary(setup: Setup, review: Review, findings: Collection[Finding]) -
     system = SYSTEMS.get(job.model.units or "")
     units = {name: getattr(system, name, None) for name in ("stress", "length", "mass")}
     left_out = int((setup.material_of[: len(damage)] < 0).sum())
-    rows, failed = [_hot_spot(setup, review, spot) for spot in review.spots], failures(setup, review)
+    rows, failed = [_hot_spot(setup, review, spot) for spot in review.spots], failures(review.maps)
     outcome = "fail" if failed else "pass"
     summary = {
         "format_version": SUMMARY_VERSION,
         "version": VERSION,
         "verdict": "doubt" if any(finding.level == DOUBT for finding in findings) else outcome,
         "fails_by": failed,
+        "margin": _margin(setup, review),
         "units": {"system": job.model.units, **units, "time": "s"},
         "methods": job.analysis.echo() | ({"correction": plan.correction.name} if plan.correction.counts else {}),
         "location": plan.location,
@@ -49,11 +51,13 @@ def build_summary(setup: Setup, review: Review, findings: Collection[Finding]) -
         "points_failed": int((damage >= 1).sum()),
         "duration": plan.duration,
         "first_crack": _first_crack(setup, review),
+        "time_to_crack": _time_to_crack(setup, review),
         "life_median": review.certainty.lives[1],
         "life_interval": review.certainty.lives[::2],
         "budget": review.certainty.budget,
         "scatter_left_out": _left_out(setup, review),
         "worst": rows[0],
+        "worst_sound": review.sound and _hot_spot(setup, review, review.sound),
         "hotspots": rows,
         "welds": [vars(worst) for worst in review.welds],
         "excluded": [vars(worst) for worst in review.excluded],
@@ -69,13 +73,53 @@ def build_summary(setup: Setup, review: Review, findings: Collection[Finding]) -
     return {key: plain(value) for key, value in summary.items()}
 
 
+def _margin(setup: Setup, review: Review) -> Row:
+    spot = review.decision.spot
+    return _decision(setup, review, review.decision) | {
+        "place": _hot_spot(setup, review, spot),
+        "events": [{"name": event.name} | _of_event(setup, review, event, spot) for event in setup.plan.events],
+        "sound": review.sound_decision and _decision(setup, review, review.sound_decision),
+        "what_if": _remedies(setup, review),
+    }
+
+
+def _decision(setup: Setup, review: Review, decision: Decision) -> Row:
+    spot, event = decision.spot, setup.plan.events[decision.event]
+    factor = review.maps.arrays["margin"][spot.index]
+    return {"factor": factor, "by": decision.way, "id": spot.number, "event": event.name}
+
+
+def _remedies(setup: Setup, review: Review) -> Row | None:
+    found, structure = review.remedies, setup.structure
+    if found is None or structure is None:
+        return None
+    system = setup.loads[0].system
+    return {
+        "mode": structure.kept[found.mode] + 1,
+        "damping": np.column_stack([system.damping[found.mode] * np.array(DAMPINGS), found.by_damping]),
+        "frequency": np.column_stack([system.frequencies[found.mode] * np.array(FREQUENCIES), found.by_frequency]),
+    }
+
+
+def _time_to_crack(setup: Setup, review: Review) -> Row:
+    index, certainty = review.crack
+    low, median, high = certainty.lives
+    event = setup.plan.events[certainty.event].name
+    return {"median": median, "interval": [low, high], "event": event, "id": _number(setup, index)}
+
+
+def _number(setup: Setup, index: int) -> int:
+    return int(setup.mesh.ids(setup.plan.location)[index]) if setup.mesh else index + 1
+
+
 def _hot_spot(setup: Setup, review: Review, spot: HotSpot) -> Row:
     arrays, evidence, events = review.maps.arrays, spot.evidence, setup.plan.events
     row: Row = {"rank": spot.rank, "index": spot.index, "id": spot.number, "position": spot.position}
-    row["singular"] = spot.singular
+    row["singular"], row["mesh_error"] = spot.singular, None
     if (weld := setup.material_of[spot.index] - setup.plan.first_weld) >= 0:
         row["weld"] = weld_name(setup.job, weld)
     row |= {name: arrays[name][spot.index] for name in ARRAY_NAMES if name in arrays}
+    row["margin_by"] = way_at(review.maps, spot.index)
     if "shell_face" in arrays:
         row["shell_face"] = FACE_NAMES[arrays["shell_face"][spot.index]]
     if evidence.counted is not None:
@@ -113,13 +157,15 @@ def _events(setup: Setup, review: Review) -> list[Row]:
             "count": _count(setup, event),
             "stationary": review.stationary[event.name],
             "loads": [_load(load) for load in event.loads],
-            **{
-                name: of_event(setup.plan, review.maps, name, event.name)[review.spots[0].index]
-                for name in ("damage", "stress_rms", "stress_peak")
-            },
+            **_of_event(setup, review, event, review.spots[0]),
         }
         for event in setup.plan.events
     ]
+
+
+def _of_event(setup: Setup, review: Review, event: Event, spot: HotSpot) -> Row:
+    names = ("damage", "stress_rms", "stress_peak")
+    return {name: of_event(setup.plan, review.maps, name, event.name)[spot.index] for name in names}
 
 
 def _load(load: Load) -> Row:
@@ -132,7 +178,7 @@ def _load(load: Load) -> Row:
 def _first_crack(setup: Setup, review: Review) -> Row | None:
     if (crack := first_crack(setup.plan, review.maps)) is None:
         return None
-    return vars(crack) | {"id": setup.mesh.ids(setup.plan.location)[crack.index] if setup.mesh else crack.index + 1}
+    return vars(crack) | {"id": _number(setup, crack.index)}
 
 
 def _count(setup: Setup, event: Event) -> Row | None:

@@ -11,7 +11,7 @@ from fepost.model.common.arrays import Array, ratio
 
 @dataclass(frozen=True)
 class FirstCrack:
-    """The point or cell at this `index` is the first whose damage reaches 1. It need not be the worst."""
+    """The point or cell at this `index` is the first to crack. It need not be the worst."""
 
     time: float
     event: str
@@ -35,8 +35,15 @@ def of_event(plan: Plan, maps: Maps, array: str, name: str) -> Array:
     return maps.arrays[f"{array}_{name}" if len(plan.events) > 1 else array]
 
 
-def first_crack(plan: Plan, maps: Maps) -> FirstCrack | None:
-    damage = np.nan_to_num(maps.arrays["damage"], nan=0.0, posinf=1e300)
+def leading_event(plan: Plan, maps: Maps, index: int, *arrays: str) -> int:
+    """The event with the highest value of the first array at this place. Further arrays break a tie."""
+    values = [tuple(of_event(plan, maps, array, event.name)[index] for array in arrays) for event in plan.events]
+    return values.index(max(values))
+
+
+def first_crack(plan: Plan, maps: Maps, critical: Array | float = 1.0) -> FirstCrack | None:
+    """Where and when damage first reaches the `critical` one."""
+    damage = np.nan_to_num(maps.arrays["damage"] / critical, nan=0.0, posinf=1e300)
     if damage.max() <= 1e-250:
         return None
     # Only these reach 1 within the same duty cycle as the worst.

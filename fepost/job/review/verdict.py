@@ -1,20 +1,22 @@
-"""Whether the part passes."""
+"""Whether the part passes, and which place decides that."""
 
 import numpy as np
 
-from fepost.job.review.closer_look import Review
-from fepost.job.setup.prepare import Setup
+from fepost.job.engine.walk import Maps
+from fepost.model.common.arrays import Array
 
 
-def failures(setup: Setup, review: Review) -> list[str]:
+def failures(maps: Maps) -> list[str]:
     """The ways in which the part fails, the plainest first. With none, it passes."""
-    arrays, plan = review.maps.arrays, setup.plan
-    damage = arrays["damage"]
-    critical = np.array([material.critical_damage.median for material in plan.materials])
-    found = {
-        "damage": (damage >= 1).any(),
-        "critical_damage": (damage >= critical[setup.material_of[: len(damage)]]).any(),
-        "ultimate_strength": "exceeds_ultimate" in arrays and (arrays["exceeds_ultimate"] > 0).any(),
-        "reliability": "life_at_reliability" in arrays and (arrays["life_at_reliability"] < plan.duration).any(),
-    }
-    return [way for way, holds in found.items() if holds]
+    return [way for way, margin in maps.margins.items() if (margin < 1).any()]
+
+
+def deciding_index(margin: Array, worst: int) -> int:
+    """The place of the least margin. The most damaged place, `worst`, wins a tie."""
+    least = int(np.nanargmin(margin))
+    return worst if margin[worst] <= margin[least] * (1 + 1e-9) else least
+
+
+def way_at(maps: Maps, index: int) -> str:
+    """The way in which this place fails first as the loads rise."""
+    return min(maps.margins, key=lambda way: maps.margins[way][index])

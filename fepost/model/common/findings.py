@@ -12,7 +12,7 @@ Facts = ParamSpec("Facts")
 class Level(StrEnum):
     """From the gravest down."""
 
-    DOUBT = "doubt"  # The answer may be wrong by a factor of two or more, for a reason in the input.
+    DOUBT = "doubt"  # The verdict may be wrong: the error has no bound, or is large enough to turn it.
     WARNING = "warning"  # A method is outside its range where it matters, or an input deserves a look.
     NOTICE = "notice"  # What fepost did on its own.
 

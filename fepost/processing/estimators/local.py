@@ -92,6 +92,13 @@ class LocalStress:
             raise TypeError("the stress is no modal response")
         return self.form.factor @ self.statistics.shapes * (self.spectra.rms > 0)[:, None, None]
 
+    def coordinate_shares(self) -> Array:
+        """(points, coordinates): each one's part of the variance, with half of each covariance. They add up to 1."""
+        if not isinstance(self.statistics, ModalStress):
+            raise TypeError("the stress is no modal response")
+        parts = ((self.modal_shapes @ self.statistics.spectrum.modal_covariance) * self.modal_shapes).sum(axis=1)
+        return ratio(parts, parts.sum(axis=1, keepdims=True))
+
     @property
     def random_spectra(self) -> Spectra | None:
         """Of all but its tones."""

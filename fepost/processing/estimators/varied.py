@@ -71,6 +71,10 @@ class Variants(ABC):
             shifts.append((size, rate))
         return Shifts(*np.swapaxes(shifts, 0, 1))
 
+    def peak_ratios(self, stress: LocalStress) -> Array | None:
+        """(variants, points): the peak in each over that in the first. None if it follows the size of the cycles."""
+        return None
+
     def for_many_points(self) -> "Variants":
         """The same, with all work done that the points can share."""
         return self
@@ -116,6 +120,13 @@ class VariedRecords(Variants):
         for own in self.recordings:
             duration = own.history.coordinates.duration
             yield [replace(term, rate=term.rate * duration) for term in count_exactly(own, signals).cycles]
+
+    def peak_ratios(self, stress: LocalStress) -> Array:
+        signals, peaks = recorded(stress).signals, []
+        for own in self.recordings:
+            tally, mean = count_exactly(own, signals), signals.weights @ own.history.mean
+            peaks.append(np.maximum(tally.highest + mean, -(tally.lowest + mean)))
+        return ratio(np.array(peaks), peaks[0], 1.0)
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ _CACHED_VALUES = 1 << 13
 class ModalSystem:
     """`inputs` (modes, loads) is −Γ for a base acceleration and φ/m for a force, per unit of the load.
 
-    Each load in `static_loads` adds a coordinate that equals the load itself and multiplies its static
+    Each load in `static_loads` adds a coordinate that equals the load times `static_gain` and multiplies its static
     stress. The modes then keep only their response beyond the static one (mode acceleration).
     """
 
@@ -22,6 +22,7 @@ class ModalSystem:
     damping: Array
     inputs: Array
     static_loads: tuple[int, ...] = ()
+    static_gain: float = 1.0
 
     @property
     def size(self) -> int:
@@ -29,8 +30,18 @@ class ModalSystem:
         return len(self.frequencies) + len(self.static_loads)
 
     def varied(self, frequency: float, damping: Array | float) -> "ModalSystem":
-        """With these factors on all frequencies and damping ratios, and the same mode shapes."""
-        return replace(self, frequencies=self.frequencies * frequency, damping=self.damping * damping)
+        """With these factors on all frequencies and damping ratios, and the same mode shapes.
+
+        A static vector is the sum of all modes' static responses, so it follows them.
+        """
+        gain = self.static_gain / frequency**2
+        return replace(self, frequencies=self.frequencies * frequency, damping=self.damping * damping, static_gain=gain)
+
+    def stiffened(self, modes: tuple[int, ...], frequency: float) -> "ModalSystem":
+        """With this factor on these modes' frequencies, and the same stress under a static load."""
+        factors = np.ones(len(self.frequencies))
+        factors[list(modes)] = frequency
+        return replace(self, frequencies=self.frequencies * factors, inputs=self.inputs * factors[:, None] ** 2)
 
     @property
     def static_response(self) -> Array:
@@ -45,7 +56,7 @@ class ModalSystem:
             np.multiply(self._gains(frequencies[span])[:, :, None], static, out=transfer[span, :modes])
         for coordinate, load in enumerate(self.static_loads, modes):
             transfer[:, :modes, load] -= static[:, load]
-            transfer[:, coordinate, load] = 1
+            transfer[:, coordinate, load] = self.static_gain
         return transfer
 
     def amplitudes(self, frequencies: Array, factors: Array) -> Array:
@@ -65,7 +76,9 @@ class ModalSystem:
         """(coordinates, lines): the response to loads of these (lines, loads) amplitudes."""
         modal = (self.static_response @ loads.T) * self._gains(frequencies).T
         direct = loads.T[list(self.static_loads)]
-        return np.concatenate([modal - self.static_response[:, list(self.static_loads)] @ direct, direct])
+        return np.concatenate(
+            [modal - self.static_response[:, list(self.static_loads)] @ direct, self.static_gain * direct]
+        )
 
 
 def rigid_body_modes(frequencies: Array) -> Array:

@@ -27,10 +27,11 @@ def log_deviation(cov: float) -> float:
 
 @dataclass(frozen=True)
 class Variation:
-    """Factors on all of a model's frequencies and damping ratios."""
+    """Factors on all frequencies and damping ratios, or on the frequencies of the `stiffened` modes alone."""
 
     frequency: float = 1.0
     damping: float = 1.0
+    stiffened: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)

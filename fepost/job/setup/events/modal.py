@@ -37,4 +37,10 @@ class ModalEvent(Event):
         return None if self.drive is None else VariedSpectra(self.systems(variations), self.drive)
 
     def systems(self, variations: Sequence[Variation]) -> list[ModalSystem]:
-        return [self.loads[0].system.varied(own.frequency, own.damping) for own in variations]
+        system = self.loads[0].system
+        return [
+            system.stiffened(own.stiffened, own.frequency)
+            if own.stiffened
+            else system.varied(own.frequency, own.damping)
+            for own in variations
+        ]

@@ -1,0 +1,101 @@
+"""What would change the verdict: the margin with other damping, and with the deciding mode at other frequencies."""
+
+from dataclasses import dataclass, replace
+from functools import reduce
+
+import numpy as np
+
+from fepost.job.engine.margins import ULTIMATE
+from fepost.job.engine.stages import run_stages
+from fepost.job.engine.walk import Maps
+from fepost.job.setup.plan import Chunk, Plan
+from fepost.job.setup.prepare import Setup
+from fepost.model.common.arrays import Array, ratio
+from fepost.processing.damage.margins import stress_factor
+from fepost.processing.estimators.varied import Variants
+from fepost.processing.scatter.sources import Variation
+
+DAMPINGS = (0.5, 2.0)
+FREQUENCIES = (0.5, 0.7, 0.85, 1.2, 1.5, 2.0)
+_TWINS = 0.02  # Modes so near in frequency, as those of a round post, move together.
+_PRECISION = 1e-3
+
+
+@dataclass(frozen=True)
+class Remedies:
+    """The least margin of the hot spots under each of the factors DAMPINGS and FREQUENCIES.
+
+    `mode` is the moved mode's place among the kept ones.
+    """
+
+    mode: int
+    by_damping: Array
+    by_frequency: Array
+
+
+def find_remedies(setup: Setup, maps: Maps, indices: Array, deciding: int, event: int) -> Remedies | None:
+    """`indices` are the places that could come to decide. The mode is the one that leads this event at `deciding`.
+
+    None unless every event has loads, since a given response cannot follow a change of the model.
+    """
+    plan = setup.plan
+    if not all(own.loads for own in plan.events) or not 0 < maps.arrays["margin"][deciding] < np.inf:
+        return None
+    frequencies = plan.events[event].loads[0].system.frequencies
+    site = maps.site_of[[deciding]]
+    stress = plan.events[event].stress(Chunk(site, int(setup.material_of[site[0]])).points(plan, bands=False))
+    mode = int(stress.coordinate_shares()[0, : len(frequencies)].argmax())
+    moved = tuple(np.flatnonzero(np.abs(frequencies / frequencies[mode] - 1) <= _TWINS).tolist())
+    variations = [Variation(), *(Variation(damping=factor) for factor in DAMPINGS)]
+    variations += [Variation(factor, stiffened=moved) for factor in FREQUENCIES]
+    margins = _least_margins(setup, maps, np.unique(indices), variations)
+    return Remedies(mode, margins[: len(DAMPINGS)], margins[len(DAMPINGS) :])
+
+
+def _least_margins(setup: Setup, maps: Maps, indices: Array, variations: list[Variation]) -> Array:
+    """Under each variation but the first. The margin by fatigue moves as the factor for the critical damage does."""
+    plan = setup.plan
+    variants = [own for event in plan.events if (own := event.vary(variations))]
+    sites, owners = indices, np.arange(len(indices))
+    if plan.sites:
+        sites = np.flatnonzero(np.isin(plan.sites.owner, indices))
+        owners = np.searchsorted(indices, plan.sites.owner[sites])
+    cracking, breaking = np.full((2, len(indices), len(variations)), np.inf)
+    for material in np.unique(setup.material_of[sites]):
+        is_own = setup.material_of[sites] == material
+        with np.errstate(over="ignore", invalid="ignore"):
+            factors = _failing_factors(plan, Chunk(sites[is_own], int(material)), variants)
+        for least, of_sites in zip((cracking, breaking), factors):
+            np.fmin.at(least, owners[is_own], of_sites.T)
+    by_fatigue = reduce(np.fmin, (own[indices] for way, own in maps.margins.items() if way != ULTIMATE))
+    is_known = np.isfinite(cracking[:, 0]) & np.isfinite(by_fatigue)
+    gains = np.ones(len(indices))
+    gains[is_known] = ratio(by_fatigue[is_known], cracking[is_known, 0], 1.0)
+    return np.fmin(cracking * gains[:, None], breaking).min(axis=0)[1:]
+
+
+def _failing_factors(plan: Plan, chunk: Chunk, variants: list[Variants]) -> tuple[Array, Array]:
+    """(variations, sites): the factors on the loads for the critical damage, and for the ultimate strength."""
+    plan = replace(plan, scatter=None, uncertainty=None)
+    points = chunk.points(plan, bands=False)
+    damages, sizes, rates, breaking = [], [], [], []
+    for event, varied in zip(plan.events, variants):
+        result, stress = run_stages(plan, replace(event, variants=None), points), event.stress(points)
+        shifts = varied.shifts(stress, is_power_law=False)
+        size, rate = (np.exp(np.pad(logs, ((1, 0), (0, 0)))) for logs in (shifts.stress, shifts.rate))
+        peaks = varied.peak_ratios(stress) if points.material.ultimate_strength else None
+        damages.append(result.by_factor)
+        sizes.append(size)
+        rates.append(rate)
+        breaking.append(ratio(result.breaking, size if peaks is None else peaks, np.inf))
+    critical, slope = min(points.material.critical_damage.median, 1), points.material.curve.slope
+
+    def cracking(variation: int) -> Array:
+        def usage(factor: Array) -> Array:
+            parts = zip(damages, sizes, rates)
+            damage = [own.at(factor * size[variation]) * rate[variation] for own, size, rate in parts]
+            return np.sum(damage, axis=0) / critical
+
+        return stress_factor(usage, usage(np.ones(len(chunk.sites))), slope, _PRECISION)
+
+    return np.array([cracking(variation) for variation in range(len(sizes[0]))]), np.min(breaking, axis=0)
