@@ -1,64 +1,51 @@
 """Checks of singular hot spots, welds and excluded places."""
 
-import json
 from collections.abc import Iterator
 
 import numpy as np
 
 from fepost.job.checks.case import Case, Said, check
-from fepost.job.review.singular import Singularities, element_size
+from fepost.job.checks.margin import passes
 from fepost.job.setup.welds import weld_name
-from fepost.model.common.arrays import Array
 from fepost.model.common.findings import DOUBT, NOTICE, WARNING
-from fepost.model.geometry.mesh import Mesh
-from fepost.model.geometry.skin import within_reach
+from fepost.model.geometry.zones import CORNER, KINDS
 
-_MOST_FAILED = 2000  # So many places are no singularity.
+_REAL_CORNER = "A real sharp corner does crack, so model its radius or assess it as a [[weld]]."
 
 
 @check("singular-hot-spot", WARNING)
 def singular_hot_spot(case: Case) -> Iterator[Said]:
-    """It decides the verdict if every place that fails lies within an element or so of a singularity."""
-    mesh, location, damage = case.setup.mesh, case.setup.plan.location, case.arrays["damage"]
-    critical = np.array([min(material.critical_damage.median, 1) for material in case.setup.plan.materials])
-    failed = np.flatnonzero(damage >= critical[case.setup.material_of[: len(damage)]])
-    if mesh is None or not case.worst.singular or not 0 < len(failed) <= _MOST_FAILED:
+    """Said where the part fails, by any way, and would pass without the zones that singular places disturb."""
+    margin, damage, singularities = case.arrays["margin"], case.arrays["damage"], case.review.singularities
+    failing = np.flatnonzero(margin < 1)
+    if not len(failing):
         return
-    reach, places = float(f"{1.2 * element_size(mesh, location, case.worst.index):.2g}"), mesh.centres(location)
-    points = np.concatenate(list(Singularities.near(case.setup, mesh, failed, 2 * reach).points.values()))
-    is_near = within_reach(places, mesh.points[points], reach)
-    if not is_near[failed].all():
+    weakest_sound = singularities.first_sound(-margin)
+    if weakest_sound is not None and margin[weakest_sound] < 1:
         return
-    sound = next((spot.index for spot in case.review.spots if not spot.singular and not is_near[spot.index]), None)
-    beyond = int(np.where(is_near, -1, np.nan_to_num(damage, nan=-1)).argmax())
-    noun, numbers = "node" if location == "point" else "element", mesh.ids(location)
-    text = f"The part fails only at a {case.worst.singular}, where stress grows as the mesh is refined. "
-    text += (
-        f"Beyond {reach:g} from such places, the worst damage is {damage[beyond]:.3g}, at {noun} {numbers[beyond]}. "
-    )
-    if sound is not None and sound != beyond:
-        text += f"The first sound hot spot is {noun} {numbers[sound]}, with {damage[sound]:.3g}. "
-    cause = points[within_reach(mesh.points[points], places[failed], reach)]
-    advice = (
-        "Model its radius, or assess it as a [[weld]]"
-        if case.worst.singular == "sharp corner"
-        else "Judge the real joint"
-    )
-    yield Said(
-        f"{text}{advice}; to leave it out, add [[exclude]] with {_selection(mesh, cause)} and within = {reach:g}.",
-        case.place_of(case.worst),
-    )
+    failing = failing[np.argsort(margin[failing], kind="stable")]
+    codes = singularities.codes(failing)
+    kinds = " or a ".join(str(KINDS[code]) for code in dict.fromkeys(codes.tolist()))
+    text = f"The part fails only near a {kinds}, where stress grows as the mesh is refined. "
+    advice = _REAL_CORNER if CORNER in codes else "Judge the real joint apart."
+    sound = singularities.first_sound(damage)
+    if sound is None or weakest_sound is None:
+        text += "No place is clear of such zones. Refine the mesh, or analyse more of the part."
+    else:
+        text += (
+            f"Elsewhere the worst damage is {damage[sound]:.3g}, at {_place(case, sound)}, and the least margin is "
+            f"{margin[weakest_sound]:.3g}. {advice} To leave such places out, add [[exclude]] with singular = true."
+        )
+    yield Said(text, _place(case, failing[0]))
 
 
-def _selection(mesh: Mesh, points: Array) -> str:
-    """The smallest set that holds these points, if it holds little else; or a list or a box."""
-    fitting = [(len(own), name[0] == "*", name) for name, own in mesh.node_sets.items() if np.isin(points, own).all()]
-    if fitting and min(fitting)[0] < 0.2 * len(mesh.points):
-        return f"set = {json.dumps(min(fitting)[2], ensure_ascii=False)}"
-    if len(points) <= 12:
-        return f"nodes = {np.unique(mesh.ids('point')[points]).tolist()}"
-    corners = mesh.points[points].min(axis=0), mesh.points[points].max(axis=0)
-    return f"box = {[[float(f'{x:.6g}') for x in corner] for corner in corners]}"
+def _place(case: Case, index: int) -> str:
+    mesh, location = case.setup.mesh, case.setup.plan.location
+    return f"{_noun(case)} {mesh.ids(location)[index] if mesh else index + 1}"
+
+
+def _noun(case: Case) -> str:
+    return "node" if case.setup.plan.location == "point" else "element"
 
 
 @check("weld-off-plate", WARNING)
@@ -105,9 +92,18 @@ def weld_scatter(case: Case) -> Iterator[Said]:
 
 @check("excluded-damage", NOTICE)
 def excluded_damage(case: Case) -> Iterator[Said]:
-    for worst in case.review.excluded:
-        if worst.damage is not None and worst.damage > case.worst.damage:
-            yield Said(
-                f"The verdict leaves out '{worst.name}', whose damage reaches {worst.damage:.3g}. Judge it apart.",
-                worst.name,
-            )
+    """A warning where `singular = true` hides a sharp corner that fails: the user has not named that place."""
+    for exclusion, worst in zip(case.setup.excluded, case.review.excluded):
+        if worst.damage is None or worst.margin is None:
+            continue
+        fails = worst.margin < 1 and passes(case)
+        if worst.damage <= case.worst.damage and not fails:
+            continue
+        text = f"The verdict leaves out '{worst.name}', whose damage reaches {worst.damage:.3g}"
+        if worst.margin < 1:
+            text += f" and which would fail, with a margin of {worst.margin:.3g}"
+        if exclusion.is_singular and fails and worst.failing_corner is not None:
+            corner = f"{_noun(case)} {worst.failing_corner}"
+            yield Said(f"{text}. It fails at a sharp corner, at {corner}. {_REAL_CORNER}", worst.name, mild=True)
+        else:
+            yield Said(f"{text}. Judge it apart.", worst.name)

@@ -6,17 +6,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from fepost.job.engine.walk import Maps, compute_maps
+from fepost.job.review.singular import Singularities
 from fepost.job.setup.prepare import Setup
 from fepost.job.setup.regions import LEFT_OUT
 from fepost.job.setup.welds import weld_name
 from fepost.model.chart import Line
 from fepost.model.common.arrays import Array
 from fepost.model.common.errors import InputError
+from fepost.model.geometry.zones import CORNER
 
 
 @dataclass(frozen=True)
 class Worst:
-    """Of so many `points` or cells. `index` is None if none of them has a result."""
+    """Of so many `points` or cells. `index` is None if none of them has a result. `margin` is the least of them all."""
 
     name: str
     points: int
@@ -25,6 +27,14 @@ class Worst:
     damage: float | None = None
     stress_rms: float | None = None
     stress_peak: float | None = None
+    margin: float | None = None
+
+
+@dataclass(frozen=True)
+class Excluded(Worst):
+    """`failing_corner` is the id of the weakest place that a sharp corner disturbs, if the part would fail there."""
+
+    failing_corner: int | None = None
 
 
 def _worst(setup: Setup, name: str, members: Array, arrays: dict[str, Array]) -> Worst:
@@ -32,8 +42,9 @@ def _worst(setup: Setup, name: str, members: Array, arrays: dict[str, Array]) ->
     if not len(known) or setup.mesh is None:
         return Worst(name, len(members))
     index = int(known[np.lexsort((arrays["stress_rms"][known], arrays["damage"][known]))[-1]])
-    values = (float(arrays[key][index]) for key in ("damage", "stress_rms", "stress_peak"))
-    return Worst(name, len(members), index, int(setup.mesh.ids(setup.plan.location)[index]), *values)
+    damage, rms, peak = (float(arrays[key][index]) for key in ("damage", "stress_rms", "stress_peak"))
+    number, margin = int(setup.mesh.ids(setup.plan.location)[index]), float(arrays["margin"][known].min())
+    return Worst(name, len(members), index, number, damage, rms, peak, margin)
 
 
 def worst_of_welds(setup: Setup, maps: Maps) -> list[Worst]:
@@ -51,7 +62,7 @@ def damage_along_seams(setup: Setup, maps: Maps) -> list[Line]:
     return lines
 
 
-def worst_of_excluded(setup: Setup) -> list[Worst]:
+def worst_of_excluded(setup: Setup, singularities: Singularities) -> list[Excluded]:
     """They are computed apart, so that nothing else sees them."""
     if not setup.excluded:
         return []
@@ -62,4 +73,17 @@ def worst_of_excluded(setup: Setup) -> list[Worst]:
     if (material_of >= 0).any():
         with contextlib.suppress(InputError):  # None of them has stress.
             arrays = compute_maps(setup.plan, material_of[sites.owner] if sites else material_of, None, None).arrays
-    return [_worst(setup, own.name, np.flatnonzero(own.material_of >= 0), arrays) for own in setup.excluded]
+    rows = []
+    for own in setup.excluded:
+        members = np.flatnonzero(own.material_of >= 0)
+        corner = _failing_corner(setup, singularities, members, arrays["margin"]) if arrays else None
+        rows.append(Excluded(**vars(_worst(setup, own.name, members, arrays)), failing_corner=corner))
+    return rows
+
+
+def _failing_corner(setup: Setup, singularities: Singularities, members: Array, margin: Array) -> int | None:
+    failing = members[margin[members] < 1]
+    corners = failing[singularities.codes(failing) == CORNER]
+    if not len(corners) or setup.mesh is None:
+        return None
+    return int(setup.mesh.ids(setup.plan.location)[corners[margin[corners].argmin()]])

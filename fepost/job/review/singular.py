@@ -1,56 +1,64 @@
-"""Places where stress grows without limit as the mesh is refined."""
+"""Which places a singularity disturbs, found only round those that are asked about."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from fepost.job.setup.prepare import Setup
+from fepost.job.setup.singular import ZoneSearch
 from fepost.model.common.arrays import Array
-from fepost.model.geometry.mesh import HELD_SET, LINKED_SET, Mesh
-from fepost.model.geometry.skin import Skin, within_reach
+from fepost.model.geometry.zones import KINDS, SOUND
 
-_SHARP = 38.0  # Degrees. A fillet of three flat faces folds by 30, and a fillet weld's toe by 45.
-_MOST_PLACES = 5000
+_UNKNOWN = -1
+_LEADING, _GROWTH = 1024, 16  # So many leading places are looked at first, and then so many times more.
 
 
 @dataclass(frozen=True)
 class Singularities:
-    """The points of each kind, as far as they lie near the places that were asked about."""
+    """`known` holds each location's index of KINDS, as far as it has been looked up. Without a mesh, all are sound."""
 
-    mesh: Mesh
-    points: dict[str, Array]
+    search: ZoneSearch | None
+    location: str
+    known: Array
 
     @classmethod
-    def near(cls, setup: Setup, mesh: Mesh, places: Array, reach: float) -> "Singularities":
-        """`places` are indices of points or cells."""
-        near = within_reach(mesh.points, mesh.centres(setup.plan.location, places[:_MOST_PLACES]), reach)
-        index, origin = np.flatnonzero(near), mesh.deck_nodes
-        loaded = [load.section.node for load in setup.loads if load.section.node is not None]
-        held = mesh.node_sets.get(HELD_SET, index[:0])
-        shapes = setup.structure and setup.structure.modes.displacement
-        if shapes and len(index):
-            sizes = np.abs(np.nan_to_num(shapes.take(index), nan=1.0)).max(axis=(1, 2))
-            held = np.union1d(held, index[sizes <= 1e-9 * sizes.max()])
-        points = {
-            "support": held,
-            "loaded node": np.flatnonzero(np.isin(origin, loaded) | np.isin(mesh.ids("point"), loaded)),
-            "rigid link": mesh.node_sets.get(LINKED_SET, index[:0]),
-            "sharp corner": Skin.around(mesh, near).sharp_valleys(_SHARP),
-        }
-        return cls(mesh, points)
+    def of(cls, setup: Setup) -> "Singularities":
+        mesh, location = setup.mesh, setup.plan.location
+        if mesh is None:
+            return cls(None, location, np.full(len(setup.material_of), SOUND, np.int8))
+        search = ZoneSearch.of(setup.job, mesh, setup.structure, setup.seams)
+        return cls(search, location, np.full(mesh.count(location), _UNKNOWN, np.int8))
 
-    def kind_at(self, location: str, index: int) -> str | None:
-        """The largest stress often lies on the next node, so all nodes of the adjoining cells count."""
-        nodes = cell_points(self.mesh, self.mesh.cells_at(location, index))
-        return next((kind for kind, points in self.points.items() if np.isin(nodes, points).any()), None)
+    def kinds(self, indices: Array | list[int]) -> list[str | None]:
+        """What disturbs each of these points or cells, or None where it is sound."""
+        return [KINDS[code] for code in self.codes(np.asarray(indices, int))]
+
+    def codes(self, indices: Array) -> Array:
+        """The same, as indices of KINDS."""
+        asked = indices[self.known[indices] == _UNKNOWN]
+        if self.search and len(asked):
+            self.known[asked] = self.search.around(self.location, asked).kinds_at(self.location, asked)
+        return self.known[indices]
+
+    def first_sound(self, level: Array) -> int | None:
+        """The undisturbed location with the highest level, and the first of equals. One with NaN is never chosen."""
+        candidates = np.flatnonzero(~np.isnan(level))
+        values, count = level[candidates], 1
+        while len(candidates):
+            leading = candidates[_highest(values, count)]
+            sound = leading[self.codes(leading) == SOUND]
+            if len(sound):
+                return int(sound[0])
+            if count >= len(candidates):
+                break
+            count = max(_LEADING, _GROWTH * count)
+        return None
 
 
-def cell_points(mesh: Mesh, cells: Array) -> Array:
-    parts = [mesh.connectivity[mesh.offsets[cell] : mesh.offsets[cell + 1]] for cell in cells]
-    return np.unique(np.concatenate([np.empty(0, int), *parts]))
-
-
-def element_size(mesh: Mesh, location: str, index: int) -> float:
-    """The longest side of the box round one of the cells at a place."""
-    nodes = cell_points(mesh, mesh.cells_at(location, index)[:1])
-    return float(np.ptp(mesh.points[nodes], axis=0).max()) if len(nodes) else 0.0
+def _highest(values: Array, count: int) -> Array:
+    """The indices of so many values, from the highest down."""
+    if count == 1:
+        return values.argmax(keepdims=True)
+    at = max(len(values) - count, 0)
+    leading = np.flatnonzero(values >= np.partition(values, at)[at])
+    return leading[np.argsort(-values[leading], kind="stable")[:count]]

@@ -4,16 +4,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fepost.job.setup.locations import Layout
 from fepost.job.setup.materials import build_material, region_material
+from fepost.job.setup.singular import ZoneSearch
+from fepost.job.setup.structure import Structure
 from fepost.job.setup.welds import weld_materials
-from fepost.job.spec.schema import Job, Selection
+from fepost.job.spec.schema import ExcludeSection, Job, Selection
 from fepost.model.common.arrays import Array, positions
 from fepost.model.common.errors import InputError, located, require_choice
 from fepost.model.geometry.mesh import Mesh
 from fepost.model.geometry.skin import within_reach
+from fepost.model.geometry.zones import SOUND
 from fepost.model.material.properties import Material
 
 LEFT_OUT = -1
+_SELECTORS = ("set", "elements", "nodes", "array", "box")
 
 
 def build_materials(job: Job) -> list[Material]:
@@ -64,28 +69,63 @@ class Exclusion:
 
     name: str
     material_of: Array
+    is_singular: bool
 
 
-def without_excluded(job: Job, mesh: Mesh | None, location: str, index: Array) -> tuple[Array, list[Exclusion]]:
-    """A cell is excluded if any of its nodes is."""
-    remaining, exclusions = index.copy(), []
+def without_excluded(
+    job: Job, layout: Layout, structure: Structure | None, index: Array
+) -> tuple[Array, list[Exclusion]]:
+    """The materials of the locations that remain, and what each [[exclude]] takes."""
+    remaining, exclusions, mesh = index.copy(), [], layout.mesh
+    search = mesh and ZoneSearch.of(job, mesh, structure, layout.seams)
     for number, section in enumerate(job.exclude, 1):
         with located(f"exclude {number}"):
-            if mesh is None:
+            if search is None:
                 raise InputError("needs a mesh. Give the model as a file or a pyvista mesh.")
-            at, members = _selection(section, mesh)
-            if not members.any():
-                raise InputError("holds nothing. Check its selection.")
-            if section.within or at != location:
-                points = members if at == "point" else mesh.incidence().T @ members > 0
-                points = within_reach(mesh.points, mesh.points[points], section.within) if section.within else points
-                members = points if location == "point" else mesh.incidence() @ points > 0
+            if section.singular:
+                members = _disturbed(section, search, layout.location)
+            else:
+                at, chosen = _filled_selection(section, search.mesh)
+                members = _widened(search.mesh, at, chosen, section.within, layout.location)
             remaining[members] = LEFT_OUT
             if (remaining < 0).all():
-                raise InputError("leaves nothing to analyse. Check that within is in the model's unit.")
-        name = section.name or section.set or f"exclude {number}"
-        exclusions.append(Exclusion(name, np.where(members, index, LEFT_OUT)))
+                raise InputError(f"leaves nothing to analyse. {_cure(section)}")
+        name = section.name or section.set or ("singular places" if section.singular else f"exclude {number}")
+        exclusions.append(Exclusion(name, np.where(members, index, LEFT_OUT), section.singular))
     return remaining, exclusions
+
+
+def _cure(section: ExcludeSection) -> str:
+    if section.singular and not section.within:
+        return "Singular places disturb all that is analysed. Refine the mesh, or analyse more of the part."
+    return "Check that within is in the model's unit."
+
+
+def _filled_selection(section: ExcludeSection, mesh: Mesh) -> tuple[str, Array]:
+    at, members = _selection(section, mesh)
+    if not members.any():
+        raise InputError("holds nothing. Check its selection.")
+    return at, members
+
+
+def _widened(mesh: Mesh, at: str, members: Array, within: float, location: str) -> Array:
+    """From the points or cells of a selection to the locations within a distance. A cell is in if any node is."""
+    if at == location and not within:
+        return members
+    points = members if at == "point" else mesh.incidence().T @ members > 0
+    if within:
+        points = within_reach(mesh.points, mesh.points[points], within)
+    return points if location == "point" else mesh.incidence() @ points > 0
+
+
+def _disturbed(section: ExcludeSection, search: ZoneSearch, location: str) -> Array:
+    """The zones of all singular places, or of those in the section's selection. A weld's zone stays."""
+    mesh, zones = search.mesh, search.everywhere
+    if section.given(*_SELECTORS, "values"):
+        zones = zones.only(_widened(mesh, *_filled_selection(section, mesh), 0.0, "point"))
+    members = zones.kinds_at(location, np.arange(mesh.count(location))) != SOUND
+    members = _widened(mesh, location, members, section.within, location)
+    return members & ~search.welded if location == "point" else members
 
 
 def _members(region: Selection, mesh: Mesh, location: str) -> Array:
@@ -98,7 +138,7 @@ def _members(region: Selection, mesh: Mesh, location: str) -> Array:
 
 
 def _selection(region: Selection, mesh: Mesh) -> tuple[str, Array]:
-    key = region.one_of("set", "elements", "nodes", "array", "box")
+    key = region.one_of(*_SELECTORS)
     if region.values is not None and key != "array":
         raise InputError("values belong to an array. Name it with array =.")
     if region.array is not None:

@@ -23,6 +23,8 @@ AXISYMMETRIC = "axisymmetric"
 EXPANDED_SHELL = "expanded_shell"
 DECK_NODE = "deck_node"  # A point array: the number in the deck of the node that a shell was expanded from.
 HELD_SET, LINKED_SET = "*BOUNDARY", "*RIGID"  # Node sets of a deck's supports, and of its rigid links.
+# And of its nodes that are held in some directions only, that carry a mass or a spring, or lie in a tie or a contact.
+SLIDING_SET, MASS_SET, SPRING_SET, TIE_SET, CONTACT_SET = "*SLIDING", "*MASS", "*SPRING", "*TIE", "*CONTACT"
 SECTORS = 180  # CalculiX solves an axisymmetric model as a sector of 2°.
 
 
@@ -155,6 +157,13 @@ class Mesh:
             return np.array([index])
         return np.searchsorted(self.offsets, np.flatnonzero(self.connectivity == index), side="right") - 1
 
+    def nodes_of(self, cells: Array) -> tuple[Array, Array]:
+        """For each node of these cells in turn: its cell's place among them, and its point."""
+        sizes = self.offsets[cells + 1] - self.offsets[cells]
+        owners = np.repeat(np.arange(len(cells)), sizes)
+        slots = np.arange(len(owners)) + (self.offsets[cells] - (np.cumsum(sizes) - sizes))[owners]
+        return owners, self.connectivity[slots]
+
     def to_pyvista(self) -> Any:
         """The bare mesh as a pyvista UnstructuredGrid."""
         import pyvista as pv
@@ -167,11 +176,9 @@ class Mesh:
         if location == "point":
             return self.points if index is None else self.points[index]
         if index is not None:
-            sizes = self.offsets[index + 1] - self.offsets[index]
-            owners = np.repeat(np.arange(len(index)), sizes)
-            slots = np.arange(len(owners)) + (self.offsets[index] - (np.cumsum(sizes) - sizes))[owners]
-            sums = [np.bincount(owners, axis, len(index)) for axis in self.points[self.connectivity[slots]].T]
-            return np.column_stack(sums) / np.maximum(sizes, 1)[:, None]
+            owners, nodes = self.nodes_of(index)
+            sums = [np.bincount(owners, axis, len(index)) for axis in self.points[nodes].T]
+            return np.column_stack(sums) / np.maximum(np.bincount(owners, minlength=len(index)), 1)[:, None]
         return self.incidence() @ self.points / np.maximum(np.diff(self.offsets), 1)[:, None]
 
 
