@@ -9,7 +9,7 @@ from fepost.job.engine.walk import Maps
 from fepost.job.review.certainty import Certainty, certainty_at
 from fepost.job.review.evidence import Evidence, gather_evidence
 from fepost.job.review.hotspots import MOST_SPOTS, find_hotspots, separation
-from fepost.job.review.places import Worst, worst_of_excluded, worst_of_welds
+from fepost.job.review.places import Excluded, Worst, worst_of_excluded, worst_of_welds
 from fepost.job.review.remedies import Remedies, find_remedies
 from fepost.job.review.singular import Singularities
 from fepost.job.review.timeline import first_crack, leading_event
@@ -72,7 +72,7 @@ class Review:
     crack: tuple[int, Certainty]
     singularities: Singularities
     welds: list[Worst]
-    excluded: list[Worst]
+    excluded: list[Excluded]
 
     @property
     def places(self) -> list[HotSpot]:
@@ -95,12 +95,8 @@ def review_maps(setup: Setup, maps: Maps) -> Review:
     ranked = find_hotspots(damage, arrays["stress_rms"], setup.mesh, setup.plan.location)
     deciding = deciding_index(margin, ranked[0])
     ranked = _with_deciding(setup, damage, ranked, deciding)
-    sound, sound_deciding = ranked[0], deciding
-    is_worst_disturbed, is_deciding_disturbed = singularities.kinds(np.array([ranked[0], deciding]))
-    if is_worst_disturbed:
-        sound = singularities.first_sound(damage if (damage > 0).any() else arrays["stress_rms"])
-    if is_deciding_disturbed:
-        sound_deciding = singularities.first_sound(-margin)
+    sound = _sound_or_next(singularities, ranked[0], damage if (damage > 0).any() else arrays["stress_rms"])
+    sound_deciding = _sound_or_next(singularities, deciding, -margin)
     indices = list(dict.fromkeys(at for at in (*ranked, deciding, sound, sound_deciding) if at is not None))
     spots, stationary = _spots(setup, maps, singularities, np.array(indices), len(ranked))
     decision = _decision(setup, maps, spots[deciding])
@@ -117,8 +113,13 @@ def review_maps(setup: Setup, maps: Maps) -> Review:
         crack=min(certainties.items(), key=lambda item: item[1].lives[1]),
         singularities=singularities,
         welds=worst_of_welds(setup, maps),
-        excluded=worst_of_excluded(setup),
+        excluded=worst_of_excluded(setup, singularities),
     )
+
+
+def _sound_or_next(singularities: Singularities, index: int, level: Array) -> int | None:
+    """This place if it is sound, or else the sound one of the highest level."""
+    return singularities.first_sound(level) if singularities.kinds(np.array([index]))[0] else index
 
 
 def _with_deciding(setup: Setup, damage: Array, ranked: list[int], deciding: int) -> list[int]:

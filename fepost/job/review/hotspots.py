@@ -5,7 +5,7 @@ import numpy as np
 from fepost.model.common.arrays import Array
 from fepost.model.geometry.mesh import Mesh
 
-_COUNT = 10
+MOST_SPOTS = 10
 _LEADING = 5000
 _FAINTEST = 1e-3  # Of the worst damage. A place that cracks stays in the list, however far below that it is.
 _SEPARATION = 0.05  # Of the model's diagonal.
@@ -22,20 +22,25 @@ def find_hotspots(damage: Array, rms: Array, mesh: Mesh | None, location: str) -
     faintest = max(_FAINTEST * min(level.max(), 1e3), np.finfo(float).smallest_subnormal)
     if len(level) > 10 * _LEADING:  # The leading places usually hold all spots, and are quick to search.
         floor = max(np.partition(level, -_LEADING)[-_LEADING], faintest)
-        if len(spots := _spots_above(floor, level, mesh, location)) == _COUNT or floor == faintest:
+        if len(spots := _spots_above(floor, level, mesh, location)) == MOST_SPOTS or floor == faintest:
             return spots
     return _spots_above(faintest, level, mesh, location)
+
+
+def separation(mesh: Mesh) -> float:
+    """The least distance between two hot spots."""
+    return float(_SEPARATION * np.linalg.norm(np.ptp(mesh.bounds, axis=0)))
 
 
 def _spots_above(floor: float, level: Array, mesh: Mesh | None, location: str) -> list[int]:
     candidates = np.flatnonzero((level >= floor) & (level >= _neighbourhood(floor, level, mesh, location)))
     candidates = candidates[np.argsort(-level[candidates], kind="stable")]
     if mesh is None:
-        return [int(at) for at in candidates[:_COUNT]]
+        return [int(at) for at in candidates[:MOST_SPOTS]]
     places = mesh.centres(location, candidates)
-    radius = _SEPARATION * np.linalg.norm(np.ptp(mesh.bounds, axis=0))
+    radius = separation(mesh)
     spots: list[int] = []
-    while len(candidates) and len(spots) < _COUNT:
+    while len(candidates) and len(spots) < MOST_SPOTS:
         spots.append(int(candidates[0]))
         far = np.linalg.norm(places[1:] - places[0], axis=1) >= radius
         candidates, places = candidates[1:][far], places[1:][far]

@@ -86,7 +86,7 @@ def prepare(job: Job, duration: float | None = None) -> Setup:
     material_of = material_index(job, layout.mesh, layout.location, layout.locations)
     for number, seam in enumerate(layout.seams, 1 + len(job.region)):
         material_of[seam.zone[material_of[seam.zone] >= 0]] = number
-    material_of, excluded = without_excluded(job, layout.mesh, layout.location, material_of)
+    material_of, excluded = without_excluded(job, layout, structure, material_of)
     events = []
     for name, kind, section in named:
         with located(f"event '{name}'"):
