@@ -6,23 +6,25 @@ from concurrent.futures import ProcessPoolExecutor
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from tests.oracles.referee import judging, relations, rulings
+from tests.oracles.referee import judging, margins, relations, rulings
 from tests.oracles.referee.generator.loads import KINDS
 from tests.oracles.referee.rulings import EXCUSED, NOT_JUDGED, OUTCOMES, SAFE, WITHIN, WRONG
 from validation.markdown import table
 
-JOBS, RELATIONS = 1000, 200
+JOBS, RELATIONS, MARGINS = 1000, 200, 200
 LEAST_CHANCES, MOST_NOT_JUDGED = 0.1, 0.03  # Shares of the jobs.
 HEADER = ["Cases", "Within", "Safe side", "Excused", "Not judged", "Wrong", "Lowest", "Highest", "Highest if safe"]
 
 
-def sections(jobs=JOBS, pairs=RELATIONS):
+def sections(jobs=JOBS, pairs=RELATIONS, turns=MARGINS):
     context = multiprocessing.get_context("spawn")
     with ProcessPoolExecutor(mp_context=context, initializer=use_one_thread) as pool:
         judged = list(pool.map(judging.judge, range(jobs), chunksize=5))
         related = list(pool.map(relations.relate, range(pairs), chunksize=5))
-    check(judged, related)
+        turned = list(pool.map(margins.turn, range(turns), chunksize=5))
+    check(judged, related + turned)
     yield from describe(judged, related)
+    yield from describe_margins(turned)
 
 
 def use_one_thread():
@@ -62,6 +64,15 @@ Ratios above 1 are safe."""
 {100 * relations.TOLERANCE:.0f} %, and a higher load must improve none of them."""
     rows = [relation_row(name, cases(related, name)) for name in relations.RELATIONS]
     yield table(["Relation", "Cases", "Holds", "Lowest", "Highest"], rows)
+
+
+def describe_margins(turned):
+    yield f"""Each job must pass under {margins.BELOW} times its margin, and fail under {margins.ABOVE} times. Some gain a
+reliability or an ultimate strength for this. The ratios are those of the margin that the passing run implies."""
+    ways = sorted({ruling.quantity for report in turned for ruling in report.rulings})
+    yield table(
+        ["Fails by", "Cases", "Holds", "Lowest", "Highest"], [relation_row(way, cases(turned, way)) for way in ways]
+    )
 
 
 def cases(reports, quantity):
