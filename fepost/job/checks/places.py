@@ -11,6 +11,7 @@ from fepost.model.common.findings import DOUBT, NOTICE, WARNING
 from fepost.model.geometry.zones import CORNER, KINDS
 
 _REAL_CORNER = "A real sharp corner does crack, so model its radius or assess it as a [[weld]]."
+_REAL_JOINT = "Judge the real joint apart: the stress of the section itself can be higher there than beside the zone."
 
 
 @check("singular-hot-spot", WARNING)
@@ -27,7 +28,7 @@ def singular_hot_spot(case: Case) -> Iterator[Said]:
     codes = singularities.codes(failing)
     kinds = " or a ".join(str(KINDS[code]) for code in dict.fromkeys(codes.tolist()))
     text = f"The part fails only near a {kinds}, where stress grows as the mesh is refined. "
-    advice = _REAL_CORNER if CORNER in codes else "Judge the real joint apart."
+    advice = _REAL_CORNER if CORNER in codes else _REAL_JOINT
     sound = singularities.first_sound(damage)
     if sound is None or weakest_sound is None:
         text += "No place is clear of such zones. Refine the mesh, or analyse more of the part."
@@ -105,5 +106,7 @@ def excluded_damage(case: Case) -> Iterator[Said]:
         if exclusion.is_singular and fails and worst.failing_corner is not None:
             corner = f"{_noun(case)} {worst.failing_corner}"
             yield Said(f"{text}. It fails at a sharp corner, at {corner}. {_REAL_CORNER}", worst.name, mild=True)
+        elif exclusion.is_singular and fails:
+            yield Said(f"{text}. {_REAL_JOINT}", worst.name)
         else:
             yield Said(f"{text}. Judge it apart.", worst.name)

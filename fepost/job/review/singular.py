@@ -58,7 +58,7 @@ class Singularities:
 def _highest(values: Array, count: int) -> Array:
     """The indices of so many values, from the highest down."""
     if count == 1:
-        return values.argmax(keepdims=True)
+        return np.array([values.argmax()])
     at = max(len(values) - count, 0)
     leading = np.flatnonzero(values >= np.partition(values, at)[at])
     return leading[np.argsort(-values[leading], kind="stable")[:count]]

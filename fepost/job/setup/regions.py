@@ -77,7 +77,7 @@ def without_excluded(
 ) -> tuple[Array, list[Exclusion]]:
     """The materials of the locations that remain, and what each [[exclude]] takes."""
     remaining, exclusions, mesh = index.copy(), [], layout.mesh
-    search = mesh and ZoneSearch.of(job, mesh, structure, layout.seams)
+    search = ZoneSearch.of(job, mesh, structure, layout.seams) if mesh else None
     for number, section in enumerate(job.exclude, 1):
         with located(f"exclude {number}"):
             if search is None:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from fepost.model.common.arrays import Array, ratio
+from fepost.model.geometry.mesh import EXPANDED_SHELL
 from fepost.model.geometry.surface import NONE, Sides, dot, norm
 
 # In degrees.
@@ -67,14 +68,18 @@ def _face_under(sides: Sides, chosen: Array, step: float, is_joined: Array) -> A
     others = surface.facing(probes, normals, surface.sizes.max() / 2, 8)
     rows, columns = np.nonzero((others != NONE) & (surface.cells[others] != surface.cells[own, None]))
     own, other, probes = own[rows], others[rows, columns], probes[rows]
-    joined = is_joined[surface.nodes[:, :4]].any(axis=1)
+    has_joint = np.asarray(is_joined[surface.nodes[:, :4]].any(axis=1))
+    joined = has_joint[own] & has_joint[other]
     sizes = np.minimum(surface.sizes, norm(surface.behind))
-    gaps = np.where(joined[own] & joined[other], _JOINED_GAP, _GAP) * np.minimum(sizes[own], sizes[other])
+    gaps = np.where(joined, _JOINED_GAP, _GAP) * np.minimum(sizes[own], sizes[other])
     gaps += 1.5 * np.abs(sides.sags)[sides.of_face[other]].max(axis=1)
     is_level = np.abs(dot(probes - surface.centres[other], surface.normals[other])) <= gaps
     around = sides.of_face[other]
     is_inside = dot(probes[:, None] - sides.middle[around], sides.inward[around]) >= -0.05 * sides.depth[around]
     is_hit = is_level & is_inside.all(axis=1)
+    if EXPANDED_SHELL in surface.mesh.cell_data:  # Shells that meet at an angle are expanded into each other.
+        is_shell = surface.mesh.cell_data[EXPANDED_SHELL][surface.cells] > 0
+        is_hit &= joined | ~(is_shell[own] & is_shell[other])
     found = np.full(len(chosen), NONE)
     order = np.argsort(surface.sizes[other[is_hit]])  # Of several, the largest is written last.
     found[rows[is_hit][order]] = other[is_hit][order]

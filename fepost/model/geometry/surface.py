@@ -1,7 +1,7 @@
 """The outer faces of a mesh and their sides: where the surface folds or bends, and how thick the wall behind it is."""
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, reduce
 
 import numpy as np
 
@@ -275,7 +275,7 @@ def _free_faces(mesh: Mesh) -> list[tuple[Array, Array, Array]]:
     for kind, (_, nodes) in solids.items():
         rings = [_corners(face) for face in faces_of(kind)]
         own = tags[nodes[:, : np.max(np.concatenate(rings)) + 1].T]
-        keys += [sum(own[corner] for corner in ring) for ring in rings]
+        keys += [reduce(np.add, (own[corner] for corner in ring)) for ring in rings]
     is_single = iter(_are_single(keys))
     blocks = []
     for kind, (cells, nodes) in solids.items():

@@ -19,10 +19,11 @@ KINDS = (None, "contact edge", "sharp corner", "rigid link", "point mass", "load
 SOUND, CONTACT, CORNER, LINK, MASS, LOAD, SUPPORT = range(len(KINDS))  # Where two meet, the later one is named.
 
 # An edge reaches so many elements, but no less and no more than these shares of the wall.
-_EDGE_ELEMENTS, _LEAST_WALL, _MOST_WALL = 1.1, 0.25, 1.0
+_EDGE_ELEMENTS, _LEAST_WALL, _MOST_WALL = 1.1, 0.4, 1.25
 # A held hole or washer reaches so many of its radii, up to so many walls.
-_HOLE_RADII, _HOLE_WALLS = 1.0, 3.0
-_POINT_ELEMENTS = 1.1  # A single node reaches so many times as far as the farthest nodes of its cells.
+_HOLE_RADII, _HOLE_WALLS = 1.5, 5.0
+# A single node reaches so many times as far as the farthest nodes of its cells, and at least so many walls.
+_POINT_ELEMENTS, _POINT_WALLS = 1.1, 1.0
 # Nothing reaches farther than this share of the part, or so many of the largest faces.
 _MOST_OF_PART, _MOST_FACES = 0.1, 6.0
 _LONE = 0.3  # Marked nodes within this share of a cell count as one, as those through a shell's thickness do.
@@ -191,7 +192,11 @@ class _Finder:
         points, own = np.unique(points, return_inverse=True)
         sizes = np.bincount(own, farthest) / np.bincount(own)
         is_lone = np.bincount(own, has_company) == 0
-        return points[is_lone], kind, _POINT_ELEMENTS * sizes[is_lone]
+        points, sizes = points[is_lone], sizes[is_lone]
+        faces, slots = np.nonzero(np.isin(surface.nodes, points))
+        walls = np.full(len(points), np.nan)
+        np.fmin.at(walls, np.searchsorted(points, surface.nodes[faces, slots]), self._walls(faces))
+        return points, kind, np.fmax(_POINT_ELEMENTS * sizes, _POINT_WALLS * walls)
 
     def _corners(self) -> Iterator[_Sources]:
         sides = self.sides
