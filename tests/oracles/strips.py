@@ -19,7 +19,7 @@ class Strip:
 
     Its `root` is one of:
     "clamp", its end face held; "link", that face rigid and on a held node; "hole", a held bore of the `radius`;
-    "corner", a block that is held at its far end, as one piece with it; "tie" and "contact", that block as a second body;
+    "corner", a block that is held at its far end, in one piece with it; "tie" and "contact", it as a second body;
     "fillet", the block with fillets of the `radius`. The block is `block` long.
     A `notch` is a free hole, as its x and its radius.
     """

@@ -103,7 +103,7 @@ def excluded_damage(case: Case) -> Iterator[Said]:
         text = f"The verdict leaves out '{worst.name}', whose damage reaches {worst.damage:.3g}"
         if worst.margin < 1:
             text += f" and which would fail, with a margin of {worst.margin:.3g}"
-        if exclusion.is_singular and fails and worst.failing_corner is not None:
+        if fails and worst.failing_corner is not None:
             corner = f"{_noun(case)} {worst.failing_corner}"
             yield Said(f"{text}. It fails at a sharp corner, at {corner}. {_REAL_CORNER}", worst.name, mild=True)
         elif exclusion.is_singular and fails:

@@ -32,7 +32,7 @@ class Worst:
 
 @dataclass(frozen=True)
 class Excluded(Worst):
-    """`failing_corner` is the id of the weakest place that a sharp corner disturbs, if the part would fail there."""
+    """`failing_corner` is the id of the weakest place at a sharp corner that `singular = true` hides, if it fails."""
 
     failing_corner: int | None = None
 
@@ -76,7 +76,9 @@ def worst_of_excluded(setup: Setup, singularities: Singularities) -> list[Exclud
     rows = []
     for own in setup.excluded:
         members = np.flatnonzero(own.material_of >= 0)
-        corner = _failing_corner(setup, singularities, members, arrays["margin"]) if arrays else None
+        corner = None
+        if own.is_singular and arrays:
+            corner = _failing_corner(setup, singularities, members, arrays["margin"])
         rows.append(Excluded(**vars(_worst(setup, own.name, members, arrays)), failing_corner=corner))
     return rows
 

@@ -43,7 +43,7 @@ class Singularities:
     def first_sound(self, level: Array) -> int | None:
         """The undisturbed location with the highest level, and the first of equals. One with NaN is never chosen."""
         candidates = np.flatnonzero(~np.isnan(level))
-        values, count = level[candidates], 1
+        values, count = level.take(candidates), 1
         while len(candidates):
             leading = candidates[_highest(values, count)]
             sound = leading[self.codes(leading) == SOUND]

@@ -67,6 +67,8 @@ class ZoneSearch:
     def _marks(self, points: Array) -> Marks:
         """Supports that only the mode shapes show are looked for at these `points`."""
         held = self._of_set(names.HELD_SET) | self._marking(self._at_rest(points))
+        if names.DECK_NODE in self.mesh.point_data:  # The faces of a held plane element still move, as it thins.
+            held = np.isin(self.mesh.deck_nodes, self.mesh.deck_nodes[held])
         loaded = np.zeros(len(held), bool)
         if nodes := self.loaded_nodes:
             loaded = np.isin(self.mesh.deck_nodes, nodes) | np.isin(self.mesh.ids("point"), nodes)

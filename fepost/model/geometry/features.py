@@ -28,8 +28,13 @@ def sharp_valleys(sides: Sides) -> Array:
 
 def sheet_rims(sides: Sides) -> tuple[Array, Array]:
     """The sides on the rims of sheets, and for both their ends whether the rim has a sharp inner corner there."""
+    rims, turns = _rims(sides)
+    return rims, turns > _COARSEST_FACET
+
+
+def _rims(sides: Sides) -> tuple[Array, Array]:
     rims = np.flatnonzero(sides.is_open & sides.surface.is_sheet[sides.face])
-    return rims, sides.bends(rims)[0] > _COARSEST_FACET
+    return rims, sides.bends(rims)[0]
 
 
 def hollow_faces(sides: Sides) -> Array:
@@ -40,8 +45,7 @@ def hollow_faces(sides: Sides) -> Array:
     net_fold = np.bincount(sides.face, folds * sides.lengths, len(sides.surface))
     is_flat = np.abs(arcs).max(axis=1) < _FLAT
     is_hollow = (arcs.max(axis=1) >= _FLAT) | (is_flat & (folds[sides.of_face].max(axis=1) >= _FLAT) & (net_fold > 0))
-    rims, _ = sheet_rims(sides)
-    turns = sides.bends(rims)[0]
+    rims, turns = _rims(sides)
     is_hollow[sides.face[rims[((turns >= _FLAT) & (turns <= _COARSEST_FACET)).any(axis=1)]]] = True
     return np.asarray(is_hollow)
 

@@ -108,7 +108,16 @@ def within_reach(places: Array, sources: Array, distance: float) -> Array:
         return near
     from scipy.spatial import KDTree
 
-    is_boxed = (places >= sources.min(axis=0) - reach) & (places <= sources.max(axis=0) + reach)
-    boxed = np.flatnonzero(is_boxed.all(axis=1))
+    boxed = in_box_round(places, sources, reach)
     near[boxed] = KDTree(sources).query(places[boxed], distance_upper_bound=reach + 1e-300)[0] <= reach
     return near
+
+
+def in_box_round(places: Array, sources: Array, distance: float) -> Array:
+    """The indices of the places that lie in the box round the sources, widened by this distance."""
+    low, high = sources.min(axis=0) - distance, sources.max(axis=0) + distance
+    index = np.flatnonzero((places[:, 0] >= low[0]) & (places[:, 0] <= high[0]))
+    for axis in (1, 2):
+        along = places[index, axis]
+        index = index[(along >= low[axis]) & (along <= high[axis])]
+    return index

@@ -10,9 +10,12 @@ from fepost.model.common.cached import cached_property
 from fepost.model.geometry.elements import SOLIDS, SURFACES
 from fepost.model.geometry.faces import faces_of
 from fepost.model.geometry.mesh import NODES_PER_TYPE, Mesh
+from fepost.model.geometry.skin import in_box_round
 
 NONE = -1
 _BRICKS = (12, 25)
+_OTHER_SOLIDS = (11, 14, 27, 29, 42)  # Such as pyramids. Their faces are not known, so a face against one is left out.
+_LAST_BITS = 2**22 - 1
 # By a face's number of nodes: its four corners and the middles of its four sides. A triangle has its last side twice.
 _SLOTS = {3: [0, 1, 2, 2] * 2, 4: [0, 1, 2, 3] * 2, 6: [0, 1, 2, 2, 3, 4, 5, 5], 8: list(range(8))}
 _DEPTHS = np.array([0, 1 / 27, 1 / 9, 1 / 3, 1])  # Where the far side of a wall is looked for, in the deepest.
@@ -46,12 +49,18 @@ class Surface:
 
     @classmethod
     def of(cls, mesh: Mesh) -> "Surface":
-        blocks = [(np.empty((0, 3), int), np.empty(0, int), np.empty(0, int)), *_free_faces(mesh)]
-        for kind in np.intersect1d(_kinds(mesh), SURFACES):
+        kinds = np.flatnonzero(np.bincount(mesh.types))
+        blocks = [(np.empty((0, 3), int), np.empty(0, int), np.empty(0, int)), *_free_faces(mesh, kinds)]
+        for kind in np.intersect1d(kinds, SURFACES):
             cells, nodes = _cells_of(mesh, kind)
             blocks.append((nodes, cells, np.full(len(cells), NONE)))
         parts = [(own[:, _SLOTS[own.shape[1]]], np.full(len(own), own.shape[1]), *rest) for own, *rest in blocks]
-        return cls(mesh, *map(np.concatenate, zip(*parts)))
+        surface = cls(mesh, *map(np.concatenate, zip(*parts)))
+        if not np.isin(kinds, _OTHER_SOLIDS).any():
+            return surface
+        is_doubtful = np.zeros(len(mesh.points), bool)
+        is_doubtful[mesh.nodes_of(np.flatnonzero(np.isin(mesh.types, _OTHER_SOLIDS)))[1]] = True
+        return surface.only(surface.is_sheet | ~surface.covered_by(is_doubtful))
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -76,7 +85,8 @@ class Surface:
     @cached_property
     def sizes(self) -> Array:
         """The longest side of each face."""
-        return np.max([norm(self.corners[at] - self.corners[at - 1]) for at in range(4)], axis=0)
+        sides = (self.corners[at] - self.corners[at - 1] for at in range(4))
+        return np.sqrt(reduce(np.maximum, (dot(side, side) for side in sides)))
 
     @cached_property
     def behind(self) -> Array:
@@ -102,8 +112,8 @@ class Surface:
         from scipy.spatial import KDTree
 
         bound = 4 * scale
-        is_boxed = (self.centres >= places.min(axis=0) - bound) & (self.centres <= places.max(axis=0) + bound)
-        index = np.flatnonzero(is_boxed.all(axis=1) & ~self.is_sheet)
+        index = in_box_round(self.centres, places, bound)
+        index = index[~self.is_sheet[index]]
         near = self.only(index)
         tree = KDTree(np.hstack([self.centres[index], scale * near.normals]), balanced_tree=False, compact_nodes=False)
         found = tree.query(np.hstack([places, -scale * normals]), count, distance_upper_bound=bound)[1]
@@ -190,7 +200,8 @@ class Sides:
         onward = self.inward[self.twin]
         folds = np.degrees(np.arctan2(dot(onward, self.normals), -dot(onward, self.inward)))
         folds = np.where(self.surface.is_sheet[self.face], np.abs(folds), folds)
-        return np.where(self.is_open | (self.lengths == 0), 0, folds)
+        is_collapsed = np.minimum(self.lengths, self.depth) <= 1e-6 * self.surface.sizes[self.face]
+        return np.where(self.is_open | is_collapsed | is_collapsed[self.twin], 0, folds)
 
     @cached_property
     def sags(self) -> Array:
@@ -243,10 +254,6 @@ def _pairs(keys: Array) -> tuple[Array, Array]:
     return order[starts], order[starts + 1]
 
 
-def _kinds(mesh: Mesh) -> Array:
-    return np.flatnonzero(np.bincount(mesh.types))
-
-
 def _cells_of(mesh: Mesh, kind: int) -> tuple[Array, Array]:
     """The cells of one type, and their (cells, nodes) points."""
     cells = np.flatnonzero(mesh.types == kind)
@@ -255,27 +262,30 @@ def _cells_of(mesh: Mesh, kind: int) -> tuple[Array, Array]:
     return cells, mesh.connectivity[mesh.offsets[cells, None] + np.arange(NODES_PER_TYPE[kind])]
 
 
-def _free_faces(mesh: Mesh) -> list[tuple[Array, Array, Array]]:
+def _free_faces(mesh: Mesh, kinds: Array) -> list[tuple[Array, Array, Array]]:
     """Blocks of the points, cells and inner corners of the faces that only one solid has.
 
-    Each point gets a random tag, and a face is known by the sum of its corners' tags.
+    Each point gets a random tag, and a face is known by the sum of its corners' tags. They rise with the points, since
+    keys that are nearly in order are searched faster.
     """
-    solids = {int(kind): _cells_of(mesh, kind) for kind in np.intersect1d(_kinds(mesh), SOLIDS)}
+    solids = {int(kind): _cells_of(mesh, kind) for kind in np.intersect1d(kinds, SOLIDS)}
     if not solids:
         return []
-    tags = np.random.default_rng(0).integers(0, 2**60, len(mesh.points))
+    count = len(mesh.points)
+    step = 2**60 // count
+    tags = np.arange(count) * step + np.random.default_rng(0).integers(0, step, count)
     is_outer = None
     if len(solids) == 1 and (kind := next(iter(solids))) in _BRICKS:
         # To save time: a free face has a corner that fewer than eight bricks share.
         cells, nodes = solids[kind]
-        is_outer = np.bincount(nodes[:, :8].ravel(), minlength=len(mesh.points)) < 8
-        chosen = np.flatnonzero(np.ascontiguousarray(is_outer[nodes[:, :8]]).view(np.uint64))
-        solids[kind] = cells[chosen], nodes[chosen]
+        is_outer = np.bincount(nodes[:, :8].ravel(), minlength=count) < 8
+        chosen = np.flatnonzero(is_outer.take(nodes[:, :8]).view(np.uint64))  # Eight flags make one number.
+        solids[kind] = cells[chosen], nodes.take(chosen, axis=0)
     keys = []
     for kind, (_, nodes) in solids.items():
         rings = [_corners(face) for face in faces_of(kind)]
-        own = tags[nodes[:, : np.max(np.concatenate(rings)) + 1].T]
-        keys += [reduce(np.add, (own[corner] for corner in ring)) for ring in rings]
+        own = tags.take(nodes[:, : np.max(np.concatenate(rings)) + 1])
+        keys += [reduce(np.add, (own[:, corner] for corner in ring)) for ring in rings]
     is_single = iter(_are_single(keys))
     blocks = []
     for kind, (cells, nodes) in solids.items():
@@ -293,9 +303,9 @@ def _are_single(keys: list[Array]) -> list[Array]:
     ordered.sort()
     differs = ordered[1:] != ordered[:-1]
     singles = np.append(ordered[1:-1][differs[1:] & differs[:-1]], 2**62)
-    may_be = np.zeros(2**22 + 1, bool)  # By a key's leading bits. It spares most keys the search.
-    may_be[singles >> 40] = True
-    found = [may_be[own >> 40] for own in keys]
+    may_be = np.zeros(_LAST_BITS + 1, bool)  # By a key's last bits. It spares most keys the search.
+    may_be[singles & _LAST_BITS] = True
+    found = [may_be[own & _LAST_BITS] for own in keys]
     for own, is_single in zip(keys, found):
         asked = own[is_single]
         is_single[is_single] = singles[np.searchsorted(singles, asked)] == asked

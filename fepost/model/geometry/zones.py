@@ -12,7 +12,7 @@ from fepost.model.common.arrays import Array
 from fepost.model.common.cached import cached_property
 from fepost.model.geometry.features import SHARP, hollow_faces, sharp_valleys, sheet_rims, standing_edges
 from fepost.model.geometry.mesh import Mesh
-from fepost.model.geometry.skin import within_reach
+from fepost.model.geometry.skin import in_box_round, within_reach
 from fepost.model.geometry.surface import Sides, Surface, norm
 
 KINDS = (None, "contact edge", "sharp corner", "rigid link", "point mass", "loaded node", "support")
@@ -70,7 +70,7 @@ class Outline:
 
     def around(self, places: Array) -> Surface:
         """So much of the surface that its zones at these places are those of the whole."""
-        return self.surface.only(within_reach(self.surface.centres, places, self.horizon + 4 * self.largest_face))
+        return self.surface.only(within_reach(self.surface.centres, places, self.horizon + 3 * self.largest_face))
 
 
 @dataclass(frozen=True)
@@ -123,8 +123,7 @@ class Zones:
         if not len(wide):
             return kinds
         sources, longest = self.mesh.points[self.points[wide]], self.reaches.max()
-        is_boxed = (places >= sources.min(axis=0) - longest) & (places <= sources.max(axis=0) + longest)
-        boxed = np.flatnonzero(is_boxed.all(axis=1))
+        boxed = in_box_round(places, sources, longest)
         tree = KDTree(np.column_stack([sources, np.sqrt(longest**2 - self.reaches[wide] ** 2)]))
         found = tree.query(np.column_stack([places[boxed], np.zeros(len(boxed))]), distance_upper_bound=longest)[1]
         kinds[boxed] = np.append(self.kinds[wide], SOUND)[found]
@@ -141,12 +140,17 @@ class _Finder:
     marks: Marks
 
     def sources(self) -> Iterator[_Sources]:
-        yield from self._rigid(self.marks.held, SUPPORT)
-        yield from self._rigid(self.marks.linked, LINK)
-        yield from self._sliding()
-        yield self._single(self.marks.loaded, np.zeros_like(self.marks.loaded), LOAD)
-        yield self._single(self.marks.sprung, self.marks.sprung, LOAD)
-        yield self._single(self.marks.weighted, self.marks.weighted, MASS)
+        marks = self.marks
+        for marked, kind in ((marks.held, SUPPORT), (marks.linked, LINK)):
+            if marked.any():
+                yield from self._rigid(marked, kind)
+        if marks.sliding.any():
+            yield from self._sliding()
+        if marks.loaded.any():
+            yield self._single(marks.loaded, np.zeros_like(marks.loaded), LOAD)
+        for marked, kind in ((marks.sprung, LOAD), (marks.weighted, MASS)):
+            if marked.any():
+                yield self._single(marked, marked, kind)
         yield from self._corners()
         yield self._joints()
 
@@ -172,7 +176,8 @@ class _Finder:
     def _sliding(self) -> Iterator[_Sources]:
         """A sliding face is singular only where the surface goes on flat beyond it. A line or a node always is."""
         sides, marked = self.sides, self.marks.sliding
-        is_line = marked[sides.points[:, :2]].all(axis=1) & ~self._slides & ~sides.surface.is_sheet[sides.face]
+        is_line = marked[sides.points].all(axis=1) & ~self._slides & ~sides.surface.is_sheet[sides.face]
+        is_line &= sides.surface.width[sides.face] > 3  # A flat triangle's side may only cut across two such faces.
         rim = np.flatnonzero(is_line & (~self._slides[sides.twin] | (sides.folds > -SHARP)))
         yield sides.points[rim], SUPPORT, _edge_reach(sides.depth[rim], self._walls_at(rim))[:, None]
         yield self._single(marked, marked | self.marks.held, SUPPORT)

@@ -26,6 +26,7 @@ from fepost.readers.request import Request
 
 _QUICK = 5 << 20  # Bytes that are read in about a second.
 _SPRINGS = ("SPRING", "DASHPOT", "GAP", "T3D")
+_SINGULAR_CARDS = ("RIGIDBODY", "COUPLING", "TIE", "CONTACTPAIR", "MASS", "SPRING", "DASHPOT", "GAP", "SHELLSECTION")
 _NO_JOINTS = {"CYCLICSYMMETRY", "MULTISTAGE"}  # These options of *TIE join no two bodies.
 
 
@@ -36,12 +37,19 @@ def read(path: Path, request: Request) -> Model:
 def mesh_beside(result: Path, deck: Deck | None, needs_sets: bool) -> Mesh | None:
     """That of the `deck` beside a result. Nobody named it, so it is passed over if it is faulty.
 
-    Without a need for its sets it only marks supports and rigid links, and a large one is passed over too.
+    Without a need for its sets it only marks singular places, and a large one that shows no more of them than
+    the modes do is passed over too.
     """
-    if deck and (needs_sets or result.with_suffix(".inp").stat().st_size < _QUICK):
+    if deck and (needs_sets or _shows_singular_places(deck) or result.with_suffix(".inp").stat().st_size < _QUICK):
         with contextlib.suppress(InputError):
             return _mesh(deck)
     return None
+
+
+def _shows_singular_places(deck: Deck) -> bool:
+    """Whether it has more than solids that are held in all directions."""
+    rows = (row for card in deck.named("BOUNDARY") for row in card.rows())
+    return bool(deck.named(*_SINGULAR_CARDS)) or any(row[1:3] not in (["1", "3"], ["1", "6"]) for row in rows)
 
 
 def _mesh(deck: Deck) -> Mesh:

@@ -17,7 +17,8 @@ from fepost.model.geometry.faces import free_faces
 from fepost.model.geometry.mesh import Mesh
 from fepost.model.geometry.surface import Surface
 from fepost.model.geometry.zones import KINDS
-from fepost.readers.models import read_mesh
+from fepost.readers.calculix import deck
+from fepost.readers.models import deck_mesh, read_mesh
 from tests.oracles.decks import Cantilever, point_mass
 from tests.oracles.strips import Strip, solved
 from tests.support import EXAMPLES, analyse, levels, message
@@ -45,6 +46,10 @@ def meshed(tool, tmp_path_factory):
 def job_on(path, **sections):
     job = Cantilever().job(path, {"psd": [[10, 0.04], [3000, 0.04]]})
     return job | sections
+
+
+def left_out(job):
+    return prepare(load_job(job, None)).material_of < 0
 
 
 def kinds_of(mesh, location="point"):
@@ -171,6 +176,28 @@ def test_a_sliding_face_is_sound_and_a_sliding_node_or_line_is_not():
     assert set(kinds_of(half)[(y == 0) & (z == 1) & (np.abs(x - 15) < 10)]) == {""}
 
 
+@pytest.mark.parametrize("element", ["C3D4", "C3D10"])
+def test_two_planes_of_symmetry_may_meet(tmp_path, element):
+    beam = Cantilever(element, size=(0.1, 0.1, 0.02), divisions=(4, 4, 1))
+    side = "\n".join(f"{number},2,2" for at, number in beam.nodes.items() if at[1] == 0)
+    mesh = mesh_of(tmp_path, replace(beam, supports=f"*BOUNDARY\nFIX,1,1\nTIP,1,1\n{side}"))
+    assert "*SLIDING" in mesh.node_sets and "*BOUNDARY" not in mesh.node_sets and set(kinds_of(mesh)) == {""}
+
+
+def test_a_large_deck_is_read_if_only_it_shows_a_singular_place(tmp_path, monkeypatch):
+    monkeypatch.setattr(deck, "_QUICK", 0)
+    for extra in ("", point_mass(1, 1e-4)):
+        (tmp_path / "beam.inp").write_text(Cantilever(extra=extra).deck())
+        assert (deck_mesh(tmp_path / "beam.frd", needs_sets=False) is not None) == bool(extra)
+
+
+def test_the_held_edge_of_a_plane_model_is_a_support(solve):
+    beam = Cantilever("CPS8")
+    path = solve("plane", beam.deck())
+    mesh, found = read_mesh(path), Singularities.of(prepare(load_job(beam.job(path, {"base": "y"}), None)))
+    assert set(found.kinds(np.flatnonzero(mesh.points[:, 0] == 0))) == {"support"}
+
+
 def test_a_point_mass_or_a_spring_disturbs_and_a_spread_mass_does_not(tmp_path):
     node = Cantilever().node(0.5, 0.5, 1)
     spring = f"*ELEMENT,TYPE=SPRING1,ELSET=K\n90000,{node}"
@@ -237,23 +264,25 @@ def test_a_selection_narrows_it_and_within_widens_it(meshed):
     path = meshed(Strip("corner", 3), ".frd")
     x = read_mesh(path).points[:, 0]
 
-    def left_out(**keys):
-        return np.isnan(analyse(job_on(path, exclude=[{"singular": True, **keys}]))["damage"])
+    def taken(**keys):
+        return left_out(job_on(path, exclude=[{"singular": True, **keys}]))
 
-    everything, of_support, wider = left_out(), left_out(set="ROOT"), left_out(within=6)
+    everything, of_support, wider = taken(), taken(set="ROOT"), taken(within=6)
     assert everything[x > 0].any() and not everything[x > 5].any()
     assert of_support[(x > -8) & (x < -6)].any() and not of_support[x >= -2].any()
     assert wider[np.abs(x - 5.5) < 0.5].all() and not wider[x > 11].any()
-    assert not left_out(box=[[20, -9, -9], [30, 9, 9]]).any()
-    with pytest.raises(InputError, match="leaves nothing to analyse. Singular places disturb all"):
+    nothing = analyse(job_on(path, exclude=[{"singular": True, "box": [[20, -9, -9], [30, 9, 9]]}]))
+    assert nothing.summary["points_left_out"] == 0
+    with pytest.raises(InputError, match="Singular places disturb all"):
         analyse(job_on(path, exclude=ALL, region=[{"name": "a", "set": "ROOT"}], analysis={"region": "a"}))
 
 
 def test_a_weld_is_never_swallowed():
     job = job_on(EXAMPLES / "t_joint/t_joint.frd")
     job["weld"] = [{"name": "seam", "toe": "NEAR_TOE", "away": [-1, 0, 0], "thickness": 5.0, "fat": 90}]
-    whole = analyse(job)
-    for within in (0, 8):
-        cured = analyse(job | {"exclude": [{"singular": True, "within": within}]})
-        assert cured.summary["welds"] == whole.summary["welds"] and "weld-excluded" not in levels(cured)
-        assert cured.summary["points_left_out"] > 0
+    zone = prepare(load_job(job, None)).seams[0].zone
+    without_weld = left_out(job | {"weld": [], "exclude": ALL})
+    assert without_weld[zone].any()
+    for within in (0, 20):
+        taken = left_out(job | {"exclude": [{"singular": True, "within": within}]})
+        assert taken.any() and not taken[zone].any()
