@@ -43,7 +43,7 @@ class Singularities:
     def first_sound(self, level: Array) -> int | None:
         """The undisturbed location with the highest level, and the first of equals. One with NaN is never chosen."""
         candidates = np.flatnonzero(~np.isnan(level))
-        values, count = level[candidates], 1
+        values, count = level.take(candidates), 1
         while len(candidates):
             leading = candidates[_highest(values, count)]
             sound = leading[self.codes(leading) == SOUND]
@@ -58,7 +58,7 @@ class Singularities:
 def _highest(values: Array, count: int) -> Array:
     """The indices of so many values, from the highest down."""
     if count == 1:
-        return values.argmax(keepdims=True)
+        return np.array([values.argmax()])
     at = max(len(values) - count, 0)
     leading = np.flatnonzero(values >= np.partition(values, at)[at])
     return leading[np.argsort(-values[leading], kind="stable")[:count]]

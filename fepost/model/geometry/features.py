@@ -3,6 +3,7 @@
 import numpy as np
 
 from fepost.model.common.arrays import Array, ratio
+from fepost.model.geometry.mesh import EXPANDED_SHELL
 from fepost.model.geometry.surface import NONE, Sides, dot, norm
 
 # In degrees.
@@ -27,8 +28,13 @@ def sharp_valleys(sides: Sides) -> Array:
 
 def sheet_rims(sides: Sides) -> tuple[Array, Array]:
     """The sides on the rims of sheets, and for both their ends whether the rim has a sharp inner corner there."""
+    rims, turns = _rims(sides)
+    return rims, turns > _COARSEST_FACET
+
+
+def _rims(sides: Sides) -> tuple[Array, Array]:
     rims = np.flatnonzero(sides.is_open & sides.surface.is_sheet[sides.face])
-    return rims, sides.bends(rims)[0] > _COARSEST_FACET
+    return rims, sides.bends(rims)[0]
 
 
 def hollow_faces(sides: Sides) -> Array:
@@ -39,8 +45,7 @@ def hollow_faces(sides: Sides) -> Array:
     net_fold = np.bincount(sides.face, folds * sides.lengths, len(sides.surface))
     is_flat = np.abs(arcs).max(axis=1) < _FLAT
     is_hollow = (arcs.max(axis=1) >= _FLAT) | (is_flat & (folds[sides.of_face].max(axis=1) >= _FLAT) & (net_fold > 0))
-    rims, _ = sheet_rims(sides)
-    turns = sides.bends(rims)[0]
+    rims, turns = _rims(sides)
     is_hollow[sides.face[rims[((turns >= _FLAT) & (turns <= _COARSEST_FACET)).any(axis=1)]]] = True
     return np.asarray(is_hollow)
 
@@ -67,14 +72,18 @@ def _face_under(sides: Sides, chosen: Array, step: float, is_joined: Array) -> A
     others = surface.facing(probes, normals, surface.sizes.max() / 2, 8)
     rows, columns = np.nonzero((others != NONE) & (surface.cells[others] != surface.cells[own, None]))
     own, other, probes = own[rows], others[rows, columns], probes[rows]
-    joined = is_joined[surface.nodes[:, :4]].any(axis=1)
+    has_joint = np.asarray(is_joined[surface.nodes[:, :4]].any(axis=1))
+    joined = has_joint[own] & has_joint[other]
     sizes = np.minimum(surface.sizes, norm(surface.behind))
-    gaps = np.where(joined[own] & joined[other], _JOINED_GAP, _GAP) * np.minimum(sizes[own], sizes[other])
+    gaps = np.where(joined, _JOINED_GAP, _GAP) * np.minimum(sizes[own], sizes[other])
     gaps += 1.5 * np.abs(sides.sags)[sides.of_face[other]].max(axis=1)
     is_level = np.abs(dot(probes - surface.centres[other], surface.normals[other])) <= gaps
     around = sides.of_face[other]
     is_inside = dot(probes[:, None] - sides.middle[around], sides.inward[around]) >= -0.05 * sides.depth[around]
     is_hit = is_level & is_inside.all(axis=1)
+    if EXPANDED_SHELL in surface.mesh.cell_data:  # Shells that meet at an angle are expanded into each other.
+        is_shell = surface.mesh.cell_data[EXPANDED_SHELL][surface.cells] > 0
+        is_hit &= joined | ~(is_shell[own] & is_shell[other])
     found = np.full(len(chosen), NONE)
     order = np.argsort(surface.sizes[other[is_hit]])  # Of several, the largest is written last.
     found[rows[is_hit][order]] = other[is_hit][order]

@@ -12,17 +12,18 @@ from fepost.model.common.arrays import Array
 from fepost.model.common.cached import cached_property
 from fepost.model.geometry.features import SHARP, hollow_faces, sharp_valleys, sheet_rims, standing_edges
 from fepost.model.geometry.mesh import Mesh
-from fepost.model.geometry.skin import within_reach
+from fepost.model.geometry.skin import in_box_round, within_reach
 from fepost.model.geometry.surface import Sides, Surface, norm
 
 KINDS = (None, "contact edge", "sharp corner", "rigid link", "point mass", "loaded node", "support")
 SOUND, CONTACT, CORNER, LINK, MASS, LOAD, SUPPORT = range(len(KINDS))  # Where two meet, the later one is named.
 
 # An edge reaches so many elements, but no less and no more than these shares of the wall.
-_EDGE_ELEMENTS, _LEAST_WALL, _MOST_WALL = 1.1, 0.25, 1.0
+_EDGE_ELEMENTS, _LEAST_WALL, _MOST_WALL = 1.1, 0.4, 1.25
 # A held hole or washer reaches so many of its radii, up to so many walls.
-_HOLE_RADII, _HOLE_WALLS = 1.0, 3.0
-_POINT_ELEMENTS = 1.1  # A single node reaches so many times as far as the farthest nodes of its cells.
+_HOLE_RADII, _HOLE_WALLS = 1.5, 5.0
+# A single node reaches so many times as far as the farthest nodes of its cells, and at least so many walls.
+_POINT_ELEMENTS, _POINT_WALLS = 1.1, 1.0
 # Nothing reaches farther than this share of the part, or so many of the largest faces.
 _MOST_OF_PART, _MOST_FACES = 0.1, 6.0
 _LONE = 0.3  # Marked nodes within this share of a cell count as one, as those through a shell's thickness do.
@@ -69,7 +70,7 @@ class Outline:
 
     def around(self, places: Array) -> Surface:
         """So much of the surface that its zones at these places are those of the whole."""
-        return self.surface.only(within_reach(self.surface.centres, places, self.horizon + 4 * self.largest_face))
+        return self.surface.only(within_reach(self.surface.centres, places, self.horizon + 3 * self.largest_face))
 
 
 @dataclass(frozen=True)
@@ -122,8 +123,7 @@ class Zones:
         if not len(wide):
             return kinds
         sources, longest = self.mesh.points[self.points[wide]], self.reaches.max()
-        is_boxed = (places >= sources.min(axis=0) - longest) & (places <= sources.max(axis=0) + longest)
-        boxed = np.flatnonzero(is_boxed.all(axis=1))
+        boxed = in_box_round(places, sources, longest)
         tree = KDTree(np.column_stack([sources, np.sqrt(longest**2 - self.reaches[wide] ** 2)]))
         found = tree.query(np.column_stack([places[boxed], np.zeros(len(boxed))]), distance_upper_bound=longest)[1]
         kinds[boxed] = np.append(self.kinds[wide], SOUND)[found]
@@ -140,12 +140,17 @@ class _Finder:
     marks: Marks
 
     def sources(self) -> Iterator[_Sources]:
-        yield from self._rigid(self.marks.held, SUPPORT)
-        yield from self._rigid(self.marks.linked, LINK)
-        yield from self._sliding()
-        yield self._single(self.marks.loaded, np.zeros_like(self.marks.loaded), LOAD)
-        yield self._single(self.marks.sprung, self.marks.sprung, LOAD)
-        yield self._single(self.marks.weighted, self.marks.weighted, MASS)
+        marks = self.marks
+        for marked, kind in ((marks.held, SUPPORT), (marks.linked, LINK)):
+            if marked.any():
+                yield from self._rigid(marked, kind)
+        if marks.sliding.any():
+            yield from self._sliding()
+        if marks.loaded.any():
+            yield self._single(marks.loaded, np.zeros_like(marks.loaded), LOAD)
+        for marked, kind in ((marks.sprung, LOAD), (marks.weighted, MASS)):
+            if marked.any():
+                yield self._single(marked, marked, kind)
         yield from self._corners()
         yield self._joints()
 
@@ -171,7 +176,8 @@ class _Finder:
     def _sliding(self) -> Iterator[_Sources]:
         """A sliding face is singular only where the surface goes on flat beyond it. A line or a node always is."""
         sides, marked = self.sides, self.marks.sliding
-        is_line = marked[sides.points[:, :2]].all(axis=1) & ~self._slides & ~sides.surface.is_sheet[sides.face]
+        is_line = marked[sides.points].all(axis=1) & ~self._slides & ~sides.surface.is_sheet[sides.face]
+        is_line &= sides.surface.width[sides.face] > 3  # A flat triangle's side may only cut across two such faces.
         rim = np.flatnonzero(is_line & (~self._slides[sides.twin] | (sides.folds > -SHARP)))
         yield sides.points[rim], SUPPORT, _edge_reach(sides.depth[rim], self._walls_at(rim))[:, None]
         yield self._single(marked, marked | self.marks.held, SUPPORT)
@@ -191,7 +197,11 @@ class _Finder:
         points, own = np.unique(points, return_inverse=True)
         sizes = np.bincount(own, farthest) / np.bincount(own)
         is_lone = np.bincount(own, has_company) == 0
-        return points[is_lone], kind, _POINT_ELEMENTS * sizes[is_lone]
+        points, sizes = points[is_lone], sizes[is_lone]
+        faces, slots = np.nonzero(np.isin(surface.nodes, points))
+        walls = np.full(len(points), np.nan)
+        np.fmin.at(walls, np.searchsorted(points, surface.nodes[faces, slots]), self._walls(faces))
+        return points, kind, np.fmax(_POINT_ELEMENTS * sizes, _POINT_WALLS * walls)
 
     def _corners(self) -> Iterator[_Sources]:
         sides = self.sides
