@@ -4,7 +4,19 @@ import warnings
 from pathlib import Path
 
 import fepost
-from validation import certainty, corrections, damage, inputs, peaks, referee, scatter, statistics, tones, unseen
+from validation import (
+    certainty,
+    corrections,
+    damage,
+    inputs,
+    peaks,
+    referee,
+    scatter,
+    singular,
+    statistics,
+    tones,
+    unseen,
+)
 
 INTRODUCTION = """# Validation
 
@@ -15,6 +27,6 @@ The test suite adds the comparisons that need CalculiX or real solver files: see
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", fepost.FepostWarning)
-    modules = statistics, damage, unseen, corrections, scatter, certainty, tones, peaks, inputs, referee
+    modules = statistics, damage, unseen, corrections, scatter, certainty, tones, peaks, singular, inputs, referee
     parts = [INTRODUCTION.strip(), *(part.strip() for module in modules for part in module.sections())]
     (Path(__file__).parents[1] / "docs/validation.md").write_text("\n\n".join(parts) + "\n", "utf-8")
