@@ -1,11 +1,14 @@
 """Model files by their extension."""
 
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from importlib import import_module
 from importlib.metadata import entry_points
 from pathlib import Path
 
 from fepost.model.common.errors import InputError
+from fepost.model.common.findings import Finding
 from fepost.model.geometry.mesh import Mesh
 from fepost.model.model import Model
 from fepost.readers.factors.files import with_factors_beside
@@ -49,12 +52,27 @@ def read_mesh(path: Path) -> Mesh:
     return mesh
 
 
-def deck_mesh(result: Path, needs_sets: bool) -> Mesh | None:
-    """The mesh of the deck beside a CalculiX result, which is itself not read."""
-    from fepost.readers.calculix.deck import mesh_beside
-    from fepost.readers.calculix.facts import deck_beside
+def deck_mesh(result: Path) -> tuple[Mesh | None, list[Finding]]:
+    """The mesh of the deck beside a CalculiX result, which is itself not read, and what is wrong with that deck."""
+    from fepost.readers.calculix.beside import Beside
 
-    return mesh_beside(result, deck_beside(result), needs_sets) if result.suffix.lower() == ".frd" else None
+    if result.suffix.lower() != ".frd":
+        return None, []
+    beside = Beside.of(result)
+    deck, _, said = beside.checked(None, {})
+    return beside.mesh() if deck else (None, said)
+
+
+@contextmanager
+def naming_an_unused_deck(remarks: Sequence[Finding]) -> Iterator[None]:
+    """A job that is refused shows no findings. So an error inside tells of a deck in `remarks`, its likely cause."""
+    try:
+        yield
+    except InputError as error:
+        for finding in remarks:
+            if finding.code in ("deck-unused", "deck-differs"):
+                raise InputError(f"{error} Note: {finding.message}") from None
+        raise
 
 
 def _read(path: Path, request: Request) -> Model:

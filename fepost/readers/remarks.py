@@ -29,11 +29,87 @@ def participation_unverified() -> str:
     )
 
 
-@remark("deck-differs", WARNING)
-def deck_differs(error: float) -> str:
-    return (
-        f"The masses of the deck beside the .frd miss its modal masses by {error:.0%}. "
-        "If the deck was changed after the run, solve it again."
+_UNCHECKED = (
+    "So its element types, masses, axes and symmetry were not checked, and its sets and supports are not known."
+)
+_CARRIERS = "*RIGID BODY, or *COUPLING with *KINEMATIC"
+
+
+@remark("deck-differs", DOUBT)
+def _deck_differs(difference: str) -> str:
+    return f"{difference} If the deck was changed after the run, solve it again."
+
+
+def masses_differ(factor: float) -> Finding:
+    return _deck_differs(f"The masses of the deck beside the .frd miss its modal masses by a factor of {factor:.3g}.")
+
+
+def mesh_differs(deck: str, sign: str) -> Finding:
+    return _deck_differs(f"{deck} has another mesh than the .frd beside it: {sign}. {_UNCHECKED}")
+
+
+@remark("deck-unused", DOUBT)
+def _deck_unused(message: str) -> str:
+    return message
+
+
+def deck_unreadable(deck: str, cause: str) -> Finding:
+    return _deck_unused(f"{deck} lies beside the .frd and cannot be used: {cause} {_UNCHECKED}")
+
+
+def deck_without_sets(deck: str, cause: str) -> Finding:
+    message = f"The mesh of {deck} cannot be used: {cause} So its sets, supports and rigid links are not known."
+    return replace(_deck_unused(message), level=WARNING)
+
+
+def cards_unknown(deck: str, cards: list[str]) -> Finding:
+    rest = f" and {len(cards) - 3} more" if len(cards) > 3 else ""
+    return _deck_unused(
+        f"{deck} has cards that neither CalculiX 2.20 nor fepost knows: {', '.join(cards[:3])}{rest}. The solver "
+        "passes over such a card, so what it states is not in the modes, and was not checked. Correct or remove them."
+    )
+
+
+@remark("mass-dropped", DOUBT)
+def _mass_dropped(message: str) -> str:
+    return message
+
+
+def mass_on_distributing(mass: str) -> Finding:
+    return _mass_dropped(
+        f"The modes lack the point mass of {mass}: CalculiX 2.20 drops a mass that hangs on a *DISTRIBUTING coupling. "
+        "Write *KINEMATIC with the line 1,3 in its place, or tie the node by *RIGID BODY, and solve again. If the face "
+        "must stay flexible, *DISTRIBUTING COUPLING with a DCOUP3D element keeps the mass, but at the face's centre."
+    )
+
+
+def mass_loose(mass: str, axes: list[str]) -> Finding:
+    along = "" if len(axes) == 3 else f" along {' and '.join(axes)}"
+    return _mass_dropped(
+        f"The modes lack the point mass of {mass}{along}: nothing ties it to the part{along and ' that way'}. "
+        f"Put it on a node of the mesh, or tie it by {_CARRIERS}, and solve again."
+    )
+
+
+def mass_not_in_modes(mass: str) -> Finding:
+    return _mass_dropped(
+        f"The modes lack the point mass of {mass}: their modal masses come out right only without it. If the deck "
+        f"was changed after the run, solve it again. Otherwise tie the mass by {_CARRIERS}."
+    )
+
+
+def mass_card_unknown(card: str, elements: str | None) -> Finding:
+    of_set = f" for the set {elements}" if elements else ""
+    return _mass_dropped(
+        f"The modes lack the mass that {card} gives{of_set}: CalculiX 2.20 passes over that card. Raise the density "
+        "instead, or use MASS elements with *MASS, and solve again."
+    )
+
+
+def mass_unseen() -> Finding:
+    return _mass_dropped(
+        "The model has point masses, but its modes carry none. CalculiX 2.20 drops a mass on a *DISTRIBUTING coupling "
+        f"or on a loose node: tie it by {_CARRIERS}. With the deck beside the .frd, fepost can tell which it is."
     )
 
 

@@ -98,7 +98,7 @@ def test_a_deck_that_was_changed_after_the_run_is_not_believed(solve):
     path = solve("beam", beam.deck())
     expected = read_model(path).modes.participation
     path.with_suffix(".inp").write_text(Cantilever("C3D8I", "aluminium").deck())
-    assert levels(analyse(beam.job(path)))["deck-differs"] == "warning"
+    assert levels(analyse(beam.job(path)))["deck-differs"] == "doubt"
     np.testing.assert_allclose(read_model(path).modes.participation, expected, atol=0.01 * np.abs(expected).max())
 
 

@@ -1,10 +1,11 @@
 """Stress over a mesh: mode shapes, a static case or PSD matrices."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from fepost.model.common.arrays import Array, finite_array, frequency_axis, real_array
+from fepost.model.common.cached import cached_property
 from fepost.model.common.errors import InputError, require_choice
 from fepost.model.common.limits import check_limit
 from fepost.model.common.rows import ArrayRows, ComponentRows, Rows
@@ -139,6 +140,7 @@ class Modes:
 
     `displacement` has rows (points, modes, 3). `participation` is φᵀMr / m with shape (modes, 3 or 6).
     `masses` holds the modal masses m; None means mass-normalised. `total_mass` is that of the whole model.
+    `off_mesh` holds the displacement (modes, 3) of nodes that the mesh lacks, such as a rigid body's, by their number.
     """
 
     stress: StressField
@@ -147,6 +149,7 @@ class Modes:
     participation: Array | None = None
     masses: Array | None = None
     total_mass: float | None = None
+    off_mesh: dict[int, Array] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         for name, rank in (("frequencies", 1), ("participation", 2), ("masses", 1)):
@@ -157,6 +160,8 @@ class Modes:
             if len(self.displacement.shape) != 3 or self.displacement.shape[2] != 3:
                 raise InputError("displacement must have shape (modes, points, 3).")
             self._check_count("displacement", self.displacement.shape[1])
+        for node, moves in self.off_mesh.items():
+            finite_array(f"the displacement of node {node}", moves, (self.count, 3))
         if self.participation is not None and self.participation.shape[1] not in (3, 6):
             raise InputError("participation needs 3 or 6 columns: x, y, z and perhaps the rotations.")
         if self.masses is not None and (self.masses <= 0).any():
@@ -175,3 +180,14 @@ class Modes:
     @property
     def modal_masses(self) -> Array:
         return np.ones(self.count) if self.masses is None else self.masses
+
+    @cached_property
+    def is_unstable(self) -> Array:
+        """Which modes have no frequency, and yet strain the part: a preload has made their stiffness negative.
+
+        At equal modal mass, stress grows about as the frequency does, so the highest mode gives the scale.
+        """
+        if self.frequencies is None or self.frequencies.min() > 0 or self.frequencies.max() <= 0:
+            return np.zeros(self.count, bool)
+        stress = self.stress.largest_von_mises() / np.sqrt(self.modal_masses)
+        return (self.frequencies <= 0) & (stress > 1e-3 * stress[self.frequencies.argmax()])

@@ -1,8 +1,9 @@
 """The cards of a CalculiX or flat Abaqus deck. Their data stay text until they are asked for."""
 
+import os
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -11,8 +12,9 @@ import numpy as np
 from fepost.model.common.arrays import Array
 from fepost.model.common.cached import cached_property
 from fepost.model.common.errors import InputError
-from fepost.readers.files import read_text, reading
+from fepost.readers.files import read_text
 
+EXPANDED = r"S\d.*|B\d.*|M3D.*"  # Types that CalculiX replaces by solids with new nodes.
 _NODE_COUNTS = {"MASS": 1, "SPRING1": 1, "DCOUP3D": 1, "B21": 2, "B31": 2, "B32": 3, "T3D2": 2, "T3D3": 3}
 _CONTINUUM = re.compile(r"(C3D|S|M3D|CPS|CPE|CAX)(\d+)")
 
@@ -25,6 +27,7 @@ class Card:
     keyword: str
     options: dict[str, str]
     parts: list[str] = field(default_factory=list)
+    table: Array | None = field(default=None, repr=False, compare=False)  # Of nodes or elements, once it is parsed.
 
     def option(self, name: str) -> str:
         return self.options.get(name, "").upper().replace(" ", "")
@@ -52,6 +55,7 @@ def number(word: str) -> float:
 class Deck:
     def __init__(self, path: Path) -> None:
         self.cards: list[Card] = []
+        self._folder = path.absolute().parent
         self._read(path, (path.resolve(),))
 
     def _read(self, path: Path, parents: tuple[Path, ...]) -> None:
@@ -70,11 +74,10 @@ class Deck:
             if card.keyword != "INCLUDE":
                 self.cards.append(card)
                 continue
-            included = path.parent / card.options.get("INPUT", "").strip('"')
+            included = _included(card, self._folder, path.parent)
             if included.resolve() in parents:
                 raise InputError(f"{place}: *INCLUDE leads back to {included.name}. Remove the loop.")
-            with reading(included):
-                self._read(included, (*parents, included.resolve()))
+            self._read(included, (*parents, included.resolve()))
         self._add_data(text[start:])
 
     def _add_data(self, text: str) -> None:
@@ -120,6 +123,19 @@ class Deck:
         return {name: np.unique(np.concatenate(found)) for name, found in parts.items()}
 
 
+def _included(card: Card, top: Path, own: Path) -> Path:
+    """CalculiX looks in its working folder, which is that of the `top` deck or else the one above.
+
+    Abaqus looks in the including file's `own` folder too.
+    """
+    name = card.options.get("INPUT", "").strip('"')
+    for folder in (top, own, top.parent):
+        for path in (folder / name, folder / name.replace("\\", "/")):
+            if os.path.isfile(path):
+                return path
+    raise InputError(f"{card.place}: the included file '{name}' is not found. Its path starts at the deck's folder.")
+
+
 def members_of(word: str, sets: dict[str, Array]) -> Array:
     """What a cell stands for that holds a number or the name of a set."""
     return np.array([int(word)]) if word.isdecimal() else sets[word.upper()]
@@ -133,12 +149,28 @@ def continuum(card: Card) -> tuple[str, int] | None:
 
 def element_table(card: Card) -> Array:
     """Rows of an element's number and its nodes. Of an element of another kind, only the number is read."""
+    if card.table is None:
+        with card.parsing():
+            card.table = _parsed_elements(card)
+    return card.table
+
+
+def _parsed_elements(card: Card) -> Array:
     family = continuum(card)
     count = family[1] if family else _NODE_COUNTS.get(card.option("TYPE").removesuffix("R"))
-    with card.parsing():
-        if count is None:
-            return np.array([row[:1] for row in card.rows()], np.int64).reshape(-1, 1)
-        return np.array(card.words(), np.int64).reshape(-1, count + 1)
+    if count is None:
+        return np.array([row[:1] for row in card.rows()], np.int64).reshape(-1, 1)
+    text = " ".join(card.parts).replace(",", " ")
+    first_lines = text.lstrip()[:2000].split("\n")
+    is_plain = count + 1 in np.cumsum([len(line.split()) for line in first_lines])
+    if is_plain and not re.search(r"[^0-9 \t\r\n]", text):
+        return np.fromstring(text, np.int64, sep=" ").reshape(-1, count + 1)
+    elements: list[list[str]] = []
+    for line in filter(str.strip, text.split("\n")):  # CalculiX passes over the numbers that a line has too many.
+        if not elements or len(elements[-1]) > count:
+            elements.append([])
+        elements[-1] = [*elements[-1], *line.split()][: count + 1]
+    return np.array(elements, np.int64).reshape(len(elements), count + 1)
 
 
 def _card(place: str, line: str) -> Card:
@@ -150,9 +182,21 @@ def _card(place: str, line: str) -> Card:
 
 def _node_table(card: Card) -> Array:
     """Rows of a node's number and its coordinates, which may be left out."""
-    with card.parsing():
-        rows = [[int(row[0]), *map(number, [*row[1:], "", "", ""][:3])] for row in card.rows()]
-        return np.array(rows, float).reshape(-1, 4)
+    if card.table is None:
+        with card.parsing():
+            card.table = _parsed_nodes(card)
+    return card.table
+
+
+def _parsed_nodes(card: Card) -> Array:
+    text = "".join(card.parts).strip()
+    if text:
+        with suppress(ValueError):  # Most decks have four plain numbers on each line, which read ten times as fast.
+            table = np.loadtxt(text.split("\n"), delimiter=",", comments=None, ndmin=2)
+            if table.shape[1] == 4 and np.isfinite(table).all() and (table[:, 0] % 1 == 0).all():
+                return table
+    rows = [[int(row[0]), *map(number, [*row[1:], "", "", ""][:3])] for row in card.rows()]
+    return np.array(rows, float).reshape(-1, 4)
 
 
 def _members(card: Card, sets: dict[str, list[Array]]) -> Array:

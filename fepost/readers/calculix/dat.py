@@ -12,6 +12,8 @@ from fepost.model.common.arrays import Array
 _NUMBER = r"\s+-?\d\.\d+(?:E[+-]\d\d|E?[+-]\d\d\d)"
 _ROW = re.compile(rf"\s*(\d+)?((?:{_NUMBER})+)\s*\n")
 _TOTAL_FORCE = re.compile(r"total force \(fx,fy,fz\) for set (\S+)")
+# With friction the stiffness is not symmetric, and the table of eigenvalues has only the frequencies.
+_WIDTHS = {"eigenvalues": (3, 4), "factors": (6,), "mass": (6,)}
 _TITLES = {
     "E I G E N V A L U E   O U T P U T": "eigenvalues",
     "P A R T I C I P A T I O N   F A C T O R S": "factors",
@@ -46,7 +48,7 @@ def read_printed(path: Path, numbers: list[int], frequencies: Array, ordinal: in
         eigenvalues, factors = step.rows("eigenvalues", numbers), step.rows("factors", numbers)
         if eigenvalues is None or factors is None:
             continue
-        if np.allclose(eigenvalues[:, 2], frequencies, rtol=1e-5, atol=1e-4):
+        if np.allclose(eigenvalues[:, 1], frequencies, rtol=1e-5, atol=1e-4):
             forces = {name[4:]: step.rows(name, numbers) for name in step.tables if name.startswith("set ")}
             mass = step.rows("mass", [0])
             reactions = {name: rows for name, rows in forces.items() if rows is not None}
@@ -61,7 +63,8 @@ def _steps(path: Path) -> Iterator[_Step]:
             if table and (row := _ROW.fullmatch(line)):
                 # Fortran drops the E from an exponent of three digits.
                 values = [float(word) for word in re.sub(r"(?<=\d)([+-]\d{3})", r"E\1", row[2]).split()]
-                if len(values) == {"eigenvalues": 4, "factors": 6, "mass": 6}.get(table, 3):
+                if len(values) in _WIDTHS.get(table, (3,)):
+                    values = values[-3:] if table == "eigenvalues" else values
                     step.tables.setdefault(table, {}).setdefault(int(row[1] or mode), values)
             elif title := _TITLES.get(line.strip()):
                 if title == "eigenvalues":

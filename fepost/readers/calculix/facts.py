@@ -4,29 +4,19 @@ import contextlib
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
 from fepost.model.common.arrays import Array, positions
-from fepost.model.common.errors import InputError
 from fepost.model.common.findings import Finding
-from fepost.model.geometry.elements import SURFACES
-from fepost.model.geometry.mesh import AXISYMMETRIC, JUNCTION, MODULUS, ONE_POINT, Mesh
+from fepost.model.geometry.elements import SOLIDS, SURFACES
+from fepost.model.geometry.mesh import AXISYMMETRIC, FILLED, JUNCTION, MODULUS, ONE_POINT, Mesh
 from fepost.readers import remarks
-from fepost.readers.calculix.cards import Deck, number
-from fepost.readers.calculix.point_masses import EXPANDED
+from fepost.readers.calculix.cards import EXPANDED, Deck, number
 
 _LINES = (3, 21)
 _DISCRETE = ("SPRING", "DASHPOT", "GAP")
-_FOLD = np.cos(np.radians(20))  # CalculiX joins shells by a knot where their normals differ by more.
-
-
-def deck_beside(path: Path) -> Deck | None:
-    """The deck of the same name. One that cannot be read counts as absent, since nobody asked for it."""
-    with contextlib.suppress(InputError, OSError):
-        return Deck(path.with_suffix(".inp"))
-    return None
+_PARALLEL = np.cos(np.radians(5))
 
 
 def material_values(deck: Deck, keyword: str) -> dict[str, float]:
@@ -63,47 +53,65 @@ def local_axes(deck: Deck | None, *outputs: str) -> bool:
     return bool(deck.named("ORIENTATION")) or any(re.fullmatch(EXPANDED, kind) for kind in deck.element_types)
 
 
-def marked(mesh: Mesh, deck: Deck | None, materials: dict[int, str]) -> Mesh:
+def marked(mesh: Mesh, deck: Deck, materials: dict[int, str]) -> Mesh:
     """The mesh with the cell arrays that the checks look at."""
-    if deck is None:
-        return mesh
-    marks: dict[str, Array] = {}
-    with contextlib.suppress(InputError):
-        chosen = {
-            ONE_POINT: _numbers(deck.elements("C3D8R|S4R|B31R")),
-            AXISYMMETRIC: _numbers(deck.elements("CAX.*")),
-            JUNCTION: _at_junctions(deck),
-        }
-        marks = {name: np.isin(mesh.ids("cell"), ids).astype(np.int8) for name, ids in chosen.items() if len(ids)}
-        if "material" in mesh.cell_data:
-            moduli, numbers = material_values(deck, "ELASTIC"), mesh.cell_data["material"]
-            by_number = [moduli.get(materials.get(n, ""), np.nan) for n in range(min(numbers.max(), 100_000) + 1)]
-            marks[MODULUS] = np.take(by_number, numbers, mode="clip")
+    chosen = {
+        ONE_POINT: _numbers(deck.elements("C3D8R|S4R|B31R")),
+        AXISYMMETRIC: _numbers(deck.elements("CAX.*")),
+        JUNCTION: _at_junctions(mesh, deck),
+    }
+    marks = {name: np.isin(mesh.ids("cell"), ids).astype(np.int8) for name, ids in chosen.items() if len(ids)}
+    if (filled := _filled_shares(mesh, deck)).min() < 1:
+        marks[FILLED] = filled
+    if "material" in mesh.cell_data:
+        moduli, numbers = material_values(deck, "ELASTIC"), mesh.cell_data["material"]
+        by_number = [moduli.get(materials.get(n, ""), np.nan) for n in range(min(numbers.max(), 100_000) + 1)]
+        marks[MODULUS] = np.take(by_number, numbers, mode="clip")
     return replace(mesh, cell_data=mesh.cell_data | marks)
+
+
+def _filled_shares(mesh: Mesh, deck: Deck) -> Array:
+    """For each cell. A pipe is written as the square round it, and a box as its outline."""
+    shares = np.ones(len(mesh.types))
+    for card in deck.named("BEAMSECTION", "BEAMGENERALSECTION"):
+        with card.parsing():
+            if card.option("SECTION") == "PIPE":
+                radius, wall = map(number, card.rows()[0][:2])
+                share = np.pi / 4 * (1 - (1 - wall / radius) ** 2)
+            elif card.option("SECTION") == "BOX":
+                width, height, *walls = map(number, card.rows()[0][:6])
+                share = 1 - (1 - (walls[0] + walls[2]) / width) * (1 - (walls[1] + walls[3]) / height)
+            else:
+                continue
+            shares[np.isin(mesh.ids("cell"), deck.element_sets[card.options["ELSET"].upper()])] = share
+    return shares
 
 
 def _numbers(tables: list[Array]) -> Array:
     return np.concatenate([np.empty(0, np.int64), *(table[:, 0] for table in tables)])
 
 
-def _at_junctions(deck: Deck) -> Array:
-    """The numbers of the shells that share a corner with one at an angle to them."""
-    tables = deck.elements(r"S\d.*")
-    if not tables:
-        return np.empty(0, np.int64)
-    node_id, points = deck.nodes
+def _at_junctions(mesh: Mesh, deck: Deck) -> Array:
+    """The numbers of the shells with a corner at a fold or a branch.
+
+    CalculiX expands a node along the mean normal of its shells. Where their normals at the node differ by over 20°, it
+    expands it once for each, and joins those by a knot. So the .frd shows them: a smooth bend has one direction.
+    """
     elements, corners, normals = [], [], []
-    for table in tables:
-        nodes = positions(node_id, table[:, 1 : 5 if table.shape[1] in (5, 9) else 4])
-        normal = np.cross(points[nodes[:, 2]] - points[nodes[:, 0]], points[nodes[:, -1]] - points[nodes[:, 1]])
-        normal /= np.maximum(np.linalg.norm(normal, axis=1, keepdims=True), 1e-300)
-        elements.append(np.repeat(table[:, 0], nodes.shape[1]))
-        corners.append(nodes.ravel())
-        normals.append(np.repeat(normal, nodes.shape[1], axis=0))
-    corner, normal = np.concatenate(corners), np.concatenate(normals)
-    one_of_each = np.zeros_like(points)
-    one_of_each[corner] = normal
-    folded = corner[np.abs((normal * one_of_each[corner]).sum(axis=1)) < _FOLD]
+    for table in deck.elements(r"S\d.*"):
+        count = 4 if table.shape[1] in (5, 9) else 3
+        cells = positions(mesh.ids("cell"), table[:, 0])
+        is_expanded = (cells >= 0) & (np.diff(mesh.offsets)[cells] >= 2 * count) & np.isin(mesh.types[cells], SOLIDS)
+        ends = mesh.points[mesh.connectivity[mesh.offsets[cells[is_expanded], None] + np.arange(2 * count)]]
+        elements.append(np.repeat(table[is_expanded, 0], count))
+        corners.append(table[is_expanded, 1 : 1 + count].ravel())
+        normals.append((ends[:, count:] - ends[:, :count]).reshape(-1, 3))
+    if not elements:
+        return np.empty(0, np.int64)
+    _, first, corner = np.unique(np.concatenate(corners), return_index=True, return_inverse=True)
+    normal = np.concatenate(normals)
+    normal /= np.maximum(np.linalg.norm(normal, axis=1, keepdims=True), 1e-300)
+    folded = corner[np.abs((normal * normal[first[corner]]).sum(axis=1)) < _PARALLEL]
     return np.concatenate(elements)[np.isin(corner, folded)]
 
 

@@ -15,10 +15,10 @@ from fepost.model.geometry.fields import Modes, StressField
 from fepost.model.geometry.mesh import SECTORS, TOP_EDGES_FIRST, Mesh, node_positions
 from fepost.model.model import Model
 from fepost.readers.calculix import facts
+from fepost.readers.calculix.beside import Beside, unusable
 from fepost.readers.calculix.blocks import LAYERED, Block, FrdFile
-from fepost.readers.calculix.cards import Deck
-from fepost.readers.calculix.dat import read_printed
-from fepost.readers.calculix.deck import mesh_beside
+from fepost.readers.calculix.dat import Printed, read_printed
+from fepost.readers.calculix.masses import with_masses
 from fepost.readers.calculix.participation import Sources, verified_participation
 from fepost.readers.given_mesh import with_sets_of
 from fepost.readers.request import Request, describe_modes
@@ -28,8 +28,8 @@ _VTK_TYPES = np.array([0, 12, 13, 10, 25, 26, 24, 5, 22, 9, 23, 3, 21])
 
 
 def read(path: Path, request: Request) -> Model:
-    deck = facts.deck_beside(path)
-    if facts.is_layered(deck):
+    beside = Beside.of(path)
+    if facts.is_layered(beside.deck):
         raise InputError(LAYERED)
     with path.open("rb") as stream:
         file = FrdFile(mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ))
@@ -37,10 +37,11 @@ def read(path: Path, request: Request) -> Model:
     for block in file.blocks:
         if block.analysis == ("static" if request.static else "modal"):
             steps.setdefault(int((block.parameters.get("STEP") or [1])[-1]), []).append(block)
-    own_mesh = _mesh(file)
-    own_mesh = own_mesh and facts.marked(own_mesh, deck, file.materials)
-    if request.mesh is None and (deck_mesh := mesh_beside(path, deck, request.needs_sets)):
-        own_mesh = with_sets_of(own_mesh, deck_mesh) if own_mesh else deck_mesh
+    deck, own_mesh, said = beside.checked(_mesh(file), file.materials)
+    if deck and request.mesh is None:
+        deck_mesh, of_sets = beside.mesh()
+        said += of_sets
+        own_mesh = with_sets_of(own_mesh, deck_mesh) if own_mesh and deck_mesh else own_mesh or deck_mesh
     if not steps and not request.static:
         return Model(own_mesh, lacks="has no modes. Add a *FREQUENCY step with *EL FILE and S.")
     if not steps:
@@ -54,28 +55,35 @@ def read(path: Path, request: Request) -> Model:
     if not all("STRESS" in case for case in cases[step].values()):
         return Model(mesh, lacks=f"step {step} lacks stress. Request it with *EL FILE and S, for every mode.")
     stress = StressField.of_array(_nodal(file, [case["STRESS"] for case in cases[step].values()], mesh, 6))
-    found = tuple(facts.output_findings(mesh, deck, file.materials))
+    found = (*said, *facts.output_findings(mesh, deck, file.materials))
     if request.static:
         return Model(mesh, static=stress, remarks=found)
     modes = _modes(file, cases[step], mesh, stress)
-    found += tuple(facts.extraction_findings(deck, min(cases[step]), _outline(cases[step])[0][0]))
-    model = Model(mesh, modes, remarks=found)
-    return _with_participation(model, modes, mesh, file, deck, path, list(cases[step]), list(steps).index(step))
+    found += tuple(facts.extraction_findings(deck, min(cases[step]), min(_outline(cases[step])[0])))
+    printed = _printed(path, modes, list(cases[step]), list(steps).index(step))
+    try:
+        modes, inertia, of_masses = with_masses(modes, mesh, file.materials, deck, printed)
+    except InputError as error:
+        found += (unusable(beside.path, str(error), mesh, file.materials),)
+        modes, inertia, of_masses = with_masses(modes, mesh, file.materials, None, printed)
+    model = Model(mesh, modes, remarks=(*found, *of_masses))
+    return _with_participation(model, modes, path.with_suffix(".dat"), Sources(mesh, deck, printed, inertia))
 
 
-def _with_participation(
-    model: Model, modes: Modes, mesh: Mesh, file: FrdFile, deck: Deck | None, path: Path, numbers: list[int], step: int
-) -> Model:
+def _printed(path: Path, modes: Modes, numbers: list[int], step: int) -> Printed | None:
     """`numbers` are those of the modes, and `step` counts the file's frequency steps from 0."""
-    dat, found = path.with_suffix(".dat"), list[Finding]()
-    printed = read_printed(dat, numbers, np.asarray(modes.frequencies), step) if dat.is_file() else None
-    if dat.is_file() and printed is None:
+    dat = path.with_suffix(".dat")
+    return read_printed(dat, numbers, np.asarray(modes.frequencies), step) if dat.is_file() else None
+
+
+def _with_participation(model: Model, modes: Modes, dat: Path, sources: Sources) -> Model:
+    found = list[Finding]()
+    if dat.is_file() and sources.printed is None:
         hint = f"{dat.name} is cut short or belongs to another run: solve again and keep both files."
     else:
         hint = f"CalculiX prints them to {dat.name}: keep that file beside the .frd."
-        is_global = not facts.local_axes(deck, "NODEFILE", "NODEOUTPUT")
-        modes, found = verified_participation(modes, Sources(mesh, file.materials, deck, printed, is_global))
-    if facts.is_axisymmetric(deck):
+        modes, found = verified_participation(modes, sources)
+    if facts.is_axisymmetric(sources.deck):
         total = modes.total_mass and modes.total_mass * SECTORS
         modes = replace(modes, masses=modes.modal_masses * SECTORS, total_mass=total)
     return replace(model, modes=modes, participation_hint=hint, participation_remarks=tuple(found))

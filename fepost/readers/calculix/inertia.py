@@ -26,6 +26,22 @@ class Inertia:
 
 
 @dataclass(frozen=True)
+class Lumps:
+    """Point masses, which move by (masses, modes, 3). One that the base does not carry is a rotary inertia."""
+
+    sizes: Array
+    moves: Array
+    is_carried: Array
+
+    @classmethod
+    def none(cls, modes: int) -> "Lumps":
+        return cls(np.empty(0), np.empty((0, modes, 3)), np.empty(0, bool))
+
+    def only(self, chosen: Array) -> "Lumps":
+        return Lumps(self.sizes[chosen], self.moves[chosen], self.is_carried[chosen])
+
+
+@dataclass(frozen=True)
 class ShapeIntegrals:
     """At unit density, for each material: ∫φ dV in both forms, ∫|φ|² dV of the lowest modes, and the volume."""
 
@@ -44,7 +60,7 @@ class ShapeIntegrals:
         is_free = (low != 0).any(axis=1).astype(float)
 
         def integrate(cells: Cells) -> tuple[Array, Array, Array]:
-            sizes, values = cells.sizes, cells.reference.values
+            sizes, values = cells.material_sizes, cells.reference.values
             weights = np.array([sizes @ values.T, (sizes * cells.at_points(is_free[cells.nodes])) @ values.T])
             at_points = values.T.astype(low.dtype) @ low[cells.nodes]
             squares = sizes.ravel() @ np.square(at_points).reshape(sizes.size, -1)
@@ -63,19 +79,20 @@ class ShapeIntegrals:
         found = cls(materials, np.array(means), np.array(squares), np.array(volumes))
         return found if np.isfinite(found.means).all() else None
 
-    def mass_error(self, densities: Array, masses: Array, moves: Array, modal_masses: Array) -> float:
-        """The largest relative error of the modal masses that these densities and point masses give."""
+    def shares(self, densities: Array, lumps: Lumps, modal_masses: Array) -> Array:
+        """The share of each of the lowest modal masses that these densities and point masses give."""
         lowest = self.squares.shape[1]
-        found = densities @ self.squares + masses @ (moves[:, :lowest] ** 2).sum(axis=2)
-        return float(np.abs(found / modal_masses[:lowest] - 1).max())
+        found = densities @ self.squares + lumps.sizes @ (lumps.moves[:, :lowest] ** 2).sum(axis=2)
+        return found / modal_masses[:lowest]
 
-    def inertia(self, densities: Array, masses: Array, moves: Array, modal_masses: Array) -> Inertia | None:
-        """`moves` is (point masses, modes, 3). None if the masses do not fit the modes."""
-        if not self.mass_error(densities, masses, moves, modal_masses) <= _TOLERANCE:
+    def inertia(self, densities: Array, lumps: Lumps, modal_masses: Array) -> Inertia | None:
+        """None if the masses do not fit the modes."""
+        if not (np.abs(self.shares(densities, lumps, modal_masses) - 1) <= _TOLERANCE).all():
             return None
-        sums = np.tensordot(densities, self.means, 1) + np.tensordot(masses, moves, 1)
+        carried = lumps.only(lumps.is_carried)
+        sums = np.tensordot(densities, self.means, 1) + np.tensordot(carried.sizes, carried.moves, 1)
         factors = sums / modal_masses[:, None]
-        return Inertia(factors[0], factors[1], float(densities @ self.volumes + masses.sum()))
+        return Inertia(factors[0], factors[1], float(densities @ self.volumes + carried.sizes.sum()))
 
     def fitted_densities(self, modal_masses: Array) -> Array | None:
         """Those that give the modal masses, if the modes tell the materials apart and one mode is left as a check."""

@@ -19,9 +19,7 @@ from fepost.model.geometry.mesh import Mesh
 from fepost.readers import remarks
 from fepost.readers.calculix.cards import Deck, members_of
 from fepost.readers.calculix.dat import Printed
-from fepost.readers.calculix.facts import material_values
-from fepost.readers.calculix.inertia import Inertia, ShapeIntegrals
-from fepost.readers.calculix.point_masses import point_masses
+from fepost.readers.calculix.inertia import Inertia
 
 _SPOILING_TYPES = {"C3D8I", "S4", "B31"}
 _SPOILING_CARDS = ("RIGIDBODY", "COUPLING", "DISTRIBUTINGCOUPLING", "MPC", "TRANSFORM")
@@ -32,19 +30,17 @@ _FROM_SHAPES, _FROM_REACTIONS = "the mode shapes and masses", "the support react
 
 @dataclass(frozen=True)
 class Sources:
-    """What a result comes with. `materials` names the .frd's material numbers."""
+    """What a result comes with. `inertia` is what its shapes and masses give."""
 
     mesh: Mesh
-    materials: dict[int, str]
     deck: Deck | None
     printed: Printed | None
-    shapes_are_global: bool
+    inertia: Inertia | None
 
 
 def verified_participation(modes: Modes, sources: Sources) -> tuple[Modes, list[Finding]]:
     """The modes with their factors and total mass, and what whoever applies a base load must know."""
-    printed, found = sources.printed, list[Finding]()
-    inertia = _from_shapes(modes, sources, found)
+    printed, inertia, found = sources.printed, sources.inertia, list[Finding]()
     if inertia:
         right = printed and any(_agree(printed.factors, own) for own in (inertia.factors, inertia.without_supports))
         if printed and right:
@@ -66,30 +62,6 @@ def verified_participation(modes: Modes, sources: Sources) -> tuple[Modes, list[
 def _agree(printed: Array, own: Array) -> bool:
     sizes = np.linalg.norm(own, axis=1)
     return bool((np.linalg.norm(printed[:, :3] - own, axis=1) <= _AGREEMENT * sizes + _NEGLIGIBLE * sizes.max()).all())
-
-
-def _from_shapes(modes: Modes, sources: Sources, found: list[Finding]) -> Inertia | None:
-    """With the deck's masses. Without them, and without point masses, the modal masses give the densities."""
-    deck, has_point_masses = sources.deck, "MASS" in sources.materials.values()
-    if modes.displacement is None or not sources.shapes_are_global or not (deck or sources.printed):
-        return None
-    unknowns = 1 if deck else len(np.unique(sources.mesh.cell_data.get("material", 0)))
-    integrals = ShapeIntegrals.of(sources.mesh, modes.displacement, 3 if unknowns == 1 else 12)
-    if integrals is None:
-        return None
-    if deck:
-        with contextlib.suppress(InputError):
-            stated = material_values(deck, "DENSITY")
-            densities = np.array([stated.get(sources.materials.get(int(m), ""), np.nan) for m in integrals.materials])
-            masses = densities, *point_masses(deck, sources.mesh, modes.displacement), modes.modal_masses
-            if inertia := integrals.inertia(*masses):
-                return inertia
-            if (error := integrals.mass_error(*masses)) > 0.2:
-                found.append(remarks.deck_differs(error))
-    fitted = None if has_point_masses else integrals.fitted_densities(modes.modal_masses)
-    if fitted is None:
-        return None
-    return integrals.inertia(fitted, np.empty(0), np.empty((0, modes.count, 3)), modes.modal_masses)
 
 
 def _from_reactions(modes: Modes, printed: Printed, deck: Deck | None) -> tuple[Array | None, bool]:

@@ -1,127 +1,121 @@
-"""The point masses of a deck, and how each moves in the modes.
+"""The point masses of a deck, and which of them nothing ties to the part."""
 
-The .frd lacks the nodes that carry only a mass. Such a node follows a shell, a rigid body or a coupling.
-"""
-
-from collections.abc import Iterator
+import re
 from dataclasses import dataclass
 
 import numpy as np
 
-from fepost.model.common.arrays import Array, positions
-from fepost.model.common.cached import cached_property
-from fepost.model.common.errors import InputError
-from fepost.model.common.rows import Rows
-from fepost.model.geometry.faces import TYPE_OF_SOLID, faces_of
-from fepost.model.geometry.mesh import Mesh
-from fepost.readers.calculix.cards import Card, Deck, elements_by_face, members_of, number
+from fepost.model.common.arrays import Array
+from fepost.readers.calculix.cards import Deck, element_table, members_of, number
+from fepost.readers.calculix.links import Kind, equations_of, held_nodes, links_of
 
-EXPANDED = r"S\d.*|B\d.*|M3D.*"  # Types that CalculiX replaces by solids with new nodes.
-_FITTED_NODES = 200
+_DISCRETE = "MASS|DCOUP3D|SPRING.*|DASHPOT.*|GAP.*"
+_PART = -1  # Stands for every node of a solid, shell or beam.
 
 
-def point_masses(deck: Deck, mesh: Mesh, displacement: Rows) -> tuple[Array, Array]:
-    """The masses, and their displacements as (masses, modes, 3). An InputError if one cannot be followed."""
-    masses, nodes = [np.empty(0)], [np.empty(0, np.int64)]
-    for card in deck.named("MASS"):
-        with card.parsing():
-            table = np.concatenate(deck.elements("MASS"))
-            carriers = table[np.isin(table[:, 0], deck.element_sets[card.options["ELSET"].upper()]), 1]
-            masses.append(np.full(len(carriers), number(card.words()[0])))
-            nodes.append(carriers)
-    return np.concatenate(masses), _Motion(deck, mesh, displacement).of(np.concatenate(nodes))
+@dataclass(frozen=True)
+class PointMasses:
+    """For each MASS element: the name of its set, its node and its mass."""
 
+    sets: Array
+    nodes: Array
+    sizes: Array
 
-@dataclass
-class _Motion:
-    deck: Deck
-    mesh: Mesh
-    displacement: Rows
-
-    def of(self, nodes: Array) -> Array:
-        """(nodes, modes, 3)."""
-        moves = self._on_the_mesh(nodes)
-        for members, followers in self._links() if np.isnan(moves).any() else ():
-            following = np.isnan(moves[:, 0, 0]) & np.isin(nodes, followers)
-            if following.any():
-                moves[following] = self._rigid_fit(members, nodes[following])
-        if np.isnan(moves).any():
-            raise InputError("a point mass is tied to the mesh in a way that is not followed.")
-        return moves
-
-    def _rows(self, index: Array) -> Array:
-        wanted, back = np.unique(index, return_inverse=True)
-        return self.displacement.take(wanted)[back.reshape(index.shape)].astype(float)
-
-    def _places(self, nodes: Array) -> Array:
-        ids, points = self.deck.nodes
-        return points[positions(ids, nodes)]
-
-    @cached_property
-    def _expanded_nodes(self) -> Array:
-        return np.concatenate([[], *(table[:, 1:].ravel() for table in self.deck.elements(EXPANDED))])
-
-    def _on_the_mesh(self, nodes: Array) -> Array:
-        """NaN for a node that is not. That of a shell or beam moves as the nearest nodes that it was expanded to."""
-        moves = np.full((len(nodes), *self.displacement.shape[1:]), np.nan)
-        at = positions(self.mesh.ids("point"), nodes)
-        if (at >= 0).any():
-            moves[at >= 0] = self._rows(at[at >= 0])
-        if (at < 0).any() and (expanded := (at < 0) & np.isin(nodes, self._expanded_nodes)).any():
-            from scipy.spatial import KDTree
-
-            distances, near = KDTree(self.mesh.points).query(self._places(nodes[expanded]), 4)
-            nearest = distances <= 1.05 * distances[:, :1] + 1e-4 * distances[:, -1:]
-            moves[expanded] = np.einsum("pn,pnmc->pmc", nearest / nearest.sum(axis=1, keepdims=True), self._rows(near))
-        return moves
-
-    def _links(self) -> Iterator[tuple[Array, Array]]:
-        """For each rigid body and coupling: its nodes, and those with its reference node."""
-        for card in self.deck.named("RIGIDBODY", "COUPLING"):
+    @classmethod
+    def of(cls, deck: Deck) -> "PointMasses":
+        """Of two *MASS cards for one element, the last counts."""
+        table = np.concatenate([np.empty((0, 2), np.int64), *deck.elements("MASS")])
+        sets, sizes = np.full(len(table), "", object), np.zeros(len(table))
+        for card in deck.named("MASS"):
             with card.parsing():
-                if card.keyword == "COUPLING":
-                    members = self._surface_nodes(card.option("SURFACE"))
-                elif "NSET" in card.options:
-                    members = self.deck.node_sets[card.options["NSET"].upper()]
-                else:
-                    members = self._element_nodes(self.deck.element_sets[card.options["ELSET"].upper()])
-                yield members, np.append(members, int(card.options.get("REFNODE", -1)))
+                chosen = np.isin(table[:, 0], deck.element_sets[card.options["ELSET"].upper()])
+                sets[chosen], sizes[chosen] = card.options["ELSET"], number(card.words()[0])
+        return cls(sets[sizes > 0], table[sizes > 0, 1], sizes[sizes > 0])
 
-    def _surface_nodes(self, name: str) -> Array:
-        card: Card = {surface.option("NAME"): surface for surface in self.deck.named("SURFACE")}[name]
-        if card.option("TYPE") == "NODE":
-            return np.concatenate([members_of(word, self.deck.node_sets) for word in card.words()])
-        by_face = elements_by_face(self.deck, card)
-        return np.concatenate([self._element_nodes(elements, face) for face, elements in by_face.items()])
-
-    def _element_nodes(self, elements: Array, face: str = "") -> Array:
-        """All their nodes, or of solids those of one face, such as S2."""
-        parts = []
-        for pattern in ("C3D.*", EXPANDED):
-            for table in self.deck.elements(pattern):
-                nodes = table[np.isin(table[:, 0], elements), 1:]
-                if face and len(nodes) and pattern != EXPANDED:
-                    nodes = nodes[:, faces_of(TYPE_OF_SOLID[nodes.shape[1]])[int(face[1:]) - 1]]
-                parts.append(nodes.ravel())
-        return np.unique(np.concatenate(parts))
-
-    def _rigid_fit(self, members: Array, followers: Array) -> Array:
-        """The rigid motion that fits the members best, at the followers."""
-        members = members[:: 1 + len(members) // _FITTED_NODES]
-        moves = self._on_the_mesh(members)
-        known = ~np.isnan(moves[:, 0, 0])
-        if not known.any():
-            raise InputError("a rigid body with a point mass has no node in the mesh.")
-        places = self._places(members[known])
-        centre = places.mean(axis=0)
-        observed = moves[known].swapaxes(1, 2).reshape(-1, moves.shape[1])
-        motions, _, rank, _ = np.linalg.lstsq(_rigid_basis(places - centre).reshape(-1, 6), observed)
-        if rank < 6:
-            raise InputError("the nodes of a rigid body lie on one line.")
-        return (_rigid_basis(self._places(followers) - centre) @ motions).swapaxes(1, 2)
+    def named(self, chosen: Array) -> str:
+        """Such as "0.006 (set M, node 90001)"."""
+        sets, nodes = (_listing(word, values[chosen]) for word, values in (("set", self.sets), ("node", self.nodes)))
+        return f"{self.sizes[chosen].sum():.4g} ({sets}, {nodes})"
 
 
-def _rigid_basis(arms: Array) -> Array:
-    """(points, 3, 6): the displacement under each unit translation and rotation."""
-    rotations = np.cross(np.eye(3)[None], arms[:, None]).swapaxes(1, 2)
-    return np.concatenate([np.broadcast_to(np.eye(3), rotations.shape), rotations], axis=2)
+def _listing(word: str, values: Array) -> str:
+    names = [str(value) for value in np.unique(values)]
+    if len(names) == 1:
+        return f"{word} {names[0]}"
+    rest = f" and {len(names) - 3} more" if len(names) > 3 else ""
+    return f"{word}s {', '.join(names[:3])}{rest}"
+
+
+@dataclass(frozen=True)
+class Ties:
+    """For each of some nodes, how it is tied to the part.
+
+    `is_spread`: only through a *DISTRIBUTING coupling. `is_loose`, for x, y and z: by nothing, nor is it held.
+    """
+
+    is_spread: Array
+    is_loose: Array
+
+    @classmethod
+    def of(cls, deck: Deck, nodes: Array) -> "Ties":
+        part = _part_nodes(deck) if len(nodes) else nodes
+        if np.isin(nodes, part).all():
+            return cls(np.zeros(len(nodes), bool), np.zeros((len(nodes), 3), bool))
+        links, equations, held = links_of(deck), equations_of(deck), held_nodes(deck)
+        spread = [node for link in links if link.kind is Kind.SPREAD for node in link.own_nodes]
+        joints = [np.append(link.members, link.own_nodes) for link in links if link.kind is not Kind.SPREAD]
+        joints += _other_joints(deck)
+        groups = [*joints, *(np.array([term.node for term in terms]) for terms in equations)]
+        on_part, on_spread, on_support = _reached(groups, part, nodes, [[_PART], spread, np.concatenate(held)])
+
+        is_held = np.column_stack([np.isin(nodes, own) for own in held])
+        is_spread = on_spread & ~on_part & ~is_held.all(axis=1)
+        is_joined = np.isin(nodes, np.concatenate([part, *joints]))
+        terms = {(term.node, term.axis) for terms in equations for term in terms}
+        in_equation = np.array([[(node, axis) in terms for axis in range(3)] for node in nodes.tolist()])
+        is_tied = (is_joined[:, None] | in_equation) & (on_part | on_support)[:, None]
+        return cls(is_spread, ~is_tied & ~is_held & ~is_spread[:, None])
+
+
+def _part_nodes(deck: Deck) -> Array:
+    """Those of solids, shells and beams, and those that a tie or a contact may put on their faces."""
+    parts = [np.empty(0, np.int64)]
+    for card in deck.named("ELEMENT"):
+        if not re.fullmatch(_DISCRETE, card.option("TYPE")):
+            table = element_table(card)
+            with card.parsing():
+                parts.append(table[:, 1:].ravel() if table.shape[1] > 1 else np.array(card.words(), np.int64))
+    paired = {word.upper() for card in deck.named("TIE", "CONTACTPAIR") for word in card.words()}
+    for card in deck.named("SURFACE"):
+        if card.option("TYPE") == "NODE" and card.option("NAME") in paired:
+            with card.parsing():
+                parts += [members_of(row[0], deck.node_sets) for row in card.rows()]
+    return np.concatenate(parts)
+
+
+def _other_joints(deck: Deck) -> list[Array]:
+    """The nodes of each spring, dashpot, gap and *MPC. A spring with one node ties it to the ground."""
+    joints = []
+    for card in deck.named("ELEMENT", "MPC"):
+        with card.parsing():
+            if card.keyword == "MPC":
+                joints.append(np.concatenate([members_of(word, deck.node_sets) for word in card.words()[1:]]))
+            elif card.option("TYPE") == "SPRING1":
+                joints += [np.array([node, _PART]) for node in element_table(card)[:, 1]]
+            elif re.match("SPRING|DASHPOT|GAP", card.option("TYPE")):
+                joints += [np.array(row[1:], np.int64) for row in card.rows()]
+    return joints
+
+
+def _reached(groups: list[Array], part: Array, nodes: Array, targets: list[Array | list[int]]) -> list[Array]:
+    """For each list of `targets`: whether a chain of these groups leads from each node to one of them."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    firsts = np.repeat([group[0] for group in groups], [len(group) for group in groups])
+    ends = np.concatenate([firsts, *groups, nodes]).astype(np.int64)
+    ids, index = np.unique(np.where(np.isin(ends, part), _PART, ends), return_inverse=True)
+    starts, stops, own = np.split(index, [len(firsts), 2 * len(firsts)])
+    graph = coo_array((np.ones(len(starts)), (starts, stops)), (len(ids), len(ids)))
+    labels = connected_components(graph, directed=False)[1]
+    return [np.isin(labels[own], labels[np.isin(ids, wanted)]) for wanted in targets]
