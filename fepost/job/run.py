@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from fepost.job.checks.case import Case, require_known_codes, run_checks
+from fepost.job.checks.remarks import weighed_remarks
 from fepost.job.engine.survey import with_shared_counts
 from fepost.job.engine.walk import Progress, compute_maps
 from fepost.job.review.charts import build_charts
@@ -91,7 +92,8 @@ def compute(
         setup = replace(setup, plan=with_shared_counts(setup.plan, setup.material_of, scheduler))
         maps = compute_maps(setup.plan, setup.material_of, scheduler, progress)
         review = review_maps(setup, maps)
-        summary = build_summary(setup, review, run_checks(Case(setup, review)))
+        case = Case(setup, review)
+        summary = build_summary(setup, review, run_checks(case, weighed_remarks(case)))
     plots = build_charts(setup, review, summary["units"]["stress"] or "stress") if charts else {}
     return Result(maps.arrays, setup.plan.location, summary, setup.mesh, plots, setup.probes)
 

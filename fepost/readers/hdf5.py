@@ -98,6 +98,7 @@ def _modes(file: h5py.File, mesh: Mesh | None, request: Request) -> Modes:
         DatasetRows.of(file, "modes/displacement", 3, axis=1) if "displacement" in group else None,
         whole(file, "modes/participation") if "participation" in group else None,
         total_mass=float(positive_array("total_mass", total)) if (total := attribute(group, "total_mass")) else None,
+        off_mesh={int(n): whole(file, f"modes/off_mesh/{n}") for n in group.get("off_mesh", ()) if n.isdecimal()},
     )
 
 

@@ -56,6 +56,8 @@ def _write_modes(group: h5py.Group, modes: Modes) -> None:
         group["participation"] = modes.participation / scale[:, None]
     if modes.total_mass:
         group.attrs["total_mass"] = modes.total_mass
+    for node, moves in modes.off_mesh.items():
+        group[f"off_mesh/{node}"] = moves * scale[:, None]
     if (rows := modes.displacement) is not None:
         shapes = group.create_dataset("displacement", (modes.count, len(rows), 3), _precision(rows))
         for start, part in rows.windows():

@@ -12,6 +12,8 @@ import fepost.job.checks.result
 import fepost.job.checks.scatter
 import fepost.job.checks.signal
 import fepost.job.checks.spec
+import fepost.job.checks.stability
+import fepost.job.checks.symmetry
 import fepost.job.checks.units
 import fepost.job.checks.welds
 import fepost.readers.remarks  # noqa: F401

@@ -153,9 +153,9 @@ def require_known_codes(codes: Iterable[str]) -> None:
             require_choice("code", code, sorted(CODES))
 
 
-def run_checks(case: Case) -> list[Finding]:
+def run_checks(case: Case, remarks: Iterable[Finding]) -> list[Finding]:
     """The findings of the readers and of every check, the gravest first."""
-    findings = list(case.setup.remarks)
+    findings = list(remarks)
     for code, function in _CHECKS.items():
         for said in function(case):
             said = Said(said) if isinstance(said, str) else said

@@ -23,8 +23,8 @@ _SOFT = 3e8  # Pa. Below this modulus a material is a rubber or a foam, whose da
 @check("rigid-modes", NOTICE)
 def rigid_modes(case: Case) -> Iterator[str]:
     structure = case.setup.structure
-    if structure and len(structure.rigid):
-        yield f"Rigid-body modes are left out: {', '.join(str(mode + 1) for mode in structure.rigid)}."
+    if structure and (rigid := [mode for mode in structure.rigid if not structure.modes.is_unstable[mode]]):
+        yield f"Rigid-body modes are left out: {', '.join(str(mode + 1) for mode in rigid)}."
 
 
 @check("no-support", DOUBT)
@@ -41,7 +41,7 @@ def no_support(case: Case) -> Iterator[Said]:
 def _is_free(structure: Structure, direction: Array) -> bool:
     """Whether rigid-body modes carry the mass along this direction."""
     modes = structure.modes
-    if modes.frequencies is None or not (rigid := rigid_body_modes(modes.frequencies)).any():
+    if modes.frequencies is None or not (rigid := rigid_body_modes(modes.frequencies) & ~modes.is_unstable).any():
         return False
     if modes.participation is None or rigid.sum() >= 6:
         return True

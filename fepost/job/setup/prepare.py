@@ -34,7 +34,7 @@ from fepost.processing.estimators.methods import METHODS
 from fepost.processing.scatter.models import Scatter
 from fepost.processing.scatter.sources import Uncertainty, log_deviation
 from fepost.processing.statistics.spectra import with_basic_orders
-from fepost.readers.models import deck_mesh
+from fepost.readers.models import deck_mesh, naming_an_unused_deck
 
 _MANY_SITES = 10_000
 
@@ -80,8 +80,14 @@ class Setup:
 
 def prepare(job: Job, duration: float | None = None) -> Setup:
     """All events are stretched alike to a total `duration`, if one is given."""
+    sources = Sources(job.model.stress_order)
+    with naming_an_unused_deck(sources.remarks):
+        return _prepared(job, duration, sources)
+
+
+def _prepared(job: Job, duration: float | None, sources: Sources) -> Setup:
     materials, named = build_materials(job), _named_events(job)
-    setting = _setting(job, named, materials)
+    setting = _setting(job, named, materials, sources)
     layout, structure, analysis = setting.layout, setting.modal, job.analysis
     material_of = material_index(job, layout.mesh, layout.location, layout.locations)
     for number, seam in enumerate(layout.seams, 1 + len(job.region)):
@@ -147,16 +153,17 @@ def _named_events(job: Job) -> list[NamedEvent]:
     return named
 
 
-def _setting(job: Job, named: Sequence[NamedEvent], materials: Sequence[Material]) -> Setting:
+def _setting(job: Job, named: Sequence[NamedEvent], materials: Sequence[Material], sources: Sources) -> Setting:
     """Read the modes and any stress that events bring themselves, and bring all to the same places."""
-    sources, structure = Sources(job.model.stress_order), None
+    structure = None
     with located("model"):
         mesh = sources.mesh(job.model.mesh)
         if any(kind.read_stress is None for _, kind, _ in named):
             structure = load_structure(job.model, mesh, sources, job.names_deck_items)
             mesh = structure.model.mesh
         elif mesh is None and isinstance(job.model.file, Path):
-            mesh = deck_mesh(job.model.file, job.names_deck_items)
+            mesh, said = deck_mesh(job.model.file)
+            sources.remarks += said
     own: dict[str, StressPsd] = {}
     for name, kind, section in named:
         if kind.read_stress:

@@ -128,11 +128,15 @@ class Structure:
 
     def displacement_at(self, node: int) -> Array:
         """(kept modes, 3). For a shell's node in the deck, the mean of those that it was expanded to."""
+        if node in self.modes.off_mesh:
+            return self.modes.off_mesh[node][self.kept]
         shapes, mesh = self._displacement, self.model.mesh
         ids = mesh.ids("point") if mesh else np.arange(len(shapes)) + 1
         points = np.flatnonzero((ids == node) | ((mesh.deck_nodes if mesh else ids) == node))
         if len(points) == 0:
-            raise InputError(f"node {node} is not in {self.name}. Use a node number of the result file.")
+            raise InputError(
+                f"node {node} is not in {self.name}. Use a node of the result file, or of a link in its deck."
+            )
         return finite_array(f"the displacement of node {node}", shapes.take(points)).mean(axis=0)[self.kept]
 
     @property
@@ -179,7 +183,7 @@ def _completed(modes: Modes, section: ModelSection, frequencies: Array | None) -
         modes = replace(modes, participation=section.participation)
     if section.displacement is not None:
         shapes = finite_array("displacement", section.displacement, (None, None, 3))
-        modes = replace(modes, displacement=ArrayRows(shapes.swapaxes(0, 1)))
+        modes = replace(modes, displacement=ArrayRows(shapes.swapaxes(0, 1)), off_mesh={})
     return modes
 
 

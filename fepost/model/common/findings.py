@@ -25,13 +25,17 @@ CODES: dict[str, Level] = {}
 
 @dataclass(frozen=True)
 class Finding:
-    """`place` names the load, node or key that it is about. An `accepted` one has become a notice."""
+    """`place` names the load, node or key that it is about. An `accepted` one has become a notice.
+
+    `stress_bound` is the largest factor, up or down, by which a reader's doubt can change the dynamic stress.
+    """
 
     code: str
     level: Level
     message: str
     place: str | None = None
     accepted: bool = False
+    stress_bound: float | None = None
 
     def __str__(self) -> str:
         return finding_line(self.as_json())

@@ -9,7 +9,7 @@ import numpy as np
 
 from fepost.model.common.arrays import Array
 from fepost.model.common.cached import cached_property
-from fepost.model.geometry.mesh import Mesh
+from fepost.model.geometry.mesh import FILLED, Mesh
 
 _SQUARE = [(-1, -1), (1, -1), (1, 1), (-1, 1)]
 _TRIANGLE = [(0, 0), (1, 0), (0, 1)]
@@ -124,6 +124,13 @@ class Cells:
         if tangents.shape[2] == 2:
             return np.sqrt(sum(part**2 for part in normal)) * self.reference.weights
         return np.abs(sum(part * third for part, third in zip(normal, tangents[:, :, 2]))) * self.reference.weights
+
+    @property
+    def material_sizes(self) -> Array:
+        """The same, less the inside of hollow beams."""
+        if FILLED not in self.mesh.cell_data:
+            return self.sizes
+        return self.sizes * self.mesh.cell_data[FILLED][self.index, None]
 
     def gradient(self, nodal: Array) -> Array:
         """From (..., cells, nodes) to (..., cells, Gauss points, 3), in solids."""

@@ -128,7 +128,7 @@ def _nodal(take: Rows, nodes: Array, modes: Array) -> Array:
 
 def _block_sums(cells: Cells, modes: Modes, kept: Array) -> tuple[Array, ...]:
     """In the order of `_Sums`."""
-    sizes, lowest = cells.sizes, kept[:_LOWEST_MODES]
+    sizes, lowest = cells.material_sizes, kept[:_LOWEST_MODES]
     is_solid = cells.reference.slopes.shape[1] == 3
     if modes.stress.location == "point":
         stress = cells.at_points(_nodal(modes.stress.standard_rows, cells.nodes, lowest))

@@ -20,6 +20,7 @@ MODULUS = "youngs_modulus"
 ONE_POINT = "one_integration_point"
 JUNCTION = "shell_junction"
 AXISYMMETRIC = "axisymmetric"
+FILLED = "filled_share"  # Of the cell's volume. CalculiX writes a hollow beam as a full brick.
 EXPANDED_SHELL = "expanded_shell"
 DECK_NODE = "deck_node"  # A point array: the number in the deck of the node that a shell was expanded from.
 HELD_SET, LINKED_SET = "*BOUNDARY", "*RIGID"  # Node sets of a deck's supports, and of its rigid links.
