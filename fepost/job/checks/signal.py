@@ -1,14 +1,17 @@
 """Checks of each load's own record or PSD."""
 
+import math
 import re
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from fepost.job.checks.case import Case, Said, check
+from fepost.job.checks.event_errors import at_worst, breaks, cycles_can_turn, event_array, less_can_pass, more_can_fail
 from fepost.job.setup.loads import Load
-from fepost.model.common.arrays import Array
-from fepost.model.common.findings import DOUBT, WARNING
+from fepost.model.common.arrays import Array, ratio
+from fepost.model.common.findings import DOUBT
+from fepost.model.common.tensors import von_mises
 from fepost.model.loads.signals import FULL_SCALE, Psd, Record
 from fepost.model.loads.units import ACCELERATIONS
 from fepost.processing.records.faults import clipped_samples, longest_dropout, spikes
@@ -17,6 +20,8 @@ from fepost.processing.response.random import integration_grid
 
 _GRAVITY = ACCELERATIONS["g"]
 _LEVELS = (2e-3, 300.0)  # RMS in g. Below is a quiet floor, and above no shaker reaches.
+_AROUND_A_SPIKE = 1 << 13  # Samples to each side.
+_FEW_CLIPPED = 0.005  # Of a record's samples.
 _TONE_WIDTH = 0.005  # Of its frequency, to each side.
 _LOWEST_IN_HERTZ = 0.2  # A table that starts lower looks like kHz, whatever acts beside it.
 
@@ -84,30 +89,72 @@ def _rides_on_another(load: Load, loads: Sequence[Load]) -> bool:
 
 @check("clipped-record", DOUBT)
 def clipped_record(case: Case) -> Iterator[Said]:
+    """The true load is higher. Only a few clipped samples leave a bound on it: that of an exponential tail."""
+    found, errors = [], []
     for load, record in _records(case):
         if len(samples := clipped_samples(record.values)):
-            yield Said(
-                f"{load.label} is clipped: {len(samples):,} of its values sit at "
-                f"{np.abs(record.values[samples]).max():.4g} {load.section.unit}, {_listing(samples, record)}. "
-                "The largest loads are missing. Measure again with a wider range.",
-                load.label,
-                mild=len(samples) < 0.005 * len(record.values),
-            )
+            share = len(samples) / len(record.values)
+            found.append((load, record, samples, share))
+            if share < _FEW_CLIPPED:
+                errors.append((load.event, math.log(1 / len(record.values)) / math.log(share)))
+    can_fail = more_can_fail(case, errors)
+    for load, record, samples, share in found:
+        yield Said(
+            f"{load.label} is clipped: {len(samples):,} of its values sit at "
+            f"{np.abs(record.values[samples]).max():.4g} {load.section.unit}, {_listing(samples, record)}. "
+            "The largest loads are missing. Measure again with a wider range.",
+            load.label,
+            mild=share < _FEW_CLIPPED and not can_fail,
+        )
 
 
-@check("spike", WARNING)
+@check("spike", DOUBT)
 def spike(case: Case) -> Iterator[Said]:
+    """Without it the stress is lower, so only a failure is in doubt."""
+    found, errors = [], []
     for load, record in _records(case):
         if 0 < len(samples := spikes(record.values)) <= 20:
-            yield Said(
-                f"{load.label} has a spike of {np.abs(record.values[samples]).max():.4g} {load.section.unit} at "
-                f"{_listing(samples, record)}. If that is a fault of the measurement, remove it: it adds damage.",
-                load.label,
-            )
+            found.append((load, record, samples))
+            errors.append((load.event, at_worst(case, _without_spikes(case, load, record, samples))))
+    can_pass = less_can_pass(case, errors)
+    for load, record, samples in found:
+        yield Said(
+            f"{load.label} has a spike of {np.abs(record.values[samples]).max():.4g} {load.section.unit} at "
+            f"{_listing(samples, record)}. If that is a fault of the measurement, remove it: it adds damage.",
+            load.label,
+            mild=not can_pass,
+        )
+
+
+def _without_spikes(case: Case, load: Load, record: Record, samples: Array) -> float:
+    """At least this share of the stress at the worst spot is left without these samples.
+
+    It compares the stretches around them, in which they count for more than in the whole record. A power mean stands
+    for the damage, and its change is doubled because that is no count.
+    """
+    ends = np.clip(samples[:, None] + [-_AROUND_A_SPIKE, _AROUND_A_SPIKE], 0, len(record.values))
+    near = np.unique(np.concatenate([np.arange(*pair) for pair in ends]))
+    values = record.values[near] - record.values.mean()
+    mended = np.where(np.isin(near, samples), 0, values)
+    response = case.stress_response(load, np.fft.rfftfreq(len(near), 1 / record.sample_rate)[1:])
+    response = np.vstack([np.zeros(6), response])
+    spiked, clean = (von_mises(np.fft.irfft(np.fft.rfft(x)[:, None] * response, axis=0)) for x in (values, mended))
+    if not (peak := spiked.max()):
+        return 1.0
+    left = (np.sum((clean / peak) ** case.slope) / np.sum((spiked / peak) ** case.slope)) ** (2 / case.slope)
+    return float(min(left, clean.max() / peak if _peaks_decide(case) else 1, 1))
+
+
+def _peaks_decide(case: Case) -> bool:
+    """Whether the highest amplitudes at the worst spot count for more than on a straight S-N line."""
+    return case.material.curve.has_knee or bool(breaks(case)[case.worst.index])
 
 
 @check("dropout", DOUBT)
 def dropout(case: Case) -> Iterator[Said]:
+    """The true damage is higher, so only a pass is in doubt."""
+    found, errors = [], []
+    counted = {event.name for event in case.setup.plan.events if event.estimator.counts}
     for load, record in _records(case):
         gap = longest_dropout(record.values)
         share = len(gap) / len(record.values)
@@ -115,12 +162,17 @@ def dropout(case: Case) -> Iterator[Said]:
             continue
         moving = np.count_nonzero(np.diff(record.values)) / (len(record.values) - len(gap))  # Unlike a row of shocks.
         if moving > 0.5 and load.psd.frequency_at(0.5) * record.duration * (1 - share) >= FEWEST_CYCLES:
-            yield Said(
-                f"{load.label} is constant from sample {gap.start + 1} to {gap.stop}, which is {share:.0%} of it. "
-                "That dilutes the damage. If it is padding or a dropout, cut it out.",
-                load.label,
-                mild=share < 0.5,
-            )
+            found.append((load, gap, share))
+            power = 1 if load.event in counted else case.slope / 2  # A spectral method sees a lower variance.
+            errors.append((load.event, (1 - share) ** -power))
+    can_fail = cycles_can_turn(case, errors)
+    for load, gap, share in found:
+        yield Said(
+            f"{load.label} is constant from sample {gap.start + 1} to {gap.stop}, which is {share:.0%} of it. "
+            "That dilutes the damage. If it is padding or a dropout, cut it out.",
+            load.label,
+            mild=not can_fail,
+        )
 
 
 @check("gravity-offset", DOUBT)
@@ -141,21 +193,35 @@ def gravity_offset(case: Case) -> Iterator[Said]:
 
 @check("tone-in-psd", DOUBT)
 def tone_in_psd(case: Case) -> Iterator[Said]:
+    """A sine does less damage and has a lower peak than noise, so only a failure is in doubt."""
+    found, errors = [], []
     for load in case.setup.loads:
-        if isinstance(load.signal, Psd) and len(tones := _tones(load.signal)):
-            lines, widths, _ = integration_grid(load.system, [load.signal])
-            response = widths * load.signal.at(lines) * case.stress_gain(load, lines)
+        if isinstance(psd := load.signal, Psd) and len(tones := _tones(psd)):
+            lines, widths, _ = integration_grid(load.system, [psd])
+            response = widths * psd.at(lines) * case.stress_gain(load, lines)
             shares = [response[np.abs(lines / tone - 1) < _TONE_WIDTH].sum() / (response.sum() or 1) for tone in tones]
             if max(shares) > 0.2:
-                tone = tones[np.argmax(shares)]
-                variance = np.diff(load.signal.variance_below(tone * np.array([1 - _TONE_WIDTH, 1 + _TONE_WIDTH])))[0]
-                yield Said(
-                    f"{load.label} has a line at {tone:.5g} Hz that looks like a tone, and gives {max(shares):.0%} of "
-                    "the stress's variance. As a PSD it is random noise, whose damage is several times a sine's. "
-                    f"Give it as a load of its own, with sine = [[{tone:.5g}, {np.sqrt(2 * variance):.3g}]].",
-                    load.label,
-                    mild=max(shares) < 0.5,
-                )
+                found.append((load, psd, tones[np.argmax(shares)], max(shares)))
+                errors.append((load.event, at_worst(case, _as_sines(case, load, sum(shares)))))
+    can_pass = less_can_pass(case, errors)
+    for load, psd, tone, share in found:
+        variance = np.diff(psd.variance_below(tone * np.array([1 - _TONE_WIDTH, 1 + _TONE_WIDTH])))[0]
+        yield Said(
+            f"{load.label} has a line at {tone:.5g} Hz that looks like a tone, and gives {share:.0%} of "
+            "the stress's variance. As a PSD it is random noise, whose damage is several times a sine's. "
+            f"Give it as a load of its own, with sine = [[{tone:.5g}, {np.sqrt(2 * variance):.3g}]].",
+            load.label,
+            mild=not can_pass,
+        )
+
+
+def _as_sines(case: Case, load: Load, share: float) -> float:
+    """At least this much of the event's stress at the worst spot is left, if this share of its variance is sines."""
+    of_a_sine = math.gamma(1 + case.slope / 2) ** (-1 / case.slope)
+    rms, peak = (event_array(case, name, load.event)[case.worst.index] for name in ("stress_rms", "stress_peak"))
+    if _peaks_decide(case):
+        of_a_sine = min(of_a_sine, float(ratio(np.sqrt(2) * rms, peak)))
+    return max(of_a_sine, math.sqrt(max(1 - share, 0)))
 
 
 def _tones(psd: Psd) -> Array:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fepost.job.spec.load_values import Amplitudes, amplitudes
+from fepost.job.spec.load_values import Amplitudes, SweepRate, amplitudes
 from fepost.job.spec.schema import LoadSection
 from fepost.model.common.arrays import Array
 from fepost.model.common.errors import InputError, located
@@ -31,8 +31,6 @@ def load_tones(load: LoadSection) -> Tones | Sweep:
 
 
 def _sweep(load: LoadSection, source: Amplitudes, values: Array) -> Sweep:
-    if load.sweep_rate is None:
-        raise InputError('a sweep needs its rate. Add sweep_rate = "1 oct/min" or "100 Hz/min".')
     if not np.ptp(source.frequencies):
         raise InputError("a sweep needs two different frequencies. For a dwell, use sine.")
     descends = bool(source.frequencies[0] > source.frequencies[-1])
@@ -40,4 +38,17 @@ def _sweep(load: LoadSection, source: Amplitudes, values: Array) -> Sweep:
     levels = Psd(with_steps(source.frequencies[order]), values[order], np.arange(1, len(values) + 1)[order])
     if load.bandwidth and load.bandwidth >= 2 * levels.frequencies[0]:
         raise InputError(f"a band of {load.bandwidth:g} Hz about {levels.frequencies[0]:g} Hz reaches 0. Narrow it.")
-    return Sweep(levels, load.sweep_rate.size, load.sweep_rate.is_logarithmic, descends, load.bandwidth)
+    rate = _rate(load, levels.frequencies)
+    return Sweep(levels, rate.size, rate.is_logarithmic, descends, load.bandwidth)
+
+
+def _rate(load: LoadSection, frequencies: Array) -> SweepRate:
+    if load.sweep_time:
+        octaves = float(np.log2(frequencies[-1] / frequencies[0]))
+        return SweepRate(octaves / load.sweep_time, is_logarithmic=True)
+    if load.sweep_rate is None:
+        raise InputError(
+            'a sweep needs its rate. Add sweep_rate = "1 oct/min" or "100 Hz/min", '
+            'or the time of one pass as sweep_time = "7.5 min".'
+        )
+    return load.sweep_rate

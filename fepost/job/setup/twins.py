@@ -11,7 +11,7 @@ from fepost.processing.records.fingerprint import groups
 
 def stretches(events: Sequence[Event], sections: Sequence[EventSection]) -> dict[str, float]:
     """How many times longer than each event its load acts in all. A random stress peaks over that whole time."""
-    loads = [{key: value for key, value in own if key not in ("name", "duration", "repeats")} for own in sections]
+    loads = [_what_acts(section) for section in sections]
     return {
         event.name: sum(other.duration for other, its in zip(events, loads) if _are_same(load, its)) / event.duration
         for event, load in zip(events, loads)
@@ -24,6 +24,17 @@ def record_groups(events: Sequence[Event]) -> tuple[int, ...]:
     linked = groups([event.record.fingerprints for event in events if event.record and event.record.is_random])
     first = {at: samples[group] for at, group in zip(samples, linked)}
     return tuple(first.get(at, at) for at in range(len(events)))
+
+
+def _what_acts(section: EventSection) -> dict[str, object]:
+    """The event's keys but for its name and length. A PSD, a sine or a sweep is the same in both senses."""
+    keys = {key: value for key, value in section if key not in ("name", "duration", "repeats")}
+    loads = section.load or []
+    bases = [load.base for load in loads if load.base is not None and not load.given("history", "shock")]
+    if bases and len(bases) == len(loads):
+        sense = np.sign(bases[0][np.abs(bases[0]).argmax()])
+        keys["load"] = [vars(load) | {"base": sense * base} for load, base in zip(loads, bases)]
+    return keys
 
 
 def _are_same(first: object, second: object) -> bool:

@@ -102,9 +102,20 @@ def _acceleration(row: int, words: str, frequency: float) -> float:
 def _sweep_rate(value: object, folder: Path) -> SweepRate:
     match = re.fullmatch(rf"({NUMBER})\s*(oct|dec|hz)[a-z]*?\.?\s*(?:/|per)\s*([a-z]+)", str(value).strip().lower())
     if not match or not 0 < float(match[1]) < math.inf:
-        raise InputError(f'{value!r} is no sweep rate. Write "1 oct/min" or "100 Hz/min".')
+        raise InputError(f'{value!r} is no sweep rate. Write "1 oct/min" or "100 Hz/min", or give sweep_time.')
     size = float(match[1]) * (math.log2(10) if match[2] == "dec" else 1)
     return SweepRate(size / seconds(f"1 {match[3]}"), match[2] != "hz")
+
+
+def _sweep_time(value: object, folder: Path) -> float:
+    """Specs give it in minutes, so a bare number is not taken as seconds."""
+    advice = 'Give the time of one pass, up or down, with its unit: "7.5 min" or "450 s".'
+    if re.fullmatch(NUMBER, str(value).strip().lower()):
+        raise InputError(f"{value!r} has no unit. {advice}")
+    try:
+        return seconds(value)
+    except InputError:
+        raise InputError(f"{value!r} is not a time above zero. {advice}") from None
 
 
 def _scale(value: object, folder: Path) -> float:
@@ -120,4 +131,5 @@ def _scale(value: object, folder: Path) -> float:
 FileOrPsd = Annotated[Path | Psd | None, file_or(_psd)]
 FileOrAmplitudes = Annotated[Path | Amplitudes | None, file_or(amplitudes)]
 Rate = Annotated[SweepRate | None, converted(_sweep_rate)]
+SweepTime = Annotated[float | None, converted(_sweep_time)]
 Scale = Annotated[float | None, converted(_scale)]

@@ -6,8 +6,9 @@ from typing import Annotated, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from fepost.job.spec.axes import Axes, Axis
 from fepost.job.spec.inline import Critical, Damping, MeanStress, StaticVector
-from fepost.job.spec.load_values import FileOrAmplitudes, FileOrPsd, Rate, Scale, Shock
+from fepost.job.spec.load_values import FileOrAmplitudes, FileOrPsd, Rate, Scale, Shock, SweepTime
 from fepost.job.spec.section import Section
 from fepost.job.spec.values import (
     Cov,
@@ -29,9 +30,10 @@ from fepost.job.spec.values import (
     file_or,
     one_of,
     table_of,
+    unit_vector,
 )
 from fepost.model.common.arrays import Array, finite_array
-from fepost.model.common.errors import InputError
+from fepost.model.common.errors import InputError, located
 from fepost.model.common.systems import system_named
 from fepost.model.loads.units import seconds
 from fepost.model.material.fatigue_tests import FatigueTests
@@ -40,6 +42,8 @@ from fepost.processing.estimators.corrections import CORRECTIONS, DEFAULT_CORREC
 from fepost.processing.estimators.methods import DEFAULT_METHOD, METHODS
 from fepost.processing.scatter.models import EMPIRICAL_FITS, SCOPES
 from fepost.processing.scatter.probability import DISTRIBUTIONS
+
+_SIGNALS = ("psd", "history", "sine", "sweep", "shock")
 
 
 class ModelSection(Section):
@@ -154,6 +158,7 @@ class LoadSection(Section):
     sine: FileOrAmplitudes = None
     sweep: FileOrAmplitudes = None
     sweep_rate: Rate = None
+    sweep_time: SweepTime = None
     bandwidth: Positive | None = None
     shock: Shock | None = None
     rms: Positive | None = None
@@ -165,11 +170,27 @@ class LoadSection(Section):
 
     @model_validator(mode="after")
     def _has_one_signal(self) -> Self:
-        if len(signals := self.given("psd", "history", "sine", "sweep", "shock")) > 1:
+        if len(signals := self.given(*_SIGNALS)) > 1:
             raise InputError(f"give one of {', '.join(signals)}. For both at once, make each an [[event.load]].")
-        if (strays := self.given("sweep_rate", "bandwidth")) and self.sweep is None:
+        if (strays := self.given("sweep_rate", "sweep_time", "bandwidth")) and self.sweep is None:
             raise InputError(f"{strays[0]} belongs to a sweep. Add one, or remove it.")
+        if self.sweep_rate and self.sweep_time:
+            raise InputError("give one of sweep_rate, sweep_time, not both.")
         return self
+
+    def along(self, axis: Axis) -> Self:
+        """A base load or a force takes the axis of its event. A pressure has no direction, and stays as it is."""
+        if self.pressure is not None:
+            return self
+        if stated := self.given("base", "direction"):
+            raise InputError(f"axes gives its direction. Remove {stated[0]}, or write an event for each axis.")
+        if self.static:
+            raise InputError(
+                "its static vector fits one direction only. Write an event for each axis, "
+                "or give base loads theirs by [model] gravity."
+            )
+        key = "base" if self.node is None else "direction"
+        return self.with_keys({key: unit_vector(axis.heading)}, typed={key: axis.heading})
 
     @property
     def factor(self) -> float:
@@ -193,6 +214,7 @@ class EventSection(Section):
     name: Name | None = None
     duration: Annotated[float, BeforeValidator(seconds)] | None = None
     repeats: Positive | None = None
+    axes: Axes = None
     load: Annotated[list[LoadSection], Field(min_length=1)] | None = None
     correlation: list[CorrelationSection] | None = None
     cross_psd: FileOrPsdMatrix = None
@@ -214,6 +236,44 @@ class EventSection(Section):
         """In seconds, where one pass takes `length`."""
         return self.duration or length * (self.repeats or 0)
 
+    @model_validator(mode="after")
+    def _can_follow_its_axes(self) -> Self:
+        if self.axes is None:
+            return self
+        loads = dict(enumerate(self.load or (), 1))
+        turning = {number for number, load in loads.items() if load.pressure is None}
+        if not turning:
+            raise InputError("axes turns base loads and forces, and the event has none. Remove axes.")
+        for number, load in loads.items():
+            with located(f"load {number}"):
+                load.along(self.axes[0])
+        are_linked = any(set(pair.loads) <= turning for pair in self.correlation or ())
+        is_matrix = self.cross_psd is not None and len(turning) > 1
+        are_alike = len({tuple(loads[number].given(*_SIGNALS)) for number in turning}) == 1
+        if are_linked or is_matrix or (are_alike and len(turning) == len(self.axes) > 1):
+            raise InputError(
+                "axes would put all its loads along one axis at a time, but they look like a load for each axis. "
+                "Remove axes, and give each load its direction. For one axis after another, write an event for each."
+            )
+        return self
+
+    def in_turn(self, name: str) -> list[Self]:
+        """The plain events that it stands for."""
+        if self.axes is None:
+            return [self.with_keys({"name": name})]
+        events = []
+        for axis in self.axes:
+            loads = [load.along(axis) for load in self.load or ()]
+            events.append(self.with_keys({"name": f"{name} {axis.label}", "axes": None, "load": loads}))
+        return events
+
+
+def _written_out(events: list[EventSection]) -> list[EventSection]:
+    """Without `axes`. An event without a name keeps the number that it has in the job."""
+    if not any(event.axes for event in events):
+        return events
+    return [plain for number, event in enumerate(events, 1) for plain in event.in_turn(event.name or f"event{number}")]
+
 
 class Job(Section):
     model: ModelSection = ModelSection()
@@ -223,7 +283,7 @@ class Job(Section):
     exclude: list[ExcludeSection] = Field(default_factory=list)
     analysis: AnalysisSection = AnalysisSection()
     uncertainty: UncertaintySection | None = None
-    event: Annotated[list[EventSection], Field(min_length=1)]
+    event: Annotated[list[EventSection], Field(min_length=1), AfterValidator(_written_out)]
     probe: list[ProbeSection] = Field(default_factory=list)
 
     @property

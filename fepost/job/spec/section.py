@@ -79,6 +79,12 @@ class Section(BaseModel):
         """The keys that the user wrote, with their values as written."""
         return dict(self._as_typed)
 
+    def with_keys(self, values: Mapping[str, object], typed: Mapping[str, object] | None = None) -> Self:
+        """A copy with these checked values. `typed` holds those that a job would write in another form."""
+        section = self.model_copy(update=values)
+        section._as_typed = {**self._as_typed, **values, **(typed or {})}
+        return section
+
     def echo(self) -> dict[str, object]:
         """Every key with a value, for the summary. Files, arrays and inline tables stand as they were written."""
         echoed: dict[str, object] = {}

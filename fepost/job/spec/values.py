@@ -98,8 +98,8 @@ def _psd_matrix(value: object) -> PsdMatrix:
     return PsdMatrix(finite_array("frequencies", value[0]), number_array("the matrix", value[1]))
 
 
-def _direction(value: object, folder: Path) -> Array:
-    """A unit vector."""
+def unit_vector(value: object) -> Array:
+    """From a vector, or from the name of an axis."""
     if not isinstance(value, str):
         vector = finite_array("the direction", value, (3,))
         if not vector.any():
@@ -152,7 +152,7 @@ Positive = Annotated[Number, Field(gt=0)]
 Words = Annotated[tuple[str, ...], BeforeValidator(_words)]
 Name = Annotated[str, AfterValidator(_name)]
 LoadUnit = Annotated[str, AfterValidator(_load_unit)]
-Direction = Annotated[Array | None, converted(_direction)]
+Direction = Annotated[Array | None, converted(lambda value, folder: unit_vector(value))]
 Values = Annotated[Array | None, converted(lambda value, folder: real_array("the array", value))]
 FileOrValues = Annotated[Path | Array | None, file_or(lambda value: real_array("the array", value))]
 FileOrGrid = Annotated[Path | Grid | None, file_or(Grid)]

@@ -27,9 +27,8 @@ def of_table(tmp_path, text, key="psd", **load):
 
 @pytest.mark.parametrize(
     ("name", "code", "words"),
-    [("slow_sampling", "slow-sampling", "below the first mode"), ("time_in_ms", "load-below-modes", "time [ms]"),
-     ("tone_in_psd", "tone-in-psd", "sine")],
-)  # fmt: skip
+    [("slow_sampling", "slow-sampling", "below the first mode"), ("time_in_ms", "load-below-modes", "time [ms]")],
+)
 def test_the_known_cases(case_job, name, code, words):
     result = analyse(case_job(name))
     assert code in doubts(result) and words in message(result, code)

@@ -192,8 +192,9 @@ def test_a_fast_sweep_a_broken_pass_and_a_dwell_that_misses():
 
 
 def test_the_known_tone(case_job):
-    job = case_job("tone_in_psd")
-    assert "sine = [[" in message(analyse(job), "tone-in-psd")
+    """The part passes, and would do so by more under a sine."""
+    result = analyse(case_job("tone_in_psd"))
+    assert "sine = [[" in message(result, "tone-in-psd") and levels(result)["tone-in-psd"] == "warning"
 
 
 def test_events_happen_in_order(case_job):

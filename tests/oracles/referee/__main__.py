@@ -11,12 +11,12 @@ from tests.oracles.referee import judging, relations, rulings
 
 def main():
     parser = argparse.ArgumentParser(prog="python -m tests.oracles.referee", description=__doc__)
-    parser.add_argument("what", nargs="?", choices=["jobs", "relations"], default="jobs")
+    parser.add_argument("what", nargs="?", choices=["jobs", "relations", "short"], default="jobs")
     parser.add_argument("start", type=int)
     parser.add_argument("stop", type=int, help="the first seed that is left out")
     parser.add_argument("--all", action="store_true", help="print every ruling, not only the wrong ones")
     arguments = parser.parse_args()
-    work = {"jobs": judging.judge, "relations": relations.relate}[arguments.what]
+    work = {"jobs": judging.judge, "relations": relations.relate, "short": relations.relate_short}[arguments.what]
     shown = rulings.OUTCOMES if arguments.all else [rulings.WRONG]
 
     reports, started = [], time.process_time()

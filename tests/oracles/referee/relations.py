@@ -4,13 +4,14 @@ import copy
 
 import numpy as np
 
-from tests.oracles.referee import changes, product, response, rulings, tensors
-from tests.oracles.referee.generator import generate, models
+from tests.oracles.referee import changes, product, response, rulings, signals, tensors
+from tests.oracles.referee.generator import generate, loads, models
 from tests.oracles.referee.generator.draws import one_of
 from tests.oracles.referee.rulings import WITHIN, WRONG, Report, Ruling, quotient
 
 TOLERANCE = 0.02  # A shared count may take other anchors, each time within 0.5 %.
 SMALLEST_CHANCE = 1e-3
+ROUNDING = 1e-6  # Between a short job and the same one written out.
 
 # One mm and one tonne in each system.
 SYSTEMS = {"m-kg-s": (1e-3, 1e3), "in-lbf-s": (1 / 25.4, 25.4 / 4.4482216152605), "mm-kg-s": (1.0, 1e3)}
@@ -152,3 +153,66 @@ def relate(seed):
         return Report(seed, generated.kind, str(generated), [], [rulings.unanswered(name, error)])
     ruling = _ruling(name, _answers(before), _answers(after))
     return Report(seed, generated.kind, str(generated), product.codes(after), [ruling])
+
+
+def with_axes(rng, model):
+    """An event with `axes`, and the events that it stands for."""
+    kinds = (loads.psd, loads.dwell, loads.sweep, loads.tone_on_random, loads.shock, loads.shock, loads.transient)
+    event, tilted = one_of(rng, *kinds)(rng, model), [1, -2, 0.5]
+    axes, directions = one_of(
+        rng,
+        (["x", "y", "z"], {"x": "x", "y": "y", "z": "z"}),
+        (["±z", "+x"], {"z": [0, 0, 1], "-z": [0, 0, -1], "x": [1, 0, 0]}),
+        (["-y", tilted, "+-x"], {"-y": "-y", "(1 -2 0.5)": tilted, "x": "x", "-x": "-x"}),
+    )
+    bare = [{key: value for key, value in load.items() if key not in ("base", "direction")} for load in event["load"]]
+    written = []
+    for label, direction in directions.items():
+        turned = [load | {"direction" if "node" in load else "base": direction} for load in bare]
+        written.append(event | {"name": f"added {label}", "load": turned})
+    return event | {"name": "added", "axes": axes, "load": bare}, written
+
+
+def with_sweep_time(rng, model):
+    """An event with `sweep_time`, and the same one with its rate."""
+    event = one_of(rng, loads.sweep, loads.sweep_on_random)(rng, model)
+    *steady, swept = event["load"]
+    swept |= {"sweep_rate": f"{rng.uniform(0.5, 4)} oct/min"} | one_of(rng, {}, {}, {"bandwidth": 5.0})
+    timed = {key: value for key, value in swept.items() if key != "sweep_rate"}
+    timed["sweep_time"] = f"{signals.sweep_seconds(swept) / 60} min"
+    event["name"] = "added"
+    return event | {"load": [*steady, timed]}, [event]
+
+
+SHORT_FORMS = {"axes": with_axes, "sweep time": with_sweep_time}
+
+
+def short_pair(seed):
+    """The short form of this seed, its generated job, and that job with one more event: short, and written out."""
+    name, generated = list(SHORT_FORMS)[seed % len(SHORT_FORMS)], generate(seed)
+    job = generated.job
+    short, written = SHORT_FORMS[name](np.random.default_rng([seed, 2]), job["model"])
+    return name, generated, job | {"event": [*job["event"], short]}, job | {"event": [*job["event"], *written]}
+
+
+def _twin_ruling(name, short, written):
+    """On the value that departs most, in any array."""
+    if short.arrays.keys() != written.arrays.keys() or product.codes(short) != product.codes(written):
+        return Ruling(name, WRONG, np.nan, np.nan, np.nan, note="in the names of its arrays or findings")
+    of_arrays = []
+    for array in short.arrays:
+        found, expected = (np.nan_to_num(result[array], posinf=1e300).ravel() for result in (short, written))
+        errors = np.abs(found - expected) / max(np.abs(expected).max(), 1e-300)
+        at = errors.argmax()
+        verdict = WITHIN if errors[at] <= ROUNDING else WRONG
+        of_arrays.append(Ruling(name, verdict, found[at], expected[at], 1 + errors[at], note=f"in {array}"))
+    return max(of_arrays, key=lambda ruling: ruling.ratio)
+
+
+def relate_short(seed):
+    name, generated, short, written = short_pair(seed)
+    try:
+        short, written = product.analyse(short), product.analyse(written)
+    except product.NoAnswerError as error:
+        return Report(seed, generated.kind, str(generated), [], [rulings.unanswered(name, error)])
+    return Report(seed, generated.kind, str(generated), product.codes(short), [_twin_ruling(name, short, written)])
