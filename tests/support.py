@@ -9,6 +9,10 @@ import numpy as np
 import pytest
 
 import fepost
+from fepost.job.engine.survey import with_shared_counts
+from fepost.job.engine.walk import compute_maps
+from fepost.job.setup.prepare import prepare
+from fepost.job.spec.job_file import load_job
 
 ROOT = Path(__file__).resolve().parents[1]
 EXAMPLES = ROOT / "example_models"
@@ -21,6 +25,13 @@ def analyse(job, **options):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", fepost.FepostWarning)
         return fepost.analyse(job, **options)
+
+
+def mapped(job):
+    """The result's arrays alone. On a few points under a long record, the review of hot spots takes most of a run."""
+    setup = prepare(load_job(job))
+    plan = with_shared_counts(setup.plan, setup.material_of, None)
+    return compute_maps(plan, setup.material_of, None, None).arrays
 
 
 def warned(result, words):

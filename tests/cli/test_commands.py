@@ -100,7 +100,7 @@ def test_kernels_are_cached_where_the_install_cannot_be_written(tmp_path):
 def test_threads_are_limited_and_blas_is_serial_inside_them():
     import threading
 
-    from threadpoolctl import threadpool_info
+    from threadpoolctl import threadpool_info, threadpool_limits
 
     from fepost.runtime.threads import parallel_map, thread_limit
 
@@ -112,3 +112,5 @@ def test_threads_are_limited_and_blas_is_serial_inside_them():
         with thread_limit(count):
             workers, blas = zip(*parallel_map(probe, range(20)))
         assert (len(set(workers)), max(blas)) == (count, 1)
+    with threadpool_limits(1, "blas"), thread_limit(3):
+        assert probe(0)[1] == 1, "a lower limit on BLAS stays, or its idle threads would slow other processes"

@@ -6,10 +6,7 @@ import numpy as np
 import pyvista as pv
 
 import fepost
-from fepost.job.engine.walk import compute_maps
-from fepost.job.setup.prepare import prepare
-from fepost.job.spec.job_file import load_job
-from tests.support import MATERIAL, history_event, job_of, random_model
+from tests.support import MATERIAL, history_event, job_of, mapped, random_model
 
 RATE, SLOPES = 2000, (3, 5, 8)
 
@@ -41,16 +38,10 @@ def job_with_each_slope(record):
     return job_of(model, history_event(record, RATE)) | {"region": regions}
 
 
-def mapped(record):
-    """The maps alone, since the review of hot spots takes longer."""
-    setup = prepare(load_job(job_with_each_slope(record)))
-    return compute_maps(setup.plan, setup.material_of, None, None).arrays
-
-
 def coverage(bursty, seconds, records=300, seed=0):
     """By slope. Records are cut from long ones, and the long-run damage is the mean of all."""
     pieces = (piece for n in range(records // 50) for piece in np.split(process(bursty, 50 * seconds, seed + n), 50))
-    results = list(map(mapped, pieces))
+    results = [mapped(job_with_each_slope(piece)) for piece in pieces]
     damage, low, high, cov = (
         np.array([result[name] for result in results]).T
         for name in ("damage", "damage_low", "damage_high", "record_cov")

@@ -6,7 +6,7 @@ import numba
 import numpy as np
 from scipy import fft
 
-from tests.support import analyse
+from tests.support import mapped
 
 RATE = 10_000.0  # Of the samples. Nothing is faster than a tenth of it.
 LINES = np.geomspace(2, 1000, 600)
@@ -59,7 +59,7 @@ def analysed(case, materials):
         "model": model | {"damping": 0.02, "units": "SI"},
         "event": [{"load": [{"base": "z", "unit": "m/s2"} | load for load in loads], "duration": case.seconds}],
     }
-    return np.array([analyse(job | {"material": material})["damage"][0] for material in materials])
+    return np.array([mapped(job | {"material": material})["damage"][0] for material in materials])
 
 
 def ratios_at_knees(case, slope, lower, places=(0.1, 0.5, 0.9)):

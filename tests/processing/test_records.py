@@ -8,7 +8,9 @@ from tests.oracles.record_cases import COVERAGE_CASES, coverage, run_test_case
 
 @pytest.mark.parametrize("case", COVERAGE_CASES)
 def test_intervals_cover_the_expected_damage(case):
-    assert 0.93 <= coverage(*COVERAGE_CASES[case]) <= 0.96
+    """On the first third of the trials that validation/scatter.py takes."""
+    psd, group, trials = COVERAGE_CASES[case]
+    assert 0.93 <= coverage(psd, group, trials // 3) <= 0.96
 
 
 def test_the_interval_of_several_records_is_students():

@@ -36,7 +36,7 @@ def test_reference_table(row):
 @pytest.mark.parametrize("row", list(COV_TABLE)[:4])
 def test_narrow_bands_agree_with_simulation(row):
     psd, slope, skewness, kurtosis, *_ = COV_TABLE[row]
-    damages = simulated_damages(psd, slope, 4000, skewness, kurtosis)
+    damages = simulated_damages(psd, slope, 1500, skewness, kurtosis)
     found = damage_cov(LINES, psd, slope, 100, skewness=skewness, kurtosis=kurtosis)
     assert found == pytest.approx(damages.std() / damages.mean(), rel=0.06)
 

@@ -6,12 +6,12 @@ from scipy.stats import norm
 
 from tests.oracles import parts
 from tests.oracles.records import RATE, coverage, job_with_each_slope, process
-from tests.support import analyse, base_event, doubts, history_event, job_of, levels, message, random_model
+from tests.support import analyse, base_event, doubts, history_event, job_of, levels, mapped, message, random_model
 
 
 @pytest.mark.parametrize(("bursty", "seconds"), [(False, 20), (True, 30)])
 def test_the_interval_covers_the_long_run_damage(bursty, seconds):
-    found = coverage(bursty, seconds)
+    found = coverage(bursty, seconds, records=150)  # validation/certainty.py takes 300.
     assert found[3].of_all >= 0.9 and found[5].of_all >= 0.9
     assert found[8].trusted < 10 or found[8].without_doubt >= 0.9
     assert found[3].width <= 1.3 and found[5].width <= 1.3
@@ -36,18 +36,18 @@ def test_a_load_that_is_not_random_has_no_interval():
 
 def test_several_records_add_up_and_widen_the_interval_if_they_differ():
     records = np.split(process(False, 90, seed=0), 3)
-    alike, each = analyse(job_with_each_slope(records)), [analyse(job_with_each_slope(own)) for own in records]
+    alike, each = mapped(job_with_each_slope(records)), [mapped(job_with_each_slope(own)) for own in records]
     assert alike["damage"] == pytest.approx(np.mean([result["damage"] for result in each], axis=0), rel=0.02)
     assert (alike["record_cov"] < each[0]["record_cov"]).all()
-    unlike = analyse(job_with_each_slope([records[0], 1.3 * records[1], 0.7 * records[2]]))
+    unlike = mapped(job_with_each_slope([records[0], 1.3 * records[1], 0.7 * records[2]]))
     by_record = np.array([1, 1.3, 0.7]) ** 3
     assert unlike["record_cov"][0] > by_record.std(ddof=1) / by_record.mean() / 3**0.5
 
 
 def test_the_interval_does_not_depend_on_the_scale_and_hardly_on_the_method():
     record = process(True, 60, seed=2)
-    counted, scaled = (analyse(job_of(None, history_event(size * record, RATE))) for size in (1, 7))
-    estimated = analyse(job_of(None, history_event(record, RATE), correction="moment"))
+    counted, scaled = (mapped(job_of(None, history_event(size * record, RATE))) for size in (1, 7))
+    estimated = mapped(job_of(None, history_event(record, RATE), correction="moment"))
     assert scaled["record_cov"] == pytest.approx(counted["record_cov"], rel=1e-3)
     # Both are noisy estimates from 20 parts, and local variance weighs a short burst less than its cycles do.
     ratios = estimated["record_cov"] / counted["record_cov"]
@@ -56,7 +56,7 @@ def test_the_interval_does_not_depend_on_the_scale_and_hardly_on_the_method():
 
 def test_under_bursts_the_cov_of_damage_comes_from_the_record_unless_a_model_is_named():
     event = history_event(process(True, 60, seed=2), RATE, duration=6000)
-    own, named = analyse(job_of(None, event)), analyse(job_of(None, event, variance="envelope"))
+    own, named = mapped(job_of(None, event)), mapped(job_of(None, event, variance="envelope"))
     assert own["damage_cov"] == pytest.approx(own["record_cov"] / 10)
     assert not np.allclose(named["damage_cov"], own["damage_cov"], rtol=0.05)
 
@@ -113,7 +113,7 @@ def test_what_if_agrees_with_a_run_of_the_changed_model(event, tolerance):
         "frequency_high": {"frequencies": 1.05 * model["frequencies"]},
     }
     for name, change in changes.items():
-        assert stated[name] == pytest.approx(analyse(job_of(model | change, event))["damage"][0], rel=tolerance)
+        assert stated[name] == pytest.approx(mapped(job_of(model | change, event))["damage"][0], rel=tolerance)
 
 
 def test_uncertain_damping_cannot_act_on_a_given_response():

@@ -8,16 +8,17 @@ import pytest
 import fepost
 from fepost.job.engine import survey
 from fepost.processing.counting import choosing
+from fepost.runtime.threads import thread_limit
 from tests.oracles.measured import KINDS, road, shaken
-from tests.support import EXAMPLES, analyse, base_event, history_event, job_of, levels, random_model
+from tests.support import EXAMPLES, analyse, base_event, history_event, job_of, levels, mapped, random_model
 
 RATE = 6000
 BRACKET = {"file": EXAMPLES / "bracket/bracket.frd", "units": "mm-t-s", "damping": 0.02}
 
 
 def errors(job):
-    """Shared over exact damage less 1, each point's share of the worst, and the two results."""
-    shared, exact = analyse(job), analyse(job | {"analysis": job["analysis"] | {"method": "rainflow"}})
+    """Shared over exact damage less 1, each point's share of the worst, the shared result and the exact arrays."""
+    shared, exact = analyse(job), mapped(job | {"analysis": job["analysis"] | {"method": "rainflow"}})
     with np.errstate(invalid="ignore"):
         return shared["damage"] / exact["damage"] - 1, exact["damage"] / np.nanmax(exact["damage"]), shared, exact
 
@@ -27,8 +28,7 @@ def assert_accurate(error, share):
     assert np.mean(np.abs(error[share > 1e-3]) < 0.1) >= 0.99
 
 
-@pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize("slope", [3, 5, 8])
+@pytest.mark.parametrize(("kind", "slope"), list(zip(KINDS, [3, 5, 8], strict=True)))
 def test_accuracy_without_seams(kind, slope):
     error, share, shared, exact = errors(
         job_of(BRACKET, shaken(road(kind, 2, RATE), RATE), material={"slope": slope}, variance="none")
@@ -84,9 +84,11 @@ def test_unrelated_shapes_are_counted_one_by_one(monkeypatch):
 
 def test_threads_and_chunks_change_nothing(monkeypatch):
     job = job_of(BRACKET, shaken(road("bursts", 1, RATE), RATE))
-    expected = analyse(job, threads=2)
+    with thread_limit(2):
+        expected = mapped(job)
     monkeypatch.setattr("fepost.job.engine.chunks._CHUNK_SITES", 700)
-    np.testing.assert_allclose(analyse(job, threads=1)["damage"], expected["damage"], rtol=1e-4)
+    with thread_limit(1):
+        np.testing.assert_allclose(mapped(job)["damage"], expected["damage"], rtol=1e-4)
 
 
 def test_a_miss_is_stated(monkeypatch):

@@ -8,7 +8,7 @@ import pytest
 from fepost.job.setup import prepare
 from fepost.processing.scatter import lag_table
 from tests.oracles.measured import road
-from tests.support import SPEC, analyse, base_event, history_event, job_of, random_model
+from tests.support import SPEC, base_event, history_event, job_of, mapped, random_model
 
 KNEE = {"knee_cycles": 1e7, "slope_after_knee": 9.0}
 STEPS = [[20, 0.01], [100, 0.01], [100, 1.0], [101, 1.0], [101, 0.01], [900, 0.01]]
@@ -22,10 +22,10 @@ def model_of(modes, damping):
 
 
 def errors(job, monkeypatch):
-    expected, calls, kernel = analyse(job), [], lag_table._sums
+    expected, calls, kernel = mapped(job), [], lag_table._sums
     monkeypatch.setattr(prepare, "_MANY_SITES", 0)
     monkeypatch.setattr(lag_table, "_sums", lambda *arguments: calls.append(kernel(*arguments)))
-    found = analyse(job)
+    found = mapped(job)
     assert calls and found["damage_cov"][0] == 0
     np.testing.assert_array_equal(found["damage"], expected["damage"])
     return np.abs(found["damage_cov"][1:] / expected["damage_cov"][1:] - 1)

@@ -6,7 +6,7 @@ import pytest
 from tests.oracles import few_modes as few
 from tests.oracles.few_modes import FKM, GOODMAN, LINE, XX, XY, along_z
 from tests.oracles.referee.curve import inverse_life
-from tests.support import analyse, levels
+from tests.support import analyse, levels, mapped
 
 LIMIT = LINE | {"endurance_limit": 100}
 KNEE = LINE | {"knee_cycles": 2e6, "slope_after_knee": 22}
@@ -72,7 +72,7 @@ def test_loads_times_the_safety_factor_do_a_damage_of_one(material, shape, kind)
     def result(scale):
         event, load = LOADS[kind]
         model = few.model([200], [shape], static_stress=30 * shape[None])
-        return analyse(few.job(model, material, event | {"load": along_z(scale=scale, **load)}))
+        return mapped(few.job(model, material, event | {"load": along_z(scale=scale, **load)}))
 
     factor = float(result(1)["safety_factor"][0])
     assert result(0.995 * factor)["damage"][0] < 1 < result(1.005 * factor)["damage"][0]

@@ -10,7 +10,7 @@ from scipy.special import gamma
 import fepost
 from fepost.processing.counting.parts import Parts
 from tests.oracles.spectra import counted, finely_sampled, flat, records
-from tests.support import analyse, history_event, job_of, random_model, signal_job, warned
+from tests.support import analyse, history_event, job_of, mapped, random_model, signal_job, warned
 
 UNIT = {"strength": 1.0, "cycles": 1.0}
 
@@ -36,7 +36,7 @@ def test_every_point_equals_the_rainflow_package():
 def test_coarse_samples_do_not_clip_the_peaks(rate, band):
     record = next(records(flat(*band), 1, 200, rate)) * np.hanning(200 * rate) ** 0.2
     expected = counted(finely_sampled(record, 4000 // rate), 8)
-    found = analyse(signal_job(record, rate, UNIT | {"slope": 8}, method="rainflow"))["damage"]
+    found = mapped(signal_job(record, rate, UNIT | {"slope": 8}, method="rainflow"))["damage"]
     assert found == pytest.approx(expected, rel=0.005)
 
 
@@ -46,10 +46,8 @@ def test_rainflow_and_moment_follow_a_knee(lower):
     material = UNIT | {"strength": 3.0, "knee_cycles": 1.0, "slope_after_knee": lower}
     ranges, _, counts = fepost.rainflow(finely_sampled(record, 6))
     expected = counts @ (ranges / 6) ** np.where(ranges >= 6, 5, lower)
-    assert analyse(signal_job(record, 400, material, method="rainflow"))["damage"] == pytest.approx(expected, rel=2e-3)
-    assert analyse(signal_job(record, 400, material, correction="moment"))["damage"] == pytest.approx(
-        expected, rel=0.03
-    )
+    assert mapped(signal_job(record, 400, material, method="rainflow"))["damage"] == pytest.approx(expected, rel=2e-3)
+    assert mapped(signal_job(record, 400, material, correction="moment"))["damage"] == pytest.approx(expected, rel=0.03)
 
 
 @pytest.mark.parametrize("slope", [3, 4.4, 8, 15, 17])
@@ -57,7 +55,7 @@ def test_moment_is_the_mean_power_over_its_gaussian_value(slope):
     record = bursts(3) + 9
     standard = (record - record.mean()) / record.std()
     expected = np.mean(np.abs(standard) ** slope) / (2 ** (slope / 2) * gamma((slope + 1) / 2) / np.pi**0.5)
-    assert analyse(signal_job(record, 2000, {"slope": slope}, correction="moment"))["correction"] == pytest.approx(
+    assert mapped(signal_job(record, 2000, {"slope": slope}, correction="moment"))["correction"] == pytest.approx(
         expected
     )
 
@@ -66,11 +64,11 @@ def test_moment_is_the_mean_power_over_its_gaussian_value(slope):
 def test_moment_leaves_only_the_spectral_methods_own_error(criterion):
     def ratio(load, correction):
         job = job_of(None, history_event(load, 2000), criterion=criterion)
-        mapped, exact = (
-            analyse(job | {"analysis": job["analysis"] | keys})
+        found, exact = (
+            mapped(job | {"analysis": job["analysis"] | keys})
             for keys in ({"correction": correction}, {"method": "rainflow"})
         )
-        return mapped["damage"] / exact["damage"], mapped.arrays.get("plane_normal", np.tile([1, 0, 0], (12, 1)))
+        return found["damage"] / exact["damage"], found.get("plane_normal", np.tile([1, 0, 0], (12, 1)))
 
     gaussian, planes = ratio(fepost.simulate([20, 500], [0.02, 0.02], 200, 2000, seed=1), "none")
     found, other_planes = ratio(bursts(200, burst=1.0), "moment")

@@ -9,6 +9,7 @@ from scipy.spatial.transform import Rotation
 
 import fepost
 from fepost.job.engine import chunks
+from fepost.runtime.threads import thread_limit
 from tests.oracles.planes import rotation_matrix
 from tests.support import (
     SPEC,
@@ -16,6 +17,7 @@ from tests.support import (
     base_event,
     history_event,
     job_of,
+    mapped,
     modal_transfer,
     random_model,
     stress_psd,
@@ -50,8 +52,8 @@ def test_a_history_and_its_modal_coordinates_agree_with_the_psd():
     inputs = -model["participation"][:, 2] * 9806.65
     modal = modal_transfer(model, np.fft.rfftfreq(2 * len(load), 1 / RATE), inputs)
     q = np.fft.irfft(modal * np.fft.rfft(load - load.mean(), 2 * len(load))[:, None], axis=0)[: len(load)]
-    given_q = analyse(job_of(model, {"duration": 3600, "modal_coordinates": q, "sample_rate": RATE}, correction="none"))
-    driven, spectral = analyse(job_of(model, history_event(load, RATE), correction="none")), analyse(job_of(model))
+    given_q = mapped(job_of(model, {"duration": 3600, "modal_coordinates": q, "sample_rate": RATE}, correction="none"))
+    driven, spectral = mapped(job_of(model, history_event(load, RATE), correction="none")), mapped(job_of(model))
     np.testing.assert_allclose(driven["damage"], given_q["damage"], rtol=1e-6)
     np.testing.assert_allclose(driven["stress_rms"], spectral["stress_rms"], rtol=0.02)
     np.testing.assert_allclose(driven["damage"], spectral["damage"], rtol=0.1)
@@ -124,11 +126,11 @@ def test_events_add_up_and_loads_are_independent():
 def test_frame_chunks_and_threads_change_nothing(seed, size, threads, criterion):
     model = random_model(40, seed=seed)
     events = base_event(), history_event(road(2, kind="modulated", kurtosis=6, burst=0.1), RATE)
-    expected = analyse(job_of(model, *events, criterion=criterion))
+    expected = mapped(job_of(model, *events, criterion=criterion))
     turned = model | {"stress": model["stress"] @ rotation_matrix(Rotation.random(rng=seed).as_matrix()).T}
-    with pytest.MonkeyPatch.context() as patch:
+    with pytest.MonkeyPatch.context() as patch, thread_limit(threads):
         patch.setattr(chunks, "_CHUNK_SITES", size)
-        found = analyse(job_of(turned, *events, criterion=criterion), threads=threads)
+        found = mapped(job_of(turned, *events, criterion=criterion))
     for name in ("damage", "damage_cov", "kurtosis_event2", "stress_peak"):
         np.testing.assert_allclose(found[name], expected[name], rtol=1e-6)
 

@@ -17,7 +17,7 @@ from fepost.processing.response import decimation, transient, variants
 from fepost.processing.response.spilled import SpilledRows
 from fepost.processing.statistics import history, upsampling, welch
 from tests.oracles.measured import KINDS, road, shaken
-from tests.support import analyse, history_event, job_of, modal_transfer, random_model
+from tests.support import analyse, history_event, job_of, mapped, modal_transfer, random_model
 
 RATE, SAMPLES = 40_000, 400_000
 LINES = fft.rfftfreq(SAMPLES, 1 / RATE)
@@ -57,9 +57,9 @@ def test_an_oversampled_response_is_thinned_to_the_same_result(kind, monkeypatch
         "coordinates": coordinates_event(coordinates_of(model, load) + 0.01),
     }[kind]
     job = job_of(model, event, method="rainflow", material={"slope": 8.0})
-    expected = analyse(job)
+    expected = mapped(job)
     make_long(monkeypatch)
-    found = analyse(job)
+    found = mapped(job)
     assert coordinates_in(job).sample_rate == RATE / 8
     np.testing.assert_allclose(found["damage"], expected["damage"], rtol=0.005)
     for name in ("stress_rms", "stress_peak", "kurtosis", "zero_crossing_rate", "alpha2"):
@@ -98,9 +98,9 @@ def test_a_wide_band_is_not_thinned(monkeypatch):
 def test_a_long_response_is_kept_in_a_file_or_else_computed_again(monkeypatch):
     job = job_of(None, history_event(bursts(), RATE))
     expected = coordinates_in(job).block(1000, 9000)
-    damage = analyse(job)["damage"]
+    damage = mapped(job)["damage"]
     monkeypatch.setattr(transient, "_RESIDENT_VALUES", 0)
-    np.testing.assert_allclose(analyse(job)["damage"], damage, rtol=1e-12)
+    np.testing.assert_allclose(mapped(job)["damage"], damage, rtol=1e-12)
     spilled = coordinates_in(job)
     assert isinstance(spilled.rows, SpilledRows)
     np.testing.assert_array_equal(spilled.block(1000, 9000), expected)
@@ -113,10 +113,10 @@ def test_a_long_response_is_kept_in_a_file_or_else_computed_again(monkeypatch):
 def test_counted_damage_is_the_same_with_fewer_components(monkeypatch):
     model = random_model(1600, [60.0, 170.0, *np.geomspace(3000, 9000, 8)])
     job = job_of(model, history_event(bursts()[::8], RATE / 8), criterion="xx")
-    expected = analyse(job)["damage"]
+    expected = mapped(job)["damage"]
     monkeypatch.setattr(history, "_HEAVY_WORK", 0)
     matters = expected > 0.5 * expected.max()
-    np.testing.assert_allclose(analyse(job)["damage"][matters], expected[matters], rtol=0.01)
+    np.testing.assert_allclose(mapped(job)["damage"][matters], expected[matters], rtol=0.01)
 
 
 def test_a_large_tensor_keeps_six_digits_with_fewer_components(monkeypatch):
@@ -126,7 +126,7 @@ def test_a_large_tensor_keeps_six_digits_with_fewer_components(monkeypatch):
     values = coordinates_of(model, bursts())[::8]
     job = job_of(model, coordinates_event(values), criterion="xx", correction="winterstein")
     assert prepare(load_job(job)).plan.events[0].record.recording.history.third.shape[1] < 12
-    result, stress = analyse(job), values @ model["stress"][:, :20, 0]
+    result, stress = mapped(job), values @ model["stress"][:, :20, 0]
     np.testing.assert_allclose(result["kurtosis"][:20], stats.kurtosis(stress, fisher=False), rtol=3e-6)
     np.testing.assert_allclose(result["skewness"][:20], stats.skew(stress), atol=3e-6)
     np.testing.assert_allclose(result["stress_rms"][:20], stress.std(axis=0), rtol=1e-6)

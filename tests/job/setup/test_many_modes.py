@@ -14,7 +14,7 @@ from fepost.processing.statistics import modal_spectrum
 from fepost.processing.statistics.band_tables import AmplitudeTable, PairTable
 from fepost.processing.statistics.line_sums import line_moments
 from fepost.processing.statistics.welch import welch
-from tests.support import SPEC, analyse, base_event, job_of, modal_transfer, random_model
+from tests.support import SPEC, analyse, base_event, job_of, mapped, modal_transfer, random_model
 
 LINES = np.linspace(20, 500, 24001)
 FAR = np.geomspace(1500, 20000, 150)
@@ -77,9 +77,9 @@ def test_twin_modes_that_almost_cancel_keep_their_difference():
 
 def test_the_size_of_the_blocks_of_lines_does_not_matter(monkeypatch):
     job = job_of(random_model(4, np.geomspace(25, 900, 110)))
-    expected = analyse(job)
+    expected = mapped(job)
     monkeypatch.setattr(modal_spectrum, "_BLOCK_VALUES", 1)
-    found = analyse(job)
+    found = mapped(job)
     for name in ("damage", "damage_cov"):
         np.testing.assert_allclose(found[name], expected[name], rtol=1e-6)
 
@@ -107,7 +107,7 @@ def test_varied_models_agree_by_points_by_pairs_and_with_the_changed_model(axes)
     stress = plan.events[0].stress(Chunk(np.arange(5), 0).points(plan, bands=False))
     variants = plan.events[0].vary([Variation(), Variation(1.07, 0.6)])
     changed = model | {"frequencies": 1.07 * model["frequencies"], "damping": 0.6 * model["damping"]}
-    expected = analyse(job_of(changed, event))["damage"] / analyse(job_of(model, event))["damage"]
+    expected = mapped(job_of(changed, event))["damage"] / mapped(job_of(model, event))["damage"]
     for own in (variants, variants.for_many_points()):
         np.testing.assert_allclose(own.ratios(stress)[1], expected, rtol=1e-6)
 
