@@ -12,7 +12,7 @@ from fepost.processing.estimators.corrections import CORRECTIONS
 from fepost.processing.estimators.estimator import Estimator
 from fepost.processing.estimators.methods import COUNT
 from fepost.readers.models import read_model
-from tests.support import EXAMPLES, analyse
+from tests.support import EXAMPLES, mapped
 from validation.markdown import span, table
 
 # File, damping, the two loads, their band, the sample rate, seconds of record and of a burst.
@@ -45,13 +45,16 @@ def make_load(kind, band, rate, duration, burst):
     return load
 
 
-def ratios(example, kind, slope, corrections):
-    """Mapped over counted damage by correction, and the kurtosis, at the 100 points most damaged by a Gaussian load."""
+def ratios(example, kind, slope, corrections, every=1):
+    """Mapped over counted damage by correction, and the kurtosis, at the 100 points most damaged by a Gaussian load.
+
+    With `every` = 10, each tenth of those is taken, from the worst.
+    """
     file, damping, loads, band, rate, duration, burst = EXAMPLE_CASES[example]
     model = {"file": EXAMPLES / file, "units": "mm-t-s", "damping": damping}
     job = {"model": model, "material": {"slope": slope, "strength": 100, "cycles": 1e6}}
     spec = [load | {"psd": [[band[0], 1], [band[1], 1]]} for load in loads]
-    worst = np.argsort(analyse(job | {"event": [{"duration": 1, "load": spec}]})["damage"])[-100:]
+    worst = np.argsort(mapped(job | {"event": [{"duration": 1, "load": spec}]})["damage"])[:-101:-every]
     signals = make_load(kind, band, rate, duration, burst)
     histories = [load | {"history": signal, "sample_rate": rate} for load, signal in zip(loads, signals.T)]
     job["region"] = [{"name": "worst", "nodes": read_model(model["file"]).mesh.node_id[worst].tolist()}]

@@ -21,6 +21,7 @@ def sections(jobs=JOBS, pairs=RELATIONS, turns=MARGINS):
     with ProcessPoolExecutor(mp_context=context, initializer=use_one_thread) as pool:
         judged = list(pool.map(judging.judge, range(jobs), chunksize=5))
         related = list(pool.map(relations.relate, range(pairs), chunksize=5))
+        related += pool.map(relations.relate_short, range(pairs // 5), chunksize=5)
         turned = list(pool.map(margins.turn, range(turns), chunksize=5))
     check(judged, related + turned)
     yield from describe(judged, related)
@@ -61,8 +62,9 @@ factors on stress: within at 3 %, or at the k-th root of the damage's tolerance 
 Ratios above 1 are safe."""
     yield table(["Result", *HEADER], [row(name, cases(judged, name)) for name in ("peak", "safety factor", "life")])
     yield f"""Relations need no reference. The first four must keep the worst damage, chance and safety factor within
-{100 * relations.TOLERANCE:.0f} %, and a higher load must improve none of them."""
-    rows = [relation_row(name, cases(related, name)) for name in relations.RELATIONS]
+{100 * relations.TOLERANCE:.0f} %, and a higher load must improve none of them. A job with `axes` or
+`sweep_time` must give every array of the same job written out."""
+    rows = [relation_row(name, cases(related, name)) for name in (*relations.RELATIONS, *relations.SHORT_FORMS)]
     yield table(["Relation", "Cases", "Holds", "Lowest", "Highest"], rows)
 
 

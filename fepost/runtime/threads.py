@@ -44,10 +44,11 @@ def core_count() -> int:
 
 @contextmanager
 def thread_limit(count: int | None) -> Iterator[None]:
-    """Use at most `count` threads inside, BLAS included."""
+    """Use at most `count` threads inside, BLAS included. A lower limit on BLAS, as by OMP_NUM_THREADS, stays."""
     token = _threads.set(count or _threads.get())
+    allowed = [library["num_threads"] for library in _blas().select(user_api="blas").info()]
     try:
-        with _blas().limit(limits=thread_count(), user_api="blas"):
+        with _blas().limit(limits=min([thread_count(), *allowed]), user_api="blas"):
             yield
     finally:
         _threads.reset(token)

@@ -159,7 +159,7 @@ def _setting(job: Job, named: Sequence[NamedEvent], materials: Sequence[Material
     with located("model"):
         mesh = sources.mesh(job.model.mesh)
         if any(kind.read_stress is None for _, kind, _ in named):
-            structure = load_structure(job.model, mesh, sources, job.names_deck_items)
+            structure = load_structure(job.model, mesh, sources)
             mesh = structure.model.mesh
         elif mesh is None and isinstance(job.model.file, Path):
             mesh, said = deck_mesh(job.model.file)

@@ -14,10 +14,9 @@ from fepost.model.geometry.elements import BRICK, SOLIDS
 from fepost.model.geometry.mesh import Mesh
 from fepost.readers import remarks
 from fepost.readers.calculix.cards import EXPANDED, Deck
-from fepost.readers.calculix.deck import mesh_beside, read
+from fepost.readers.calculix.deck import mesh_of
 from fepost.readers.calculix.facts import marked
 from fepost.readers.calculix.keywords import is_known
-from fepost.readers.request import Request
 
 _OTHER_ELEMENTS = ("CYCLICSYMMETRYMODEL", "MODELCHANGE", "REFINEMESH", "RESTART")  # The .frd then has more, or fewer.
 _MOVING_NODES = ("TIE", "CONTACTPAIR")  # CalculiX may move their nodes onto the opposite face.
@@ -57,7 +56,7 @@ class Beside:
     def mesh(self) -> tuple[Mesh | None, list[Finding]]:
         """The deck's own, with its sets and supports."""
         try:
-            return mesh_beside(self.path, self.deck, True) or read(self.path, Request()).mesh, []
+            return mesh_of(self.deck or Deck(self.path)), []
         except InputError as error:
             return None, [remarks.deck_without_sets(self.path.name, str(error))]
 

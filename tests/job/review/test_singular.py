@@ -17,8 +17,7 @@ from fepost.model.geometry.faces import free_faces
 from fepost.model.geometry.mesh import Mesh
 from fepost.model.geometry.surface import Surface
 from fepost.model.geometry.zones import KINDS
-from fepost.readers.calculix import deck
-from fepost.readers.models import deck_mesh, read_mesh
+from fepost.readers.models import read_mesh
 from tests.oracles.decks import Cantilever, point_mass
 from tests.oracles.strips import Strip, solved
 from tests.support import EXAMPLES, analyse, levels, message
@@ -182,13 +181,6 @@ def test_two_planes_of_symmetry_may_meet(tmp_path, element):
     side = "\n".join(f"{number},2,2" for at, number in beam.nodes.items() if at[1] == 0)
     mesh = mesh_of(tmp_path, replace(beam, supports=f"*BOUNDARY\nFIX,1,1\nTIP,1,1\n{side}"))
     assert "*SLIDING" in mesh.node_sets and "*BOUNDARY" not in mesh.node_sets and set(kinds_of(mesh)) == {""}
-
-
-def test_a_large_deck_is_read_if_only_it_shows_a_singular_place(tmp_path, monkeypatch):
-    monkeypatch.setattr(deck, "_QUICK", 0)
-    for extra in ("", point_mass(1, 1e-4)):
-        (tmp_path / "beam.inp").write_text(Cantilever(extra=extra).deck())
-        assert (deck_mesh(tmp_path / "beam.frd", needs_sets=False) is not None) == bool(extra)
 
 
 def test_the_held_edge_of_a_plane_model_is_a_support(solve):
