@@ -13,6 +13,7 @@ from fepost.job.engine.survey import with_shared_counts
 from fepost.job.engine.walk import compute_maps
 from fepost.job.setup.prepare import prepare
 from fepost.job.spec.job_file import load_job
+from tests.oracles.referee.changes import louder
 
 ROOT = Path(__file__).resolve().parents[1]
 EXAMPLES = ROOT / "example_models"
@@ -167,3 +168,9 @@ def frequency_step(modes, binary=False):
 
 def strict(text):
     return json.loads(text, parse_constant=lambda word: pytest.fail(f"{word} is not JSON"))
+
+
+def with_margin(job, margin):
+    """The job with its loads scaled to this margin."""
+    factor = analyse(job).summary["margin"]["factor"] / margin
+    return job | {"event": [louder(event, factor) for event in job["event"]]}

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from fepost.model.loads.units import readable_time
-from fepost.writers.wording_of_scatter import budget_line, time_to_crack, what_if_line
+from fepost.writers.wording_of_scatter import budget_line, is_all_transients, time_to_crack, what_if_line
 
 _NOTABLE_CHANCE = 1e-3
 # What happens in each way to fail.
@@ -61,15 +61,16 @@ def headline(summary: Mapping[str, Any]) -> str:
 
 
 def _outcome(summary: Mapping[str, Any]) -> str:
-    margin, duty = summary["margin"], readable_time(summary["duration"])
+    margin = summary["margin"]
+    duty = "its duty cycle" if is_all_transients(summary) else f"the {readable_time(summary['duration'])} duty cycle"
     place, factor = _short_place(margin["id"], summary), margin["factor"]
     if not summary["fails_by"]:
         by_how_much = "" if factor is None else f", with a margin of {margin_number(factor)} on the dynamic loads"
-        return f"The part passes the {duty} duty cycle{by_how_much}."
+        return f"The part passes {duty}{by_how_much}."
     cure = f"It passes with {margin_number(factor)} times the dynamic loads."
     if not factor:
         cure = "The static stress alone does that."
-    return f"The part fails the {duty} duty cycle: {_WAYS[margin['by']]} at {place}. {cure}"
+    return f"The part fails {duty}: {_WAYS[margin['by']]} at {place}. {cure}"
 
 
 def _chance(summary: Mapping[str, Any]) -> str:
@@ -143,7 +144,7 @@ def _damage_lines(summary: Mapping[str, Any], spot: Mapping[str, Any]) -> dict[s
         lines["Failure probability"] = f"{percent(spot['failure_probability'])}, with {basis}"
     if summary["budget"]:
         lines["Budget"] = budget_line(summary["budget"])
-    if "what_if" in spot and spot["damage"] and summary["margin"]["by"] != "ultimate_strength":
+    if "what_if" in spot and spot["damage"] and summary["margin"]["what_if"] is None:
         lines["What if"] = what_if_line(spot)
     return lines
 
@@ -184,12 +185,17 @@ def remedy_lines(summary: Mapping[str, Any]) -> dict[str, str]:
     if found is None:
         return {}
     mode = next(mode for mode in summary["modes"] if mode["mode"] == found["mode"])
-    dampings = ", ".join(f"{number(factor, 2)} at {100 * ratio:.3g} %" for ratio, factor in found["damping"])
-    frequencies = ", ".join(f"{number(factor, 2)} at {hertz:.4g}" for hertz, factor in found["frequency"])
+    dampings = ", ".join(f"{number(factor)} at {100 * ratio:.3g} %" for ratio, factor in found["damping"])
+    frequencies = ", ".join(f"{number(factor)} at {_hertz(hertz)}" for hertz, factor in found["frequency"])
+    moved = f"with mode {mode['mode']} softened or stiffened from {_hertz(mode['frequency'])}"
     return {
         "Other damping": f"in place of {100 * mode['damping']:.3g} %, the margin is about {dampings}",
-        "Other frequency": f"with mode {mode['mode']} moved from {mode['frequency']:.4g} Hz, about {frequencies} Hz",
+        "Other frequency": f"{moved}, the margin is about {frequencies}",
     }
+
+
+def _hertz(frequency: float) -> str:
+    return f"{float(number(frequency)):g} Hz"
 
 
 def _is_notable(part: float | None, whole: float | None) -> bool:

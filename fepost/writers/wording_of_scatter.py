@@ -23,6 +23,17 @@ def _listing(names: list[str]) -> str:
     return " and ".join([", ".join(words[:-1]), words[-1]] if len(words) > 1 else words)
 
 
+def is_all_transients(summary: Mapping[str, Any]) -> bool:
+    """Shocks and strokes are counted, and the time between them is unknown."""
+    return all(event["repeats"] and event["record_duration"] for event in summary["events"])
+
+
+def _span(time: float | None, summary: Mapping[str, Any]) -> str:
+    if time is None or not is_all_transients(summary):
+        return readable_time(time)
+    return f"{time / summary['duration']:.3g} duty cycles"
+
+
 def time_to_crack(summary: Mapping[str, Any]) -> str:
     """One sentence for the headline. A part that breaks first has none."""
     crack = summary["time_to_crack"]
@@ -31,11 +42,12 @@ def time_to_crack(summary: Mapping[str, Any]) -> str:
     is_within = crack["median"] <= summary["duration"]
     if "ultimate_strength" in summary["fails_by"] and not is_within:
         return ""
-    text, (low, high) = f"The time to a crack is {readable_time(crack['median'])}", crack["interval"]
+    text = f"The time to a crack is {_span(crack['median'], summary)}"
+    low, high = (_span(time, summary) for time in crack["interval"])
     if is_within and len(summary["events"]) > 1:
         text += f", in event '{crack['event']}'"
-    if readable_time(low) != readable_time(high):
-        text += f", with a 95 % interval of {readable_time(low)} to {readable_time(high)}"
+    if low != high:
+        text += f", with a 95 % interval of {low} to {high}"
     if not summary["scatter_left_out"]:
         return f"{text}."
     return f"{text}; that leaves out the uncertainty of {_listing(summary['scatter_left_out'])}."

@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from tests.support import ROOT, analyse, base_event, doubts, job_of, levels
+from tests.support import ROOT, analyse, base_event, doubts, job_of, levels, message, with_margin
 
 GOODMAN = {"mean_stress": "goodman", "ultimate_strength": 900}
 
@@ -57,13 +57,30 @@ def test_a_pass_that_rests_on_the_endurance_limit():
     with_limit, worn = (
         analyse(job_of(None, event, material=material | {"slope_after_knee": k})) for k in (math.inf, 9)
     )
-    assert with_limit.summary["verdict"] == "pass" and worn.summary["verdict"] == "fail"
-    assert levels(with_limit) == {"endurance-limit": "warning"}
+    assert with_limit.summary["fails_by"] == [] and worn.summary["verdict"] == "fail"
+    assert levels(with_limit) == {"endurance-limit": "doubt"}
 
 
 def test_a_stronger_region_takes_over_the_nodes_of_a_weld():
     """A weld one brick wide has no node of its own."""
     model = {"file": ROOT / "tests/data/beam.frd", "units": "mm-t-s", "damping": 0.02}
     weld, sheet = {"elements": [2], "strength_factor": 0.1}, {"elements": [1, 3], "strength_factor": 1.0}
-    assert doubts(analyse(job_of(model) | {"region": [weld, sheet]})) == ["weaker-material-hidden"]
-    assert doubts(analyse(job_of(model) | {"region": [sheet, weld]})) == []
+    hidden, advised = (job_of(model) | {"region": regions} for regions in ([weld, sheet], [sheet, weld]))
+    near = with_margin(advised, 0.9)
+    assert doubts(analyse(hidden | {"event": near["event"]})) == ["weaker-material-hidden"]
+    assert analyse(near).summary["verdict"] == "fail"
+    assert (
+        levels(analyse(hidden | {"event": with_margin(advised, 1.1)["event"]}))["weaker-material-hidden"] == "warning"
+    )
+
+
+def test_the_hidden_material_is_assessed_on_its_own_curve_and_the_advice_settles_it():
+    """The job's material is the weaker, and has twice the slope of the region's."""
+    model = {"file": ROOT / "tests/data/beam.frd", "units": "mm-t-s", "damping": 0.02}
+    insert = {"elements": [1], "material": {"slope": 5, "strength": 1000, "cycles": 2e6}}
+    inserts = [insert, insert | {"elements": [3]}]
+    job = job_of(model, material={"slope": 10, "strength": 35}) | {"region": inserts}
+    said = message(analyse(job), "weaker-material-hidden")
+    advised = analyse(job | {"region": [*inserts, {"elements": [2], "material": {}}]}).summary
+    assert "material = {}" in said and "weaker-material-hidden" not in levels(advised)
+    assert f"damage of {advised['margin']['place']['damage']:.2g} there" in said

@@ -5,7 +5,17 @@ import pytest
 
 import fepost
 from tests.oracles import few_modes as few
-from tests.support import analyse, base_event, history_event, job_of, levels, message, random_model, signal_job
+from tests.support import (
+    analyse,
+    base_event,
+    history_event,
+    job_of,
+    levels,
+    message,
+    random_model,
+    signal_job,
+    with_margin,
+)
 
 SINE = 30 * np.sin(2 * np.pi * 37.3 * np.arange(40000) / 2000)
 
@@ -46,10 +56,11 @@ def test_an_unreached_cubic_is_named_for_scatter_only_if_that_is_large():
     assert "the scatter" in message(analyse(job_of(None, base_event(kurtosis=60, duration=10))), "hermite-range")
 
 
-def test_a_map_far_from_the_count_is_a_doubt():
+def test_a_map_far_from_the_count_is_a_doubt_if_the_count_would_fail():
     load = fepost.simulate([20, 500], [0.02, 0.02], 30, 2000, "modulated", seed=0, kurtosis=8, burst=0.3)
     job = job_of(random_model(), history_event(load, 2000), material={"slope": 8}, correction="none")
-    assert levels(analyse(job))["count-disagrees"] == "doubt"
+    found = [levels(analyse(with_margin(job, margin)))["count-disagrees"] for margin in (1.05, 3)]
+    assert found == ["doubt", "warning"]
 
 
 def far_apart_job(duration, **analysis):

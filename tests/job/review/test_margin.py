@@ -11,7 +11,7 @@ from fepost.writers.wording import answer, headline
 from tests.oracles import few_modes
 from tests.oracles.few_modes import LINE, XX, XY, YY, along_z, gain, job, model
 from tests.oracles.referee.changes import louder
-from tests.support import SPEC, analyse, levels
+from tests.support import SPEC, analyse, levels, with_margin
 
 HOUR = 3600.0
 DWELL = {"duration": HOUR, "load": along_z(sine=[[80, 1]])}
@@ -147,10 +147,6 @@ def test_a_static_vector_follows_a_change_of_all_frequencies():
     first, second = (analyse(own).summary for own in (plain, with_vector))
     assert second["worst"]["what_if"] == pytest.approx(first["worst"]["what_if"], rel=1e-6)
     assert np.allclose(second["margin"]["what_if"]["frequency"], first["margin"]["what_if"]["frequency"])
-
-
-def with_margin(own, margin):
-    return scaled(own, analyse(own).summary["margin"]["factor"] / margin)
 
 
 @pytest.mark.parametrize(
