@@ -70,7 +70,8 @@ Ratios above 1 are safe."""
 
 def describe_margins(turned):
     yield f"""Each job must pass under {margins.BELOW} times its margin, and fail under {margins.ABOVE} times.
-Some gain a reliability or an ultimate strength for this. The ratios are those of the margin that the passing run implies."""
+Some gain a reliability or an ultimate strength for this. The ratios are those of the margin that the passing run
+implies."""
     ways = sorted({ruling.quantity for report in turned for ruling in report.rulings})
     yield table(
         ["Fails by", "Cases", "Holds", "Lowest", "Highest"], [relation_row(way, cases(turned, way)) for way in ways]
