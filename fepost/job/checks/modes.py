@@ -6,17 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from fepost.job.checks.case import Case, Said, check
-from fepost.job.setup.loads import Load, modal_system
+from fepost.job.setup.loads import modal_system
 from fepost.job.setup.structure import Structure
 from fepost.job.spec.inline import Rayleigh
 from fepost.model.common.arrays import Array, ratio
-from fepost.model.common.findings import DOUBT, NOTICE, WARNING
+from fepost.model.common.findings import DOUBT, NOTICE
 from fepost.processing.response.random import modal_variances
 from fepost.processing.response.system import rigid_body_modes
 
-# Stress that is so many times the load's own, force over cross-section, comes of bending or resonance. What the modes
-# miss is then small beside it.
-_AMPLIFIED = 30
 _SOFT = 3e8  # Pa. Below this modulus a material is a rubber or a foam, whose damping is high.
 
 
@@ -29,62 +26,13 @@ def rigid_modes(case: Case) -> Iterator[str]:
 
 @check("no-support", DOUBT)
 def no_support(case: Case) -> Iterator[Said]:
-    for load, structure, direction in _directed_loads(case):
-        if load.is_base and _is_free(structure, direction):
+    structure = case.setup.structure
+    for load in case.setup.loads:
+        if structure and load.section.base is not None and structure.is_free(load.section.base):
             yield Said(
                 f"{load.label} is a base acceleration, but the model is free to move that way: it has no support to "
                 "shake. Fix the model where it is mounted, and solve again.",
                 load.label,
-            )
-
-
-def _is_free(structure: Structure, direction: Array) -> bool:
-    """Whether rigid-body modes carry the mass along this direction."""
-    modes = structure.modes
-    if modes.frequencies is None or not (rigid := rigid_body_modes(modes.frequencies)).any():
-        return False
-    if modes.participation is None or rigid.sum() >= 6:
-        return True
-    masses = (modes.participation[:, :3] @ direction) ** 2 * modes.modal_masses
-    return bool(masses[rigid].sum() > 0.5 * masses.sum())
-
-
-def _directed_loads(case: Case) -> Iterator[tuple[Load, Structure, Array]]:
-    for load in case.setup.loads:
-        if case.setup.structure and load.direction is not None:
-            yield load, case.setup.structure, load.direction
-
-
-@check("missing-mass", DOUBT)
-def missing_mass(case: Case) -> Iterator[Said]:
-    for load, structure, direction in _directed_loads(case):
-        if not load.is_base or load.static or _is_free(structure, direction):
-            continue
-        share, amplified = structure.mass_share(direction), case.amplification(load) > _AMPLIFIED
-        if share is not None and share < (0.2 if amplified else 0.5):
-            yield Said(
-                f"{load.label}: the modes carry only {100 * share:.0f} % of the mass in its direction, so the stress "
-                "from the rest is missing. Extract more modes, or add a static vector under gravity with static =.",
-                load.label,
-                mild=amplified or share > 0.2,
-            )
-
-
-@check("force-unbalanced", DOUBT)
-def force_unbalanced(case: Case) -> Iterator[Said]:
-    """The sum of Γφ at the loaded node tends to 1 as modes are added: it is the share that reaches the supports."""
-    for load, structure, direction in _directed_loads(case):
-        if load.section.node is None or load.static or (factors := structure.any_participation) is None:
-            continue
-        inputs = structure.force_inputs(load.section.node, direction) * structure.modes.modal_masses[structure.kept]
-        share, amplified = float(inputs @ (factors @ direction)), case.amplification(load) > _AMPLIFIED
-        is_free = _is_free(structure, direction)  # Then no reaction is due, and only the stress tells.
-        if (is_free and case.amplification(load) < 1) or (not is_free and share < (0.1 if amplified else 0.3)):
-            yield Said(
-                f"{load.label}: the modes balance only {100 * max(share, 0):.0f} % of this force, so the stress that "
-                "carries the rest is missing. Add a static vector with static =, or extract more modes.",
-                load.label,
-                mild=amplified,
             )
 
 
@@ -115,18 +63,6 @@ def mode_left_out(case: Case) -> Iterator[Said]:
             "model.modes",
             mild=growth < 2 ** (2 / case.slope),
         )
-
-
-@check("load-past-modes", WARNING)
-def load_past_modes(case: Case) -> Iterator[Said]:
-    for load in case.setup.loads:
-        highest = load.system.frequencies.max()
-        if load.reach > highest:
-            yield Said(
-                f"{load.label} reaches {load.reach:.4g} Hz, past the highest mode at {highest:.4g} Hz, so resonances "
-                "may be missing. Extract modes to 1.5 times the load's band.",
-                load.label,
-            )
 
 
 @check("load-above-modes", DOUBT)

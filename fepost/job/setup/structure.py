@@ -91,6 +91,24 @@ class Structure:
         return self.modes.total_mass
 
     @property
+    def likely_mass(self) -> float | None:
+        """The total mass, or else that of the mesh at its least density, or what the modes carry if that is more."""
+        if self.total_mass or self.implied is None or not np.isfinite(self.implied.densities).all():
+            return self.total_mass
+        carried = 0.0 if self.effective_masses is None else self.effective_masses.sum(axis=0).max()
+        return float(max(self.implied.densities.min() * self.implied.size, carried))
+
+    def is_free(self, direction: Array) -> bool:
+        """Whether rigid-body modes carry the mass along this direction."""
+        modes = self.modes
+        if modes.frequencies is None or not (rigid := rigid_body_modes(modes.frequencies)).any():
+            return False
+        if modes.participation is None or rigid.sum() >= 6:
+            return True
+        masses = (modes.participation[:, :3] @ direction) ** 2 * modes.modal_masses
+        return bool(masses[rigid].sum() > 0.5 * masses.sum())
+
+    @property
     def effective_masses(self) -> Array | None:
         """(kept modes, 3)."""
         if self.modes.participation is None:
