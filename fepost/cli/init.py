@@ -15,5 +15,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def execute(options: argparse.Namespace) -> None:
     from fepost.tools.first_job import write_first_job
 
-    write_first_job(options.file, options.out, options.step, options.mesh)
+    steps = write_first_job(options.file, options.out, options.step, options.mesh)
     print(f"Wrote {options.out}. Complete its lines marked FILL IN, and then: fepost run {options.out}")
+    if steps:
+        print(f"Wrote static steps under gravity to {', '.join(map(str, steps))}. The job says how to use them.")

@@ -17,10 +17,13 @@ from fepost.model.model import Model
 from fepost.processing.response.system import rigid_body_modes
 from fepost.readers.models import read_mesh, read_model
 from fepost.readers.request import Request
+from fepost.tools.gravity_steps import gravity_steps
 from fepost.writers.atomic import new_file
 
 # Modulus and density, in SI.
 _METALS = {"steel": (2.05e11, 7850), "aluminium": (7e10, 2700), "titanium": (1.1e11, 4450), "copper": (1.2e11, 8900)}
+_POLYMERS = {"a plastic": (2.5e9, 1200), "a filled plastic": (8e9, 1450), "a circuit board": (2e10, 2200)}
+_MATERIALS = _METALS | _POLYMERS
 _LISTED = 30
 _REST = """
 [material]
@@ -53,7 +56,8 @@ unit = "g"
 """
 
 
-def write_first_job(path: Path, out: Path, step: int | None, mesh: Path | None) -> None:
+def write_first_job(path: Path, out: Path, step: int | None, mesh: Path | None) -> list[Path]:
+    """Write the job, and return the files of static steps that were written beside it."""
     if out.exists():
         raise InputError(f"{out}: exists and would be overwritten. Choose another name with --out.")
     model = read_model(path, Request(step=step, mesh=read_mesh(mesh) if mesh else None))
@@ -79,6 +83,9 @@ def write_first_job(path: Path, out: Path, step: int | None, mesh: Path | None) 
     if modes.participation is None:
         lines += _comment(f"FILL IN the participation factors for a base load. {model.participation_hint}")
         lines.append('# participation = "factors.csv"')
+    gravity = gravity_steps(path, step, out.parent)
+    lines += _comment(f"Static steps under gravity add the stress of the missing modes to base loads. {gravity.how}")
+    lines.append(f"# gravity = {json.dumps(gravity.results if len(gravity.results) > 1 else gravity.results[0])}")
     masses = _effective_masses(modes)
     rest = _REST.format(
         unit=f", with stress in {SYSTEMS[units].stress}" if units else ", in the model's unit of stress",
@@ -87,6 +94,10 @@ def write_first_job(path: Path, out: Path, step: int | None, mesh: Path | None) 
     )
     with new_file(out) as fresh:
         fresh.write_text("\n".join(lines) + "\n" + rest, "utf-8")
+    for name, text in gravity.texts.items():
+        with new_file(out.with_name(name)) as fresh:
+            fresh.write_text(text, "utf-8")
+    return [out.with_name(name) for name in gravity.texts]
 
 
 def _comment(text: str) -> list[str]:
@@ -131,7 +142,7 @@ def _set_lines(model: Model) -> list[str]:
 
 
 def _likely_units(model: Model, modes: Modes) -> tuple[str | None, str]:
-    """The system in which the modes' modulus and density are those of a metal, and the reason in words."""
+    """The system in which the modes' modulus and density are those of a usual material, and the reason in words."""
     implied = None
     if model.mesh and modes.frequencies is not None:
         kept = np.flatnonzero(~rigid_body_modes(modes.frequencies))
@@ -139,17 +150,18 @@ def _likely_units(model: Model, modes: Modes) -> tuple[str | None, str]:
     choices = f"Choose from {', '.join(SYSTEMS)}."
     if implied is None:
         return None, choices
-    misfits = {(name, metal): _misfit(implied, name, *_METALS[metal]) for name in SYSTEMS for metal in _METALS}
-    (units, metal), best = min(misfits.items(), key=lambda item: item[1])
+    misfits = {(name, kind): _misfit(implied, name, *_MATERIALS[kind]) for name in SYSTEMS for kind in _MATERIALS}
+    (units, kind), best = min(misfits.items(), key=lambda item: item[1])
     rival = min(misfit for (name, _), misfit in misfits.items() if name != units)
     if not best < 1 or rival < best + 0.5:
         return None, f"The modes point to no one system. {choices}"
     if not np.isfinite(implied.modulus):
-        return units, f"Modulus times density is that of a metal in {units}. Confirm that."
+        kind = "a metal" if kind in _METALS else kind
+        return units, f"Modulus times density is that of {kind} in {units}. Confirm that."
     density = f" and a density of {implied.uniform_density:.3g}" if implied.uniform_density else ""
     return (
         units,
-        f"The modes imply a modulus of {implied.modulus:.3g}{density}, as {metal} has in {units}. Confirm that.",
+        f"The modes imply a modulus of {implied.modulus:.3g}{density}, as {kind} has in {units}. Confirm that.",
     )
 
 

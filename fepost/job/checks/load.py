@@ -1,20 +1,27 @@
 """Checks of how the loads are applied, and of the events that they make."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cache
 from itertools import combinations
+from pathlib import Path
 
 import numpy as np
 
 from fepost.job.checks.case import Case, Said, check
+from fepost.job.checks.margin import damage_can_turn
 from fepost.job.review.timeline import of_event
+from fepost.job.setup.gravity import GravityVector
 from fepost.job.setup.loads import Load
+from fepost.job.setup.points import Scaled
+from fepost.job.setup.sources import gravity_beside
+from fepost.job.setup.static_fit import StaticFit
 from fepost.model.common.arrays import Array
 from fepost.model.common.findings import DOUBT, NOTICE, WARNING
 from fepost.model.loads.signals import Record
+from fepost.model.loads.units import load_scale
 from fepost.processing.records.character import has_few_cycles, is_one_event
-
-_SAMPLED_SITES = 20_000
+from fepost.readers.calculix.steps import StepGravity
 
 
 @check("load-excites-nothing", DOUBT)
@@ -27,21 +34,51 @@ def load_excites_nothing(case: Case) -> Iterator[Said]:
 
 @check("static-vector", DOUBT)
 def static_vector(case: Case) -> Iterator[Said]:
-    """A static vector should be about the modes' own static response, wherever they have one."""
-    shapes = case.setup.plan.shapes
+    if case.setup.structure is None:
+        return
+    fit, gravity_in = StaticFit(case.setup.structure), cache(gravity_beside)
     for load in case.setup.loads:
-        if load.static is None or shapes is None:
+        if load.static is None:
             continue
-        sites = len(shapes.stress.rows)
-        sample = np.arange(0, sites, 1 + sites // _SAMPLED_SITES)
-        modal, static = shapes.take(sample) @ load.system.static_response[:, load.column], load.static.take(sample)
-        overlap, size = np.nansum(modal * static), np.nansum(modal**2)
-        if size > 1e-6 * np.nansum(static**2) and not 0.5 * size < overlap < 2 * size:
-            yield Said(
-                f"A static vector is {overlap / size:.3g} times the static response of the modes, where about 1 "
-                "is expected. Check the sign and size of static.load: gravity along +z is a base load of -1 g.",
-                load.label,
-            )
+        is_gravity = isinstance(load.section.static, GravityVector)
+        fault = _against_the_modes(fit, load, load.static)
+        if fault is None and not is_gravity:
+            fault = _against_the_weight(case, fit, load, load.static, gravity_in)
+        advice = "Check its step, and the sign and size of static.load: gravity along +z is a base load of -1 g."
+        if is_gravity:
+            advice = "Solve the steps of [model] gravity again, with the supports and masses of the modes."
+        if fault:
+            yield Said(f"{load.label}: its static vector {fault}. {advice}", load.label)
+
+
+def _against_the_modes(fit: StaticFit, load: Load, static: Scaled) -> str | None:
+    found, coordinates = fit.project(static), load.system.static_response[:, load.column]
+    if fit.agrees(found, coordinates):
+        return None
+    overlap = fit.overlap(found, coordinates)
+    if 0.85 < overlap < 1.15 or not fit.agrees(found, overlap * coordinates):
+        return "has another shape than the static response of the modes"
+    return f"is {overlap:.3g} times the static response of the modes, where 1 is expected"
+
+
+def _against_the_weight(
+    case: Case, fit: StaticFit, load: Load, static: Scaled, gravity_in: Callable[[Path], dict[int, StepGravity]]
+) -> str | None:
+    """Modes that carry little of the mass cannot tell. The deck of the static result can, or else equilibrium."""
+    stated, base = load.section.static, load.section.base
+    if stated is None or base is None or not fit.carries_little(base):
+        return None
+    gravity = -base * load_scale(load.section.unit, case.setup.job.model.units) * fit.structure.time_unit**2
+    steps = gravity_in(stated.file) if isinstance(stated.file, Path) else {}
+    step = steps.get(stated.step or min(steps, default=0))
+    if step and not step.fault:
+        if np.linalg.norm(step.acceleration / stated.load - gravity) < 0.05 * np.linalg.norm(gravity):
+            return None
+        found, needed = (", ".join(f"{x + 0:.5g}" for x in own) for own in (step.acceleration, stated.load * gravity))
+        return f"was solved under a gravity of ({found}), and this load calls for ({needed})"
+    if fit.is_balanced(static, gravity):
+        return None
+    return f"carries about {fit.weight_ratio(static, gravity):.2g} times the model's weight, where 1 is expected"
 
 
 @check("load-mean", NOTICE)
@@ -159,5 +196,10 @@ def low_kurtosis(case: Case) -> Iterator[Said]:
                 f"Event '{event.name}' states a kurtosis of {event.stated[1]:g}, which lowers the damage. A Gaussian "
                 "stress has 3: if this is an excess kurtosis, add 3.",
                 f"Event '{event.name}'",
-                mild=case.review.worst("correction") > 0.5,
+                mild=not damage_can_turn(case, high=_without_correction(case)),
             )
+
+
+def _without_correction(case: Case) -> Array:
+    """The factor on the damage, if the stress were Gaussian."""
+    return 1 / np.clip(np.nan_to_num(case.arrays["correction"], nan=1.0), 1e-30, 1)

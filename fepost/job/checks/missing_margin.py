@@ -9,7 +9,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from fepost.job.checks.margin import failing_damage, passes
-from fepost.job.checks.missing_response import Swings, following, in_phase_coordinates, is_transient, worst_response
+from fepost.job.checks.missing_response import (
+    Swings,
+    are_independent,
+    following,
+    in_phase_coordinates,
+    is_past_modes,
+    is_transient,
+    worst_response,
+)
 from fepost.job.checks.missing_stress import MissingStress
 from fepost.job.engine.margins import ULTIMATE
 from fepost.job.review.timeline import of_event
@@ -64,14 +72,13 @@ class MissingMargin:
         if stress is None:
             return None
         event = next(event for event in self.bound.case.setup.plan.events if event.name == load.event)
-        steady = following(load, event)
-        swings = worst_response(load, event) if resonates else steady
+        swings = worst_response(load, event) if resonates else following(load, event)
         correlation = np.ones(len(stress))
         if not is_transient(event):
             in_phase = von_mises(self.bound.shapes @ in_phase_coordinates(load))
             correlation = np.minimum(ratio(in_phase, self._of_event("stress_rms", event), 1.0), 1)
-        if not is_transient(event) and load.reach > load.system.frequencies.max():
-            correlation *= min(float(ratio(steady.peak, swings.peak, 1.0)), 1)
+        if not is_transient(event) and resonates and is_past_modes(load):
+            correlation *= min(float(ratio(following(load, event).peak, swings.peak, 1.0)), 1)
         return Added(load, stress * swings.peak, stress * self._usage_per_stress(swings, event), correlation)
 
     def outlook(self, additions: Sequence[Added]) -> Outlook:
@@ -80,10 +87,11 @@ class MissingMargin:
         usages, peak, breaking = [], self._mapped("stress_peak"), self._breaking
         for event, usage in zip(plan.events, self._fatigue_by_event):
             if own := [added for added in additions if added.load.event == event.name]:
-                usage = _combined(usage, [(added.usage, added.correlation) for added in own])
+                power = 2 if len(own) > 1 and are_independent(event) else 1
+                usage = _combined(usage, [(added.usage, added.correlation) for added in own], power)
                 mapped = self._of_event("stress_peak", event)
                 mean = np.minimum(self._mean(event), mapped)
-                dynamic = _combined(mapped - mean, [(added.peak, added.correlation) for added in own])
+                dynamic = _combined(mapped - mean, [(added.peak, added.correlation) for added in own], power)
                 peak = np.maximum(peak, mean + dynamic)
                 breaking = np.maximum(breaking, ratio(dynamic, np.maximum(self._ultimate - mean, 0), np.inf))
             usages.append(usage)
@@ -148,7 +156,9 @@ class MissingMargin:
         usage = np.zeros(len(mean))
         for index in np.unique(self.bound.materials):
             material, own = case.setup.plan.materials[index], self.bound.materials == index
-            allowed = _failing_stress(swings, material, failing_damage(case, material, case.arrays, self.bound.places[own]))
+            allowed = _failing_stress(
+                swings, material, failing_damage(case, material, case.arrays, self.bound.places[own])
+            )
             strength = np.full(own.sum(), material.fatigue_strength)
             with_mean, plain = (local_curve(material, at, _LEAST_LEFT)[0] for at in (mean[own], None))
             usage[own] = with_mean.equivalent(strength) / plain.equivalent(strength) / allowed
@@ -167,8 +177,8 @@ def _failing_stress(swings: Swings, material: Material, damage: float) -> float:
     return start * float(stress_factor(share, share(np.ones(1)), material.curve.slope)[0])
 
 
-def _combined(mapped: Array, additions: Sequence[tuple[Array, Array]]) -> Array:
-    """Each addition comes with its correlation to the mapped stress. Among themselves they add in full."""
-    added = sum(size for size, _ in additions)
+def _combined(mapped: Array, additions: Sequence[tuple[Array, Array]], power: int) -> Array:
+    """Each addition comes with its correlation to the mapped stress. Among themselves they add by this power."""
+    added = sum(size**power for size, _ in additions) ** (1 / power)
     in_phase = sum(size * correlation for size, correlation in additions)
     return np.sqrt(mapped**2 + 2 * mapped * in_phase + added**2)

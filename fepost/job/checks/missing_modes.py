@@ -150,7 +150,5 @@ def _in_words(margin: MissingMargin, added: Added, outlook: Outlook, can_turn: b
     mapped = margin.as_mapped.margin
     start = f" from {mapped:.3g}" if mapped < 1e6 else ""
     end = ", and the part could fail" if can_turn else ", which leaves the verdict as it is"
-    return (
-        f"The missing modes could add a stress of up to {margin.bound.case.stress(added.peak.max())}, most likely at "
-        f"a support. The margin could fall{start} to {outlook.margin:.3g}{end}."
-    )
+    stress = margin.bound.case.stress(added.peak.max())
+    return f"The missing modes could add a stress of up to {stress}. The margin could fall{start} to {outlook.margin:.3g}{end}."

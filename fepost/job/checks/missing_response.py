@@ -13,6 +13,7 @@ from fepost.processing.counting.rainflow import rainflow
 from fepost.processing.response.random import integration_grid
 from fepost.processing.response.system import ModalSystem
 from fepost.processing.response.transient import transient_response
+from fepost.processing.response.variants import PsdLoads, RecordLoads
 
 _TRIALS = 8  # Frequencies at which the missing mode is tried.
 _LEVELS = 48  # Of amplitude.
@@ -37,6 +38,17 @@ def is_past_modes(load: Load) -> bool:
 
 def is_transient(event: Event) -> bool:
     return bool(event.record and event.record.is_transient)
+
+
+def are_independent(event: Event) -> bool:
+    """Whether its loads are random, and unrelated to each other."""
+    drive = event.drive
+    if isinstance(drive, PsdLoads):
+        return not drive.correlations
+    if not isinstance(drive, RecordLoads) or is_transient(event) or len(event.loads) == 1:
+        return False
+    products = np.cov(drive.values[:: 1 + len(drive.values) // _SHORT_TRANSIENT].T)
+    return bool((np.triu(products, 1) ** 2 <= 0.01 * np.outer(products.diagonal(), products.diagonal())).all())
 
 
 def following(load: Load, event: Event) -> Swings:
@@ -122,7 +134,9 @@ def _swept(load: Load, event: Event, sweep: Sweep, frequency: float | None) -> S
         amplitudes = amplitudes * _gains(load, frequency, lines)
         return Swings(amplitudes, lines * times, float(amplitudes.max()))
     rms = np.sqrt(amplitudes * sweep.bandwidth) * _gains(load, frequency, lines)
-    return _random(float(rms.max()), float((rms / max(rms.max(), 1e-300)) ** 4 @ (lines * times)) / event.duration, event)
+    return _random(
+        float(rms.max()), float((rms / max(rms.max(), 1e-300)) ** 4 @ (lines * times)) / event.duration, event
+    )
 
 
 def _recorded(load: Load, event: Event, record: Record, frequency: float | None) -> Swings:
@@ -143,5 +157,7 @@ def _recorded(load: Load, event: Event, record: Record, frequency: float | None)
 
 def _counted(values: Array, repeats: float) -> Swings:
     cycles = rainflow(values)
-    counts, edges = np.histogram(cycles.ranges / 2, _LEVELS, (0, max(np.ptp(values) / 2, 1e-300)), weights=cycles.counts)
+    counts, edges = np.histogram(
+        cycles.ranges / 2, _LEVELS, (0, max(np.ptp(values) / 2, 1e-300)), weights=cycles.counts
+    )
     return Swings(edges[1:], repeats * counts, float(np.abs(values).max()))

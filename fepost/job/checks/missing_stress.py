@@ -20,7 +20,8 @@ from fepost.model.common.tensors import von_mises
 from fepost.model.geometry.mesh import HELD_SET, Mesh
 from fepost.model.loads.units import load_scale
 
-_BY_ENERGY, _BY_ENERGY_OF_A_FORCE = 1.2, 2.5  # The factors on the energy's stress.
+_BY_ENERGY, _NEAR_A_FORCE = 1.2, 4.0  # The factors on the energy's stress.
+_NEAR = 0.25  # Of the part's diagonal.
 _BY_REACTION, _MOST_AT_A_SUPPORT = 2.0, 4.0  # The factor on the reaction's stress, and its limit over the energy's.
 _STILL = 0.1  # A place may be a support if it moves less than this share of the largest motion, in every mode.
 _SOFTEST = 0.3  # A region takes at least this share of the whole part's stress per root of energy.
@@ -79,8 +80,15 @@ class MissingStress:
         modal_load, force = missing
         by_energy = self._stress_per_energy * modal_load / self._omega.max()
         at_supports = np.minimum(_BY_REACTION * force * self._stress_per_reaction, _MOST_AT_A_SUPPORT * by_energy)
-        factor = _BY_ENERGY if load.is_base else _BY_ENERGY_OF_A_FORCE
-        return np.maximum(factor * by_energy, at_supports * self._is_still) * self._stiffness_shares
+        return np.maximum(self._factors(load) * by_energy, at_supports * self._is_still) * self._stiffness_shares
+
+    def _factors(self, load: Load) -> Array | float:
+        """A force on a node has a local stress that no low mode shows."""
+        if load.section.node is None:
+            return _BY_ENERGY
+        loaded = self.mesh.points[self.mesh.points_of(np.array([load.section.node]))].mean(axis=0)
+        distances = np.linalg.norm(self.mesh.centres(self.case.setup.plan.location, self.places) - loaded, axis=1)
+        return np.where(distances < _NEAR * np.linalg.norm(np.ptp(self.mesh.bounds, axis=0)), _NEAR_A_FORCE, _BY_ENERGY)
 
     def _missing_base(self, load: Load) -> tuple[float, float] | None:
         """The root of Σp² of the missing modes, and the force that they carry to the supports."""
@@ -95,7 +103,11 @@ class MissingStress:
         if self._mass is None:
             return None
         inputs, factors = load.system.inputs[:, load.column], self.structure.any_participation
-        net = pressure_forces(self.mesh, load.section.pressure)[1].sum(axis=0) if load.section.pressure else load.direction
+        net = (
+            pressure_forces(self.mesh, load.section.pressure)[1].sum(axis=0)
+            if load.section.pressure
+            else load.direction
+        )
         unbalanced = self._scale(load) * np.asarray(net)
         if factors is not None:
             unbalanced = unbalanced - (inputs * self._modal_masses) @ factors

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from fepost.job.checks.case import Case, Said, check
+from fepost.job.checks.margin import can_turn
 from fepost.job.setup.loads import modal_system
 from fepost.job.setup.structure import Structure
 from fepost.job.spec.inline import Rayleigh
@@ -55,13 +56,16 @@ def mode_left_out(case: Case) -> Iterator[Said]:
     missed = others[stresses > 0.1 * case.largest_rms]
     if len(missed):
         listing = ", ".join(f"{mode + 1} at {frequencies[mode]:.4g} Hz" for mode in missed[:5])
-        growth = 1 + (stresses**2).sum() / max(case.largest_rms**2, 1e-300)
+        mapped = np.nan_to_num(case.arrays["stress_rms"])
+        growth = np.hypot(1, ratio(np.linalg.norm(stresses), mapped, np.inf))
+        # More variance at a higher frequency also makes more cycles.
+        faster = max(frequencies[missed].max() / frequencies[structure.kept].min(), 1) ** (1 / case.slope)
         yield Said(
             f"Modes within the load's band are left out: {listing}. Alone, one would give an RMS stress of "
             f"{case.stress(stresses.max())}. [model] modes lists the modes' numbers, not their count; remove it to "
             "use all.",
             "model.modes",
-            mild=growth < 2 ** (2 / case.slope),
+            mild=not can_turn(case, high=1 + (growth - 1) * faster**2),
         )
 
 
@@ -152,5 +156,10 @@ def damping(case: Case) -> Iterator[Said]:
             f"Mode {structure.kept[at] + 1} has {100 * value:.3g} % of critical damping, where metal parts have 0.5 to "
             f"5 % and rubber mounts up to 25 %. {advice}",
             "model.damping",
-            mild=value < highest and value >= 1e-4,
+            mild=not _damping_can_turn(case, value),
         )
+
+
+def _damping_can_turn(case: Case, value: float) -> bool:
+    """Stress goes at most as one over the damping. A high ratio may be meant as per cent, and a low one may be 5 %."""
+    return can_turn(case, high=100) if value > 0.05 else can_turn(case, low=value / 0.05)

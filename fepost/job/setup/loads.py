@@ -7,6 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from fepost.job.setup.gravity import GravityVector
 from fepost.job.setup.locations import Layout
 from fepost.job.setup.points import Scaled
 from fepost.job.setup.sources import Sources
@@ -133,6 +134,8 @@ def applied_loads(
     def static_vector(load: LoadSection) -> Scaled | None:
         if load.static is None:
             return None
+        if isinstance(load.static, GravityVector):
+            return load.static.stress
         if load.static.load == 0:
             raise InputError("static.load is zero. Give the load that the static case was solved for.")
         return Scaled(sources.static(load.static, layout), 1 / load.static.load)

@@ -10,6 +10,7 @@ from fepost.job.setup.choices import require_compatible
 from fepost.job.setup.events import Kind, kind_of
 from fepost.job.setup.events.base import Event
 from fepost.job.setup.events.setting import Setting
+from fepost.job.setup.gravity import Gravity
 from fepost.job.setup.loads import Load
 from fepost.job.setup.locations import Layout, at_location
 from fepost.job.setup.plan import Plan
@@ -87,10 +88,7 @@ def prepare(job: Job, duration: float | None = None) -> Setup:
     for number, seam in enumerate(layout.seams, 1 + len(job.region)):
         material_of[seam.zone[material_of[seam.zone] >= 0]] = number
     material_of, excluded = without_excluded(job, layout.mesh, layout.location, material_of)
-    events = []
-    for name, kind, section in named:
-        with located(f"event '{name}'"):
-            events.append(kind.build(section, name, setting))
+    events = _events(named, setting)
     if duration is not None:
         stretch = duration / sum(event.duration for event in events)
         events = [replace(event, duration=event.duration * stretch) for event in events]
@@ -127,6 +125,17 @@ def prepare(job: Job, duration: float | None = None) -> Setup:
         for _, material in setup.materials:
             require_compatible(plan, material)
     return setup
+
+
+def _events(named: Sequence[NamedEvent], setting: Setting) -> list[Event]:
+    model, gravity = setting.job.model, None
+    if model.gravity and setting.modal:
+        gravity = Gravity(model.gravity, setting.modal, setting.sources, setting.layout, model.units)
+    events = []
+    for name, kind, section in named:
+        with located(f"event '{name}'"):
+            events.append(kind.build(gravity.given_to(section) if gravity else section, name, setting))
+    return events
 
 
 def _with_variants(event: Event, uncertainty: Uncertainty) -> Event:

@@ -1,5 +1,6 @@
 """Models, meshes, frequencies and static stress, from a file or from what a Python job holds in its place."""
 
+import contextlib
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -16,6 +17,8 @@ from fepost.model.geometry.fields import StressField
 from fepost.model.geometry.mesh import Mesh
 from fepost.model.geometry.seams import with_hot_spot_stress
 from fepost.model.model import Model
+from fepost.readers.calculix.cards import Deck
+from fepost.readers.calculix.steps import StepGravity, gravity_by_step
 from fepost.readers.models import is_hdf5, read_mesh, read_model
 from fepost.readers.request import Request
 from fepost.readers.tables.signals import read_columns
@@ -80,6 +83,15 @@ class Sources:
         if model.static.cases != 1:
             raise InputError(f"{name}: holds {model.static.cases} static cases. Give one.")
         return model.static
+
+
+def gravity_beside(result: object) -> dict[int, StepGravity]:
+    """What the deck beside a CalculiX result says of gravity in its static steps. Without one, nothing."""
+    if not isinstance(result, Path) or result.suffix.lower() != ".frd":
+        return {}
+    with contextlib.suppress(InputError, OSError):
+        return gravity_by_step(Deck(result.with_suffix(".inp")))
+    return {}
 
 
 def name_of(source: object, otherwise: str) -> str:

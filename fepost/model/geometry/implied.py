@@ -73,7 +73,7 @@ def implied_by(mesh: Mesh, modes: Modes, kept: Array, omega: Array) -> Implied |
     cells = solids if is_solid else surfaces
     if len(cells) == 0 or len(cells) < len(solids):
         return None
-    sample = _sample(cells, _RUN if not isinstance(modes.stress.rows, ArrayRows) else 1)
+    sample = sampled(cells, _RUN if not isinstance(modes.stress.rows, ArrayRows) else 1)
     sums, weight = _sums(mesh, modes, kept, sample), len(cells) / len(sample)
     if not sums.size.sum() > 0:
         return None
@@ -108,7 +108,8 @@ def moduli_of(mesh: Mesh, modes: Modes, kept: Array, cells: Array) -> Array:
     return moduli[moduli > 0]
 
 
-def _sample(cells: Array, run: int) -> Array:
+def sampled(cells: Array, run: int = 1) -> Array:
+    """All of these cells if they are few, or else some runs of them."""
     if len(cells) <= _SAMPLE:
         return cells
     starts = np.random.default_rng(0).choice(len(cells) // run, _SAMPLE // run // min(run, 2), replace=False)
