@@ -92,7 +92,7 @@ def solved(path, deck):
 def ratios(modal, static, loads, size=1.0):
     """For each number of modes and each load of this size: whether it is a force, and the true stress over the bound.
 
-    That is given at the place where it is largest, and for the largest of each. The cells at a loaded node are left out.
+    That is given at the place where it is largest, and for the largest of each. A loaded node's cells are left out.
     """
     stresses = [read_model(static, Request(True, step)).static for step in range(1, len(loads) + 1)]
     events = [{"duration": 1, "load": [load | {"psd": [[1, 1], [2, 1]]}]} for load in loads]
@@ -132,7 +132,8 @@ def sections():
 
 The [bound on the missing stress](methods.md#missing-modes) against CalculiX's static steps, on 13 parts of solids and
 shells, with 1 to 20 modes. Each is loaded along x, y and z, at its base and by a force on each of two nodes. The cells
-at a loaded node are left out, since their stress is the mesh's. The last column has the 10th, 50th and 90th percentile."""
+at a loaded node are left out, since their stress is the mesh's. The last column has the 10th, 50th and 90th
+percentile."""
     yield table(
         ["Parts", "Load", "Cases", "Holds everywhere", "Worst true / bound", "Largest bound / largest true"], lines
     )

@@ -26,6 +26,8 @@ def test_a_first_job_runs_once_it_is_filled_in(cli, tmp_path):
         ("m-kg-s", "steel", "C3D20R"),
         ("in-lbf-s", "aluminium", "S8R"),
         ("mm-kg-ms", "titanium", "C3D10"),
+        ("mm-t-s", "plastic", "C3D20R"),
+        ("m-kg-s", "plastic", "S8R"),
         ("", "rubber", "C3D20R"),
     ],
 )

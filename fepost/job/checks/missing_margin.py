@@ -67,18 +67,21 @@ class MissingMargin:
     bound: MissingStress
 
     def added(self, load: Load, resonates: bool) -> Added | None:
-        """With `resonates`, a missing mode lies where the load drives it most. None if there is no bound."""
+        """Unless it `resonates`, a missing mode within the load's band only follows it. None if there is no bound."""
         stress = self.bound.per_unit(load)
         if stress is None:
             return None
         event = next(event for event in self.bound.case.setup.plan.events if event.name == load.event)
-        swings = worst_response(load, event) if resonates else following(load, event)
+        swings = worst = worst_response(load, event)
+        if is_past_modes(load):
+            steady = min(following(load, event), worst, key=lambda own: own.peak)
+            swings = worst if resonates else steady
         correlation = np.ones(len(stress))
         if not is_transient(event):
             in_phase = von_mises(self.bound.shapes @ in_phase_coordinates(load))
             correlation = np.minimum(ratio(in_phase, self._of_event("stress_rms", event), 1.0), 1)
-        if not is_transient(event) and resonates and is_past_modes(load):
-            correlation *= min(float(ratio(following(load, event).peak, swings.peak, 1.0)), 1)
+            if is_past_modes(load):
+                correlation *= ratio(steady.peak, swings.peak, 1.0)
         return Added(load, stress * swings.peak, stress * self._usage_per_stress(swings, event), correlation)
 
     def outlook(self, additions: Sequence[Added]) -> Outlook:

@@ -85,8 +85,7 @@ def _force_share(case: Case, load: Load) -> float | None:
 
 
 def _static_additions(case: Case, margin: MissingMargin) -> list[Added]:
-    """A load that ends below the highest mode can still raise the next one above its static response."""
-    additions = (margin.added(load, resonates=not is_past_modes(load)) for load in _truncated(case))
+    additions = (margin.added(load, resonates=False) for load in _truncated(case))
     return [added for added in additions if added]
 
 
@@ -122,7 +121,7 @@ def _is_among(load: Load, loads: Sequence[Load]) -> bool:
 def _weighed(
     margin: MissingMargin, own: Sequence[Added], others: Sequence[Added], are_extra: bool = False
 ) -> Iterator[Effect]:
-    """Each load that matters by itself. If they matter only together, the one that weighs most.
+    """Each load that could turn the verdict, or else each notable one. If they matter only together, the heaviest.
 
     The `others` are the subject of other findings. If the own ones `are_extra`, they count only beyond those.
     """
@@ -142,7 +141,7 @@ def _weighed(
     elif not any(notable) and not any(turning) and (jointly := margin.outlook(own)).is_notably_worse_than(before):
         alone[heaviest], notable[heaviest] = jointly, True
     for added, outlook, can_turn, is_notable in zip(own, alone, turning, notable):
-        if can_turn or is_notable:
+        if can_turn or (is_notable and not any(turning)):
             yield added.load, _in_words(margin, added, outlook, can_turn), can_turn
 
 
@@ -151,4 +150,7 @@ def _in_words(margin: MissingMargin, added: Added, outlook: Outlook, can_turn: b
     start = f" from {mapped:.3g}" if mapped < 1e6 else ""
     end = ", and the part could fail" if can_turn else ", which leaves the verdict as it is"
     stress = margin.bound.case.stress(added.peak.max())
-    return f"The missing modes could add a stress of up to {stress}. The margin could fall{start} to {outlook.margin:.3g}{end}."
+    return (
+        f"The missing modes could add a stress of up to {stress}. "
+        f"The margin could fall{start} to {outlook.margin:.3g}{end}."
+    )

@@ -130,8 +130,13 @@ class MissingStress:
         return self.structure.likely_mass
 
     @cached_property
+    def _sizes(self) -> Array:
+        """(places, kept modes): the von Mises stress."""
+        return von_mises(self.shapes.swapaxes(1, 2))
+
+    @cached_property
     def _own_stress_per_energy(self) -> Array:
-        return (von_mises(self.shapes.swapaxes(1, 2)) / (self._omega * self._modal_masses**0.5)).max(axis=1)
+        return (self._sizes / (self._omega * self._modal_masses**0.5)).max(axis=1)
 
     @property
     def _stress_per_energy(self) -> float:
@@ -159,13 +164,12 @@ class MissingStress:
 
     @cached_property
     def _stress_per_reaction(self) -> float:
-        """At the supports, under a steady acceleration along the axis in which the modes carry most mass."""
+        """At the supports, of the mode that has least. The missing modes are short, and bend them little."""
         factors = self.structure.any_participation
-        if factors is None or not self._is_still.any():
+        if factors is None or not self._is_still.any() or not factors.any():
             return 0.0
-        carried = self._modal_masses @ factors**2
-        stress = self.shapes[self._is_still] @ (factors[:, carried.argmax()] / self._omega**2)
-        return float(ratio(von_mises(stress).max(), carried.max()))
+        reactions = self._omega**2 * self._modal_masses * np.linalg.norm(factors, axis=1)
+        return float(ratio(self._sizes[self._is_still].max(axis=0), reactions, np.inf).min())
 
 
 def _thinned(index: Array) -> Array:

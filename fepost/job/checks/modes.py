@@ -162,4 +162,6 @@ def damping(case: Case) -> Iterator[Said]:
 
 def _damping_can_turn(case: Case, value: float) -> bool:
     """Stress goes at most as one over the damping. A high ratio may be meant as per cent, and a low one may be 5 %."""
-    return can_turn(case, high=100) if value > 0.05 else can_turn(case, low=value / 0.05)
+    if value < 0.05:
+        return can_turn(case, low=value / 0.05)
+    return value >= 1 or can_turn(case, high=100)

@@ -48,4 +48,8 @@ def test_hours_typed_as_a_bare_number():
 
 
 def test_an_excess_kurtosis():
-    assert "low-kurtosis" in doubts(analyse(job_of(None, base_event(kurtosis=1.5))))
+    """It is a doubt where the part would fail with a Gaussian stress."""
+    margin = np.nanmin(analyse(job_of(None, base_event(), material={"strength": 100}))["margin"])
+    for strength, level in ((97 / margin, "doubt"), (103 / margin, "warning")):
+        job = job_of(None, base_event(kurtosis=1.5), material={"strength": strength})
+        assert levels(analyse(job))["low-kurtosis"] == level

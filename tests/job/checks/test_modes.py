@@ -12,18 +12,35 @@ from tests.support import analyse, doubts, levels, message
     ("name", "code", "words"),
     [
         ("axial_force", "force-unbalanced", "static vector"),
-        ("axial_base", "missing-mass", "static vector"),
         ("effective_mass_as_factor", "participation-mismatch", "effective masses"),
         ("damping_in_per_cent", "damping", '"0.5 %"'),
         ("rayleigh_swapped", "damping", "swapped"),
-        ("modes_as_count", "mode-left-out", "not their count"),
-        ("mode_left_out", "mode-left-out", "1 at 151.8 Hz"),
         ("free", "no-support", "no support"),
     ],
 )
 def test_the_known_cases(case_job, name, code, words):
     result = analyse(case_job(name))
     assert code in doubts(result) and words in message(result, code)
+
+
+@pytest.mark.parametrize(
+    ("name", "code", "words"),
+    [
+        ("axial_base", "missing-mass", "[model] gravity"),
+        ("modes_as_count", "mode-left-out", "not their count"),
+        ("mode_left_out", "mode-left-out", "1 at 151.8 Hz"),
+    ],
+)
+def test_known_cases_that_cannot_turn_the_verdict(case_job, name, code, words):
+    result = analyse(case_job(name))
+    assert levels(result)[code] == "warning" and words in message(result, code)
+
+
+def test_a_left_out_mode_that_turns_the_verdict(case_job):
+    whole = case_job("mode_left_out")
+    del whole["model"]["modes"]
+    strength = {"strength": 0.9 * whole["material"]["strength"] / np.nanmin(analyse(whole)["margin"])}
+    assert doubts(analyse(case_job("mode_left_out", material=strength))) == ["mode-left-out"]
 
 
 @pytest.mark.parametrize(
@@ -81,7 +98,7 @@ def test_a_load_above_all_modes(case_job):
 
 @pytest.mark.parametrize(
     ("damping", "level"),
-    [(0.005, None), (0.1, None), (0.25, "doubt"), ("25 %", None), (2e-4, "warning"), (2e-5, "doubt")],
+    [(0.005, None), (0.1, None), (0.25, "doubt"), ("25 %", None), (2e-4, "doubt"), (2e-5, "doubt")],
 )
 def test_damping(case_job, damping, level):
     assert levels(analyse(case_job("s8r", model={"damping": damping}))).get("damping") == level
