@@ -84,7 +84,7 @@ def write_first_job(path: Path, out: Path, step: int | None, mesh: Path | None) 
         lines += _comment(f"FILL IN the participation factors for a base load. {model.participation_hint}")
         lines.append('# participation = "factors.csv"')
     gravity = gravity_steps(path, step, out.parent)
-    lines += _comment(f"Static steps under gravity add the stress of the missing modes to base loads. {gravity.how}")
+    lines += ["# Static steps under gravity add the stress of the missing modes to base loads.", *_comment(gravity.how)]
     lines.append(f"# gravity = {json.dumps(gravity.results if len(gravity.results) > 1 else gravity.results[0])}")
     masses = _effective_masses(modes)
     rest = _REST.format(

@@ -81,7 +81,7 @@ class MissingMargin:
             in_phase = von_mises(self.bound.shapes @ in_phase_coordinates(load))
             correlation = np.minimum(ratio(in_phase, self._of_event("stress_rms", event), 1.0), 1)
             if is_past_modes(load):
-                correlation *= ratio(steady.peak, swings.peak, 1.0)
+                correlation *= ratio(steady.peak, np.array(swings.peak), 1.0)
         return Added(load, stress * swings.peak, stress * self._usage_per_stress(swings, event), correlation)
 
     def outlook(self, additions: Sequence[Added]) -> Outlook:

@@ -151,8 +151,12 @@ def _recorded(load: Load, event: Event, record: Record, frequency: float | None)
         return _counted(values, repeats)
     rms, rate = _spectrum(load, frequency)
     steady, steady_rate = _spectrum(load, None)
-    swings = _counted(values, repeats * float(ratio(rate, steady_rate, 1.0)))
-    return swings.times(max(float(ratio(rms, steady, 1.0)), 1.0))
+    swings = _counted(values, repeats * _quotient(rate, steady_rate))
+    return swings.times(max(_quotient(rms, steady), 1.0))
+
+
+def _quotient(first: float, second: float) -> float:
+    return first / second if second else 1.0
 
 
 def _counted(values: Array, repeats: float) -> Swings:

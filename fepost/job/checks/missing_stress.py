@@ -84,9 +84,9 @@ class MissingStress:
 
     def _factors(self, load: Load) -> Array | float:
         """A force on a node has a local stress that no low mode shows."""
-        if load.section.node is None:
+        if (node := load.section.node) is None:
             return _BY_ENERGY
-        loaded = self.mesh.points[self.mesh.points_of(np.array([load.section.node]))].mean(axis=0)
+        loaded = self.mesh.points[(self.mesh.ids("point") == node) | (self.mesh.deck_nodes == node)].mean(axis=0)
         distances = np.linalg.norm(self.mesh.centres(self.case.setup.plan.location, self.places) - loaded, axis=1)
         return np.where(distances < _NEAR * np.linalg.norm(np.ptp(self.mesh.bounds, axis=0)), _NEAR_A_FORCE, _BY_ENERGY)
 

@@ -57,7 +57,7 @@ def mode_left_out(case: Case) -> Iterator[Said]:
     if len(missed):
         listing = ", ".join(f"{mode + 1} at {frequencies[mode]:.4g} Hz" for mode in missed[:5])
         mapped = np.nan_to_num(case.arrays["stress_rms"])
-        growth = np.hypot(1, ratio(np.linalg.norm(stresses), mapped, np.inf))
+        growth = np.hypot(1, ratio(float(np.linalg.norm(stresses)), mapped, np.inf))
         # More variance at a higher frequency also makes more cycles.
         faster = max(frequencies[missed].max() / frequencies[structure.kept].min(), 1) ** (1 / case.slope)
         yield Said(

@@ -49,7 +49,7 @@ class StaticFit:
         expected = triangle @ coordinates
         size, error, rest = float(np.linalg.norm(expected)), found.along - expected, found.rest
         if len(basis) < 10 * len(coordinates):  # At so few places, the modes could stand for any stress.
-            along = float(ratio(error @ expected, size))
+            along = float(ratio(error @ expected, np.array(size)))
             error, rest = np.array([along]), np.sqrt(max(rest**2 + error @ error - along**2, 0))
         tolerance = _TOLERANCE if self._blocks else _TOLERANCE_WITHOUT_MESH
         leak = _LEAK if self._is_solid and self._sampled_share == 1 else _ROUGH_LEAK
