@@ -44,7 +44,7 @@ def static_vector(case: Case) -> Iterator[Said]:
         fault = _against_the_modes(fit, load, load.static)
         if fault is None and not is_gravity:
             fault = _against_the_weight(case, fit, load, load.static, gravity_in)
-        advice = "Check its step, and the sign and size of static.load: gravity along +z is a base load of -1 g."
+        advice = "Check the sign and size of static.load, and its step: gravity along +z is a base load of -1 g."
         if is_gravity:
             advice = "Solve the steps of [model] gravity again, with the supports and masses of the modes."
         if fault:

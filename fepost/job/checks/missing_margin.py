@@ -150,8 +150,7 @@ class MissingMargin:
         """The size of the event's static stress."""
         if not isinstance(event.mean, Scaled):
             return np.full(len(self.bound.places), abs(event.mean or 0.0))
-        order = np.argsort(self.bound.sites)
-        return np.nan_to_num(von_mises(event.mean.take(self.bound.sites[order])))[np.argsort(order)]
+        return von_mises(self.bound.at_places(event.mean))
 
     def _usage_per_stress(self, swings: Swings, event: Event) -> Array:
         """At each place, if these swings alone acted on a stress of 1 for each unit of the load."""

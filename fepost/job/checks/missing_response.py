@@ -65,7 +65,7 @@ def worst_response(load: Load, event: Event) -> Swings:
     if is_past_modes(load) and not is_transient(event):
         lines, levels = load.psd.frequencies, load.psd.values
         if (is_above := lines > lowest).any():
-            trials = np.append(trials, lines[is_above][(levels / lines)[is_above].argmax()])
+            trials = np.append(trials, lines[is_above][(levels[is_above] / lines[is_above]).argmax()])
     if isinstance(load.signal, Record) and len(load.signal.values) > _SHORT_TRANSIENT:
         trials = trials[[np.argmax([_spectrum(load, trial)[0] / trial for trial in trials])]]
     responses = (_swings(load, event, trial).times(lowest / trial) for trial in trials)

@@ -12,6 +12,7 @@ import numpy as np
 
 from fepost.job.checks.case import Case
 from fepost.job.setup.loads import Load
+from fepost.job.setup.points import Scaled, Shapes
 from fepost.job.setup.pressure import pressure_forces
 from fepost.job.setup.structure import Structure
 from fepost.model.common.arrays import Array, ratio
@@ -23,6 +24,7 @@ from fepost.model.loads.units import load_scale
 _BY_ENERGY, _NEAR_A_FORCE = 1.2, 4.0  # The factors on the energy's stress.
 _NEAR = 0.25  # Of the part's diagonal.
 _BY_REACTION, _MOST_AT_A_SUPPORT = 2.0, 4.0  # The factor on the reaction's stress, and its limit over the energy's.
+_BY_STATIC_VECTOR = 2.0  # One missing mode may have more stress than the sum of all.
 _STILL = 0.1  # A place may be a support if it moves less than this share of the largest motion, in every mode.
 _SOFTEST = 0.3  # A region takes at least this share of the whole part's stress per root of energy.
 _LEAST_MISSING = 1e-4  # Of the mass, for the rounding of the participation factors.
@@ -69,8 +71,11 @@ class MissingStress:
     @cached_property
     def shapes(self) -> Array:
         """(places, 6, kept modes)."""
+        return self.at_places(self.structure.shapes)
+
+    def at_places(self, stress: Shapes | Scaled) -> Array:
         order = np.argsort(self.sites)
-        return np.nan_to_num(self.structure.shapes.take(self.sites[order]))[np.argsort(order)]
+        return np.nan_to_num(stress.take(self.sites[order]))[np.argsort(order)]
 
     def per_unit(self, load: Load) -> Array | None:
         """At each place, for a load of 1 in its own unit. None if the mass is unknown."""
@@ -80,7 +85,13 @@ class MissingStress:
         modal_load, force = missing
         by_energy = self._stress_per_energy * modal_load / self._omega.max()
         at_supports = np.minimum(_BY_REACTION * force * self._stress_per_reaction, _MOST_AT_A_SUPPORT * by_energy)
-        return np.maximum(self._factors(load) * by_energy, at_supports * self._is_still) * self._stiffness_shares
+        bound = np.maximum(self._factors(load) * by_energy, at_supports * self._is_still) * self._stiffness_shares
+        return bound if load.static is None else np.minimum(bound, self._shown_by(load.static, load))
+
+    def _shown_by(self, static: Scaled, load: Load) -> float:
+        """A static vector shows the missing stress itself. It may be that of one mode, anywhere in the load's band."""
+        rest = self.at_places(static) - self.shapes @ load.system.static_response[:, load.column]
+        return _BY_STATIC_VECTOR * float(von_mises(rest).max()) * max(load.reach / load.system.frequencies.max(), 1)
 
     def _factors(self, load: Load) -> Array | float:
         """A force on a node has a local stress that no low mode shows."""

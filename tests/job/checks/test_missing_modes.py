@@ -187,3 +187,10 @@ def test_the_steps_for_other_solvers(tmp_path):
     assert re.findall(r"^ACEL,(.*)", ansys, re.M) == ["-1,0,0", "0,-1,0", "0,0,-1"] and "my_part_gravity" in ansys
     (nastran,) = gravity_steps(tmp_path / "part.op2", None, tmp_path).texts.values()
     assert re.findall(r"LOAD = (\d+)", nastran) == re.findall(r"^GRAV,(\d+)", nastran, re.M) != []
+
+
+def test_a_static_vector_shows_that_no_missing_resonance_can_matter(tray):
+    noise = np.random.default_rng(0).normal(0, 10, 4000)
+    load, weak = {"base": "x", "unit": "g", "history": noise, "sample_rate": 2000}, {"strength": 100}
+    assert "load-past-modes" in doubts(analyse(job(tray, load, material=weak)))
+    assert "load-past-modes" not in doubts(analyse(job(tray, load, material=weak, gravity=tray / "g.frd")))
