@@ -5,6 +5,7 @@ import fepost.job.checks.harmonics
 import fepost.job.checks.load
 import fepost.job.checks.material
 import fepost.job.checks.method
+import fepost.job.checks.missing_modes
 import fepost.job.checks.model
 import fepost.job.checks.modes
 import fepost.job.checks.places

@@ -6,17 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from fepost.job.checks.case import Case, Said, check
-from fepost.job.setup.loads import Load, modal_system
+from fepost.job.checks.margin import can_turn
+from fepost.job.setup.loads import modal_system
 from fepost.job.setup.structure import Structure
 from fepost.job.spec.inline import Rayleigh
 from fepost.model.common.arrays import Array, ratio
-from fepost.model.common.findings import DOUBT, NOTICE, WARNING
+from fepost.model.common.findings import DOUBT, NOTICE
 from fepost.processing.response.random import modal_variances
 from fepost.processing.response.system import rigid_body_modes
 
-# Stress that is so many times the load's own, force over cross-section, comes of bending or resonance. What the modes
-# miss is then small beside it.
-_AMPLIFIED = 30
 _SOFT = 3e8  # Pa. Below this modulus a material is a rubber or a foam, whose damping is high.
 
 
@@ -29,62 +27,13 @@ def rigid_modes(case: Case) -> Iterator[str]:
 
 @check("no-support", DOUBT)
 def no_support(case: Case) -> Iterator[Said]:
-    for load, structure, direction in _directed_loads(case):
-        if load.is_base and _is_free(structure, direction):
+    structure = case.setup.structure
+    for load in case.setup.loads:
+        if structure and load.section.base is not None and structure.is_free(load.section.base):
             yield Said(
                 f"{load.label} is a base acceleration, but the model is free to move that way: it has no support to "
                 "shake. Fix the model where it is mounted, and solve again.",
                 load.label,
-            )
-
-
-def _is_free(structure: Structure, direction: Array) -> bool:
-    """Whether rigid-body modes carry the mass along this direction."""
-    modes = structure.modes
-    if modes.frequencies is None or not (rigid := rigid_body_modes(modes.frequencies) & ~modes.is_unstable).any():
-        return False
-    if modes.participation is None or rigid.sum() >= 6:
-        return True
-    masses = (modes.participation[:, :3] @ direction) ** 2 * modes.modal_masses
-    return bool(masses[rigid].sum() > 0.5 * masses.sum())
-
-
-def _directed_loads(case: Case) -> Iterator[tuple[Load, Structure, Array]]:
-    for load in case.setup.loads:
-        if case.setup.structure and load.direction is not None:
-            yield load, case.setup.structure, load.direction
-
-
-@check("missing-mass", DOUBT)
-def missing_mass(case: Case) -> Iterator[Said]:
-    for load, structure, direction in _directed_loads(case):
-        if not load.is_base or load.static or _is_free(structure, direction):
-            continue
-        share, amplified = structure.mass_share(direction), case.amplification(load) > _AMPLIFIED
-        if share is not None and share < (0.2 if amplified else 0.5):
-            yield Said(
-                f"{load.label}: the modes carry only {100 * share:.0f} % of the mass in its direction, so the stress "
-                "from the rest is missing. Extract more modes, or add a static vector under gravity with static =.",
-                load.label,
-                mild=amplified or share > 0.2,
-            )
-
-
-@check("force-unbalanced", DOUBT)
-def force_unbalanced(case: Case) -> Iterator[Said]:
-    """The sum of Γφ at the loaded node tends to 1 as modes are added: it is the share that reaches the supports."""
-    for load, structure, direction in _directed_loads(case):
-        if load.section.node is None or load.static or (factors := structure.any_participation) is None:
-            continue
-        inputs = structure.force_inputs(load.section.node, direction) * structure.modes.modal_masses[structure.kept]
-        share, amplified = float(inputs @ (factors @ direction)), case.amplification(load) > _AMPLIFIED
-        is_free = _is_free(structure, direction)  # Then no reaction is due, and only the stress tells.
-        if (is_free and case.amplification(load) < 1) or (not is_free and share < (0.1 if amplified else 0.3)):
-            yield Said(
-                f"{load.label}: the modes balance only {100 * max(share, 0):.0f} % of this force, so the stress that "
-                "carries the rest is missing. Add a static vector with static =, or extract more modes.",
-                load.label,
-                mild=amplified,
             )
 
 
@@ -107,26 +56,17 @@ def mode_left_out(case: Case) -> Iterator[Said]:
     missed = others[stresses > 0.1 * case.largest_rms]
     if len(missed):
         listing = ", ".join(f"{mode + 1} at {frequencies[mode]:.4g} Hz" for mode in missed[:5])
-        growth = 1 + (stresses**2).sum() / max(case.largest_rms**2, 1e-300)
+        mapped = np.nan_to_num(case.arrays["stress_rms"])
+        growth = np.hypot(1, ratio(float(np.linalg.norm(stresses)), mapped, np.inf))
+        # More variance at a higher frequency also makes more cycles.
+        faster = max(frequencies[missed].max() / frequencies[structure.kept].min(), 1) ** (1 / case.slope)
         yield Said(
             f"Modes within the load's band are left out: {listing}. Alone, one would give an RMS stress of "
             f"{case.stress(stresses.max())}. [model] modes lists the modes' numbers, not their count; remove it to "
             "use all.",
             "model.modes",
-            mild=growth < 2 ** (2 / case.slope),
+            mild=not can_turn(case, high=1 + (growth - 1) * faster**2),
         )
-
-
-@check("load-past-modes", WARNING)
-def load_past_modes(case: Case) -> Iterator[Said]:
-    for load in case.setup.loads:
-        highest = load.system.frequencies.max()
-        if load.reach > highest:
-            yield Said(
-                f"{load.label} reaches {load.reach:.4g} Hz, past the highest mode at {highest:.4g} Hz, so resonances "
-                "may be missing. Extract modes to 1.5 times the load's band.",
-                load.label,
-            )
 
 
 @check("load-above-modes", DOUBT)
@@ -216,5 +156,12 @@ def damping(case: Case) -> Iterator[Said]:
             f"Mode {structure.kept[at] + 1} has {100 * value:.3g} % of critical damping, where metal parts have 0.5 to "
             f"5 % and rubber mounts up to 25 %. {advice}",
             "model.damping",
-            mild=value < highest and value >= 1e-4,
+            mild=not _damping_can_turn(case, value),
         )
+
+
+def _damping_can_turn(case: Case, value: float) -> bool:
+    """Stress goes at most as one over the damping. A high ratio may be meant as per cent, and a low one may be 5 %."""
+    if value < 0.05:
+        return can_turn(case, low=value / 0.05)
+    return value >= 1 or can_turn(case, high=100)

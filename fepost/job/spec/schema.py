@@ -16,6 +16,7 @@ from fepost.job.spec.values import (
     FileOrGrid,
     FileOrPsdMatrix,
     FileOrValues,
+    FilesOrGrids,
     Grid,
     Histories,
     LoadUnit,
@@ -59,7 +60,7 @@ class ModelSection(Section):
     stress_array: str | None = None
     modes: list[Annotated[int, Field(ge=1)]] | None = None
     static_stress: MeanStress = None
-    gravity: FileOrGrid = None
+    gravity: FilesOrGrids = None
     stress: Values = None
     displacement: Values = None
 

@@ -61,6 +61,10 @@ def _histories(value: object, folder: Path) -> tuple[Path | Array, ...]:
     return tuple(_path(record, folder) or real_array("the record", record) for record in records)
 
 
+def _files_or_grids(value: object, folder: Path) -> tuple[Path | Grid, ...]:
+    return tuple(_path(item, folder) or Grid(item) for item in (value if isinstance(value, list) else [value]))
+
+
 def fatigue_tests(value: object) -> FatigueTests:
     """Rows of stress and cycles. A word after them says whether the test was a run-out."""
     rows = [list(row) if np.iterable(row) else [row] for row in value] if isinstance(value, Iterable) else []
@@ -156,6 +160,7 @@ Direction = Annotated[Array | None, converted(lambda value, folder: unit_vector(
 Values = Annotated[Array | None, converted(lambda value, folder: real_array("the array", value))]
 FileOrValues = Annotated[Path | Array | None, file_or(lambda value: real_array("the array", value))]
 FileOrGrid = Annotated[Path | Grid | None, file_or(Grid)]
+FilesOrGrids = Annotated[tuple[Path | Grid, ...] | None, converted(_files_or_grids)]
 FileOrPsdMatrix = Annotated[Path | PsdMatrix | None, file_or(_psd_matrix)]
 Histories = Annotated[tuple[Path | Array, ...] | None, converted(_histories)]
 Cov = Annotated[Number, BeforeValidator(_from_per_cent), Field(ge=0), AfterValidator(_no_per_cent)]
