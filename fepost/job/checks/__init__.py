@@ -4,6 +4,7 @@ import fepost.job.checks.boundaries
 import fepost.job.checks.harmonics
 import fepost.job.checks.load
 import fepost.job.checks.material
+import fepost.job.checks.mesh
 import fepost.job.checks.method
 import fepost.job.checks.model
 import fepost.job.checks.modes

@@ -5,10 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from fepost.job.checks.case import Case, Said, check
+from fepost.job.checks.margin import can_turn
+from fepost.job.checks.mesh import SMALL_ERROR
 from fepost.job.setup.locations import peak_kept
-from fepost.model.common.arrays import ratio
-from fepost.model.common.findings import DOUBT, NOTICE, WARNING
-from fepost.model.geometry.elements import BRICK, TETRA
+from fepost.model.common.arrays import Array, ratio
+from fepost.model.common.findings import DOUBT, NOTICE
+from fepost.model.geometry.elements import BRICK, SOLIDS, TETRA
 from fepost.model.geometry.mesh import AXISYMMETRIC, JUNCTION, ONE_POINT, Mesh
 from fepost.processing.estimators.local import Flag
 
@@ -16,6 +18,11 @@ from fepost.processing.estimators.local import Flag
 _BRICK_EDGES = np.array([[list(map(int, edge)) for edge in family.split()] for family in
                          ("01 32 45 76", "03 12 47 56", "04 15 26 37")])  # fmt: skip
 _SAMPLED_CELLS = 50_000
+_TWO_LAYERS = 0.4  # Of the strain. One-point elements that show less have no bending stiffness to speak of.
+# The factors by which the true stress can pass the mapped one.
+_LINEAR_TETRAHEDRA = 3.0
+_JUNCTION = 1.6
+_COARSE_LINES = 1.5  # Either way, for lines that are three half-power widths of a resonance apart.
 
 
 @check("averaged-stress", DOUBT)
@@ -24,12 +31,16 @@ def averaged_stress(case: Case) -> Iterator[Said]:
     if structure is None or structure.model.modes is None:
         return
     as_read, used = structure.model.modes.stress, structure.modes.stress
-    if as_read.location != used.location and (share := peak_kept(as_read, used)) < 0.9:
+    if as_read.location == used.location:
+        return
+    share = peak_kept(as_read, used)
+    turns = share == 0 or can_turn(case, high=1 / share)
+    if share < 0.9 or (turns and share * (1 + SMALL_ERROR) < 1):
         yield Said(
             f"Averaging to {used.location}s keeps only {share:.0%} of a mode's largest stress, so damage is too low "
             "at notches and in bending. Remove 'location' to use the file's values.",
             "model.location",
-            mild=share**case.slope > 0.5,
+            mild=not turns,
         )
 
 
@@ -44,7 +55,7 @@ def one_point_elements(case: Case) -> Iterator[Said]:
         yield Said(
             "Elements with one integration point (C3D8R, S4R, B31R) have no bending stress of their own."
             f"{amount} Use S8R, C3D20R or C3D8I elements.",
-            mild=shown is not None and shown**case.slope > 0.5,
+            mild=shown is not None and shown >= _TWO_LAYERS and not can_turn(case, high=1 / shown),
         )
 
 
@@ -71,33 +82,60 @@ def _strain_shown(case: Case, mesh: Mesh) -> float | None:
     return float(ratio(shown.max(), true.max(), 1.0))
 
 
-@check("linear-tetrahedra", WARNING)
+@check("linear-tetrahedra", DOUBT)
 def linear_tetrahedra(case: Case) -> Iterator[Said]:
     mesh = case.setup.mesh
-    if mesh and len(case.worst_cells) and (mesh.types[case.worst_cells] == TETRA).all():
+    if mesh is None or not (mesh.types == TETRA).any():
+        return
+    others = np.isin(mesh.types, SOLIDS) & (mesh.types != TETRA)
+    where = _touching(case, mesh, mesh.types == TETRA) & ~_touching(case, mesh, others)
+    fault = "linear tetrahedra, which are far too stiff in bending and miss the stress at the surface"
+    if can_turn(case, high=np.where(where, _LINEAR_TETRAHEDRA, 1)):
+        place, margin = _weakest(case, mesh, where)
         yield Said(
-            "The worst place lies in linear tetrahedra, which are far too stiff in bending and miss the stress at the "
-            "surface. Use quadratic ones.",
-            case.place_of(case.worst),
+            f"The part fails at {margin:.3g} times the stress of {place}. It lies in {fault}. Use quadratic ones.",
+            place,
         )
+    elif where[case.worst.index]:
+        yield Said(f"The worst place lies in {fault}. Use quadratic ones.", case.place_of(case.worst), mild=True)
 
 
-@check("shell-junction", WARNING)
+@check("shell-junction", DOUBT)
 def shell_junction(case: Case) -> Iterator[Said]:
     mesh = case.setup.mesh
     if mesh is None or JUNCTION not in mesh.cell_data:
         return
-    for spot in case.review.spots:
-        cells = mesh.cells_at(case.setup.plan.location, spot.index)
-        is_welded = any(spot.index in seam.zone for seam in case.setup.seams)
-        if spot.damage >= 0.1 * case.worst.damage and mesh.cell_data[JUNCTION][cells].any() and not is_welded:
-            yield Said(
-                f"Hot spot {spot.rank} lies in an element at a junction of shells. The solver averages the stress of "
-                "the junction's nodes down, so the stress at the joint can be 1.6 times higher than mapped. Refine the "
-                "mesh there, or model the joint with solids.",
-                case.place_of(spot),
-            )
-            return
+    unwelded = mesh.cell_data[JUNCTION] > 0
+    if case.setup.seams:
+        unwelded[mesh.cells_with(case.setup.material_of[: len(mesh.points)] >= case.setup.plan.first_weld)[0]] = False
+    where = _touching(case, mesh, unwelded)
+    fault = (
+        "lies in an element at a junction of shells. The solver averages the stress of the junction's nodes down, so "
+        f"the stress at the joint can be {_JUNCTION} times higher than mapped. Assess the joint as a [[weld]], or "
+        "model it with solids."
+    )
+    leading = [spot for spot in case.review.spots if where[spot.index] and spot.damage >= 0.1 * case.worst.damage]
+    if can_turn(case, high=np.where(where, _JUNCTION, 1)):
+        place, margin = _weakest(case, mesh, where)
+        yield Said(f"The part fails at {margin:.3g} times the stress of {place}. It {fault}", place)
+    elif leading:
+        yield Said(f"Hot spot {leading[0].rank} {fault}", case.place_of(leading[0]), mild=True)
+
+
+def _touching(case: Case, mesh: Mesh, cells: Array) -> Array:
+    """Which of the job's locations are these marked cells, or their points."""
+    if case.setup.plan.location == "cell":
+        return cells
+    points = np.zeros(len(mesh.points), bool)
+    points[mesh.connectivity[np.repeat(cells, np.diff(mesh.offsets))]] = True
+    return points
+
+
+def _weakest(case: Case, mesh: Mesh, where: Array) -> tuple[str, float]:
+    """The name and the margin of the marked place that fails first."""
+    margins, location = case.arrays["margin"], case.setup.plan.location
+    index = np.nanargmin(np.where(where, margins, np.nan))
+    return f"{'node' if location == 'point' else 'element'} {mesh.ids(location)[index]}", float(margins[index])
 
 
 @check("radial-base", DOUBT)
@@ -112,10 +150,21 @@ def radial_base(case: Case) -> Iterator[Said]:
             )
 
 
-@check("coarse-psd", WARNING)
-def coarse_psd(case: Case) -> Iterator[str]:
-    if (where := case.flagged(Flag.COARSE_LINES, 1e-3)).any():
-        yield f"One PSD line holds over a third of the variance {case.count(where)}: export finer lines."
+@check("coarse-psd", DOUBT)
+def coarse_psd(case: Case) -> Iterator[Said]:
+    flagged, leading = case.flagged(Flag.COARSE_LINES), case.flagged(Flag.COARSE_LINES, 1e-3)
+    if not flagged.any():
+        return
+    factors = np.where(flagged, _COARSE_LINES, 1)
+    if can_turn(case, 1 / factors, factors):
+        yield Said(
+            f"One PSD line holds over a third of the variance {case.count(flagged)}. The stress may be off by a factor "
+            f"of {_COARSE_LINES} there, which could turn the verdict: export finer lines."
+        )
+    elif leading.any():
+        yield Said(
+            f"One PSD line holds over a third of the variance {case.count(leading)}: export finer lines.", mild=True
+        )
 
 
 @check("no-data", NOTICE)

@@ -1,0 +1,67 @@
+"""The check of the mesh's fineness at the hot spots."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from fepost.job.checks.case import Case, Said, check
+from fepost.job.checks.margin import can_turn
+from fepost.job.review.closer_look import HotSpot
+from fepost.model.common.findings import DOUBT
+from fepost.model.geometry.mesh import Mesh
+from fepost.model.geometry.patches import patches_round
+
+SMALL_ERROR = 0.04  # Of the stress, and so about a quarter of the damage. No estimate is surer than that.
+_NOTABLE = 2.0  # A factor on the damage.
+_CORNER = "sharp corner"
+
+
+@check("coarse-mesh", DOUBT)
+def coarse_mesh(case: Case) -> Iterator[Said]:
+    """A coarse mesh gives too little stress, so it can turn a pass and no failure.
+
+    A fillet of one flat face looks like a sharp corner, so corners are judged. At a support or a joint, the stress of
+    no mesh is right.
+    """
+    mesh, margins = case.setup.mesh, case.arrays["margin"]
+    judged = [spot for spot in case.review.spots if spot.singular in (None, _CORNER)]
+    coarse = [spot for spot in judged if _gain(spot) > 1 + SMALL_ERROR]
+    if mesh is None or not coarse:
+        return
+    gains = np.ones(len(margins))
+    gains[[spot.index for spot in coarse]] = [_gain(spot) for spot in coarse]
+    if can_turn(case, high=gains):
+        spot = min(coarse, key=lambda spot: margins[spot.index] / _gain(spot))
+        effect = f"The part fails there if it is {margins[spot.index] - 1:.1%} higher."
+        yield Said(f"{_finding(spot)} {effect} {_advice(mesh, spot)}", case.place_of(spot))
+        return
+    worst = max(spot.damage for spot in judged)
+    for spot in coarse:
+        factor = _gain(spot) ** case.seen_from(spot).slope
+        if factor >= _NOTABLE and spot.damage * factor >= worst > 0:
+            effect = f"Its damage may be {factor:,.1f} times as high, which leaves the verdict as it is."
+            yield Said(f"{_finding(spot)} {effect} {_advice(mesh, spot)}", case.place_of(spot), mild=True)
+            return
+
+
+def _gain(spot: HotSpot) -> float:
+    """The true stress over the mapped."""
+    return 1 + (spot.mesh_error or 0.0)
+
+
+def _finding(spot: HotSpot) -> str:
+    return f"The mesh is coarse at hot spot {spot.rank}, where the true stress may be {_gain(spot) - 1:.0%} higher."
+
+
+def _advice(mesh: Mesh, spot: HotSpot) -> str:
+    """The error falls with the square of the size. The aim is half of a small error, since meshes scatter."""
+    patch = patches_round(mesh, np.array([spot.index]))[0]
+    distances = np.linalg.norm(mesh.points[patch.corners] - mesh.points[spot.index], axis=2).min(axis=1)
+    size = float(np.median(patch.sizes[distances <= distances.min()]))
+    wanted = size * np.sqrt(SMALL_ERROR / 2 / (_gain(spot) - 1))
+    text = (
+        f"Use quadratic elements of size {wanted:.2g} there in place of {size:.2g}, with midside nodes on the surface."
+    )
+    if spot.singular == _CORNER:
+        text += " If the corner is sharp in the geometry too, model its radius or assess it as a [[weld]]."
+    return text
