@@ -8,6 +8,7 @@ from fepost.job.checks.case import Case, Said, check
 from fepost.job.checks.margin import can_turn
 from fepost.job.review.closer_look import HotSpot
 from fepost.model.common.findings import DOUBT
+from fepost.model.geometry.elements import edges_of
 from fepost.model.geometry.mesh import Mesh
 from fepost.model.geometry.patches import patches_round
 
@@ -57,10 +58,13 @@ def _advice(mesh: Mesh, spot: HotSpot) -> str:
     """The error falls with the square of the size. The aim is half of a small error, since meshes scatter."""
     patch = patches_round(mesh, np.array([spot.index]))[0]
     distances = np.linalg.norm(mesh.points[patch.corners] - mesh.points[spot.index], axis=2).min(axis=1)
-    size = float(np.median(patch.sizes[distances <= distances.min()]))
+    nearest = patch.only(distances <= distances.min())
+    size = nearest.sizes.min()
     wanted = size * np.sqrt(SMALL_ERROR / 2 / (_gain(spot) - 1))
+    if not len(edges_of(mesh.types[nearest.cells[0]])):
+        wanted *= 2  # A quadratic element spans two linear ones.
     text = (
-        f"Use quadratic elements of size {wanted:.2g} there in place of {size:.2g}, with midside nodes on the surface."
+        f"The edges there are {size:.2g} or longer. Use quadratic elements of size {wanted:.2g} that follow the curve."
     )
     if spot.singular == _CORNER:
         text += " If the corner is sharp in the geometry too, model its radius or assess it as a [[weld]]."

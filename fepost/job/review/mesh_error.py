@@ -23,6 +23,7 @@ from fepost.model.geometry.patches import Patch, patches_round
 
 _SCALE, _PER_RADIAN = 0.72, 1.5
 _LINEAR_TETRAHEDRA = 2.5  # Their error is so many times larger, since they are too stiff as well.
+_LARGEST = 3.0  # Beyond this, the stress says nothing of the true one.
 _BEARING = 0.7  # A face whose traction is this share of its whole stress is taken to be held.
 _AT_REST = 1e-5  # Of the largest displacement nearby.
 
@@ -103,7 +104,7 @@ def _error(setup: Setup, mesh: Mesh, patch: Patch, stress: Array) -> float | Non
     traction = np.sqrt(tractions[is_free].max())
     angle = np.sqrt(np.average(patch.turns**2, weights=weights))
     stiffness = np.average(np.where(mesh.types[patch.cells] == TETRA, _LINEAR_TETRAHEDRA, 1), weights=weights)
-    return float(_SCALE * stiffness * traction * (traction + _PER_RADIAN * angle))
+    return float(min(_SCALE * stiffness * traction * (traction + _PER_RADIAN * angle), _LARGEST))
 
 
 def _is_free(setup: Setup, mesh: Mesh, patch: Patch, stress: Array, tractions: Array) -> Array:
