@@ -34,14 +34,14 @@ def coarse_mesh(case: Case) -> Iterator[Said]:
     if can_turn(case, high=gains):
         spot = min(coarse, key=lambda spot: margins[spot.index] / _gain(spot))
         effect = f"The part fails there if it is {margins[spot.index] - 1:.1%} higher."
-        yield Said(f"{_finding(spot)} {effect} {_advice(mesh, spot)}", case.place_of(spot))
+        yield Said(f"{_finding(case, spot)} {effect} {_advice(mesh, spot)}", case.place_of(spot))
         return
     worst = max(spot.damage for spot in judged)
     for spot in coarse:
         factor = _gain(spot) ** case.seen_from(spot).slope
         if factor >= _NOTABLE and spot.damage * factor >= worst > 0:
             effect = f"Its damage may be {factor:,.1f} times as high, which leaves the verdict as it is."
-            yield Said(f"{_finding(spot)} {effect} {_advice(mesh, spot)}", case.place_of(spot), mild=True)
+            yield Said(f"{_finding(case, spot)} {effect} {_advice(mesh, spot)}", case.place_of(spot), mild=True)
             return
 
 
@@ -50,8 +50,8 @@ def _gain(spot: HotSpot) -> float:
     return 1 + (spot.mesh_error or 0.0)
 
 
-def _finding(spot: HotSpot) -> str:
-    return f"The mesh is coarse at hot spot {spot.rank}, where the true stress may be {_gain(spot) - 1:.0%} higher."
+def _finding(case: Case, spot: HotSpot) -> str:
+    return f"The mesh is coarse at {case.place_of(spot)}, where the true stress may be {_gain(spot) - 1:.0%} higher."
 
 
 def _advice(mesh: Mesh, spot: HotSpot) -> str:

@@ -32,7 +32,7 @@ class Patch:
     def turns(self) -> Array:
         """About the angle that each face spans, in radians: the largest distance between two of its normals."""
         apart = np.linalg.norm(self.normals[:, :, None] - self.normals[:, None], axis=3)
-        exists = self.normals.any(axis=2)
+        exists = np.linalg.norm(self.normals, axis=2) > 0
         return np.where(exists[:, :, None] & exists[:, None], apart, 0).max(axis=(1, 2))
 
     @cached_property
@@ -58,7 +58,7 @@ def patches_round(mesh: Mesh, points: Array) -> list[Patch]:
     patches = []
     for ring in rings:
         is_known = not np.isin(shared[is_foreign], ring).any()
-        patches.append(whole.only(np.isin(whole.corners, ring).any(axis=1) & is_known))
+        patches.append(whole.only((np.isin(whole.corners, ring).sum(axis=1) > 0) & is_known))
     return patches
 
 

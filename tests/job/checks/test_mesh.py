@@ -174,7 +174,7 @@ def test_a_lesser_hot_spot_can_turn_the_verdict():
     model = plate(CLEAN) | {"file": first.merge(second, merge_points=False)}
     result = shaken(model, {"base": "x", "scale": np.nanmin(shaken(model, {"base": "x"})["margin"]) / 1.01})
     assert estimate(result) < 1e-6 and levels(result)["coarse-mesh"] == "doubt"
-    assert "hot spot 2" in message(result, "coarse-mesh")
+    assert f"node {result.summary['hotspots'][1]['id']}," in message(result, "coarse-mesh")
 
 
 def test_there_is_none_without_nodal_stress_on_solids(solve):
