@@ -56,9 +56,7 @@ def _finding(case: Case, spot: HotSpot) -> str:
 
 def _advice(mesh: Mesh, spot: HotSpot) -> str:
     """The error falls with the square of the size. The aim is half of a small error, since meshes scatter."""
-    patch = patches_round(mesh, np.array([spot.index]))[0]
-    distances = np.linalg.norm(mesh.points[patch.corners] - mesh.points[spot.index], axis=2).min(axis=1)
-    nearest = patch.only(distances <= distances.min())
+    nearest = patches_round(mesh, np.array([spot.index]))[0].nearest(spot.index)
     size = nearest.sizes.min()
     wanted = size * np.sqrt(SMALL_ERROR / 2 / (_gain(spot) - 1))
     if not len(edges_of(mesh.types[nearest.cells[0]])):

@@ -18,7 +18,7 @@ from fepost.job.setup.prepare import Setup
 from fepost.model.common.arrays import Array, ratio
 from fepost.model.common.tensors import MANDEL, as_matrices
 from fepost.model.geometry.elements import TETRA
-from fepost.model.geometry.mesh import HELD_SET, Mesh
+from fepost.model.geometry.mesh import HELD_SET, LINKED_SET, Mesh
 from fepost.model.geometry.patches import Patch, patches_round
 
 _SCALE, _PER_RADIAN = 0.72, 1.5
@@ -50,7 +50,7 @@ def mesh_errors(setup: Setup, maps: Maps, indices: Array) -> list[float | None]:
         own = _mean_square(covariances[:, np.searchsorted(points, index)])
         weights = ratio(_event_shares(setup, maps, index), own)
         stress = np.tensordot(weights, covariances[:, np.searchsorted(points[:-1], patch.corners)], 1)
-        stress *= np.isin(patch.corners, points)[:, :, None, None]
+        stress *= np.isin(patch.corners, _without_supports(mesh, points, patch.nearest(index)))[:, :, None, None]
         errors.append(_error(setup, mesh, patch, stress))
     return errors
 
@@ -58,6 +58,15 @@ def mesh_errors(setup: Setup, maps: Maps, indices: Array) -> list[float | None]:
 def _is_assessed(setup: Setup, maps: Maps, points: Array) -> Array:
     """An excluded place may be singular, and a weld's zone has its toe's stress in place of its own."""
     return ~np.isnan(maps.arrays["damage"][points]) & (setup.material_of[points] < setup.plan.first_weld)
+
+
+def _without_supports(mesh: Mesh, points: Array, own: Patch) -> Array:
+    """The singular stress of a support or a rigid link is no error of a place whose `own` faces do not reach it."""
+    for name in (HELD_SET, LINKED_SET):
+        members = mesh.node_sets.get(name, points[:0])
+        if not np.isin(own.corners, members).any():
+            points = points[~np.isin(points, members)]
+    return points
 
 
 def _covariances(setup: Setup, maps: Maps, points: Array) -> Array:

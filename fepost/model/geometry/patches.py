@@ -28,6 +28,11 @@ class Patch:
     def only(self, chosen: Array) -> "Patch":
         return Patch(self.mesh, self.corners[chosen], self.normals[chosen], self.cells[chosen])
 
+    def nearest(self, point: int) -> "Patch":
+        """The faces with the corner that is nearest to this point."""
+        distances = np.linalg.norm(self.mesh.points[self.corners] - self.mesh.points[point], axis=2).min(axis=1)
+        return self.only(distances <= distances.min(initial=np.inf))
+
     @cached_property
     def turns(self) -> Array:
         """About the angle that each face spans, in radians: the largest distance between two of its normals."""

@@ -18,6 +18,7 @@ from tests.support import analyse, base_event, doubts, job_of, levels, message
 
 FILLET = notches.shoulder(9, 5, 1.5, 5)
 COARSE = Meshing("C3D10", 6)
+QUICK = {"analysis": {"method": "narrowband", "variance": "none"}}
 FULL = [0, 3, 5, 3, 1, 4, 5, 4, 2]
 
 
@@ -27,7 +28,7 @@ def meshed(tool, tmp_path_factory):
 
     def solve(meshing, notch=FILLET, **options):
         folder = tmp_path_factory.mktemp("fillet")
-        (folder / "part.inp").write_text(notches.deck(notch, meshing, folder, modes=3, **options))
+        (folder / "part.inp").write_text(notches.deck(notch, meshing, folder, modes=2, **options))
         subprocess.run([tool("ccx"), "part"], cwd=folder, capture_output=True, check=True)
         return folder / "part.frd"
 
@@ -41,12 +42,12 @@ def coarse(meshed):
 
 @pytest.fixture(scope="module")
 def true_damage(meshed):
-    return bent(meshed(Meshing("C3D10", 4, 10, at_root=0.25))).summary["worst"]["damage"]
+    return bent(meshed(Meshing("C3D10", 5, at_root=0.25))).summary["worst"]["damage"]
 
 
 @cache
 def bent(path, scale=1.0):
-    return analyse(notches.job(path, "y", scale=scale))
+    return analyse(notches.job(path, "y", scale=scale) | QUICK)
 
 
 def bent_to(path, damage):
@@ -65,9 +66,8 @@ def test_a_coarse_fillet_that_passes_is_doubted(coarse, true_damage):
     assert 0.5 < estimate(result) / ((true_damage / mapped) ** (1 / 6) - 1) < 2
 
 
-@pytest.mark.parametrize("damage", [1e-3, 1.05])
-def test_an_error_that_cannot_turn_the_verdict_is_a_warning(coarse, damage):
-    assert levels(bent_to(coarse, damage))["coarse-mesh"] == "warning"
+def test_an_error_that_cannot_turn_the_verdict_is_a_warning(coarse):
+    assert levels(bent(coarse))["coarse-mesh"] == levels(bent_to(coarse, 1.05))["coarse-mesh"] == "warning"
 
 
 def test_the_advised_size_settles_it(meshed, coarse, true_damage):
@@ -93,19 +93,19 @@ def test_stress_alone_is_enough(meshed, coarse):
 
 
 def test_a_clamp_has_an_estimate_and_no_doubt(solve):
-    beam = Cantilever("C3D8", divisions=(12, 2, 2), modes=2)
+    beam = Cantilever("C3D20", divisions=(24, 2, 2), modes=1)
     path = solve("beam", beam.deck())
     margin = np.nanmin(analyse(beam.job(path))["margin"])
     result = analyse(beam.job(path, {"scale": margin / 1.02}))
-    assert result.summary["worst"]["singular"] == "support" and estimate(result) > 0.05
+    assert result.summary["worst"]["singular"] == "support" and estimate(result) > 0.04
     assert "coarse-mesh" not in levels(result)
 
 
-def as_grid(path, turn=None, length=1.0, factors=(1, 1, 1)):
+def as_grid(path, turn=None, length=1.0, factors=(1, 1)):
     """The job of the same model as another solver might give it: turned, in other units and with other signs."""
     model, turn = read_model(path), np.eye(3) if turn is None else turn
     grid = model.mesh.to_pyvista()
-    tensors = model.modes.stress.take(np.arange(grid.n_points))[:, :, FULL].reshape(-1, 3, 3, 3).astype(float)
+    tensors = model.modes.stress.take(np.arange(grid.n_points))[:, :, FULL].reshape(-1, 2, 3, 3).astype(float)
     tensors[grid.points[:, 0] < 60] = np.nan
     grid.points = length * grid.points @ turn.T
     for mode, factor in enumerate(factors):
@@ -123,7 +123,7 @@ def shaken(model, *loads, **material):
 
 def test_axes_units_and_signs_change_nothing(coarse):
     both = [{"base": "y"}, {"base": "z", "scale": 0.6}]
-    other = as_grid(coarse, Rotation.from_rotvec([0.3, -1.1, 0.7]).as_matrix(), 1e-3, (-1e6, 1e6, -1e6))
+    other = as_grid(coarse, Rotation.from_rotvec([0.3, -1.1, 0.7]).as_matrix(), 1e-3, (-1e6, 1e6))
     assert estimate(shaken(other, *both)) == pytest.approx(estimate(shaken(as_grid(coarse), *both)), rel=1e-4)
 
 

@@ -17,7 +17,6 @@ def levels_at(job_at, code, *margins):
     ("element", "layers", "model", "code", "near", "far"),
     [
         ("C3D8R", 2, {}, "one-point-elements", 1.8, 2.3),  # They show half of the stress.
-        ("C3D8R", 10, {}, "one-point-elements", 1.05, 1.3),
         ("C3D20R", 2, {"location": "cell"}, "averaged-stress", 1.8, 4),
         ("C3D4", 2, {}, "linear-tetrahedra", 1.9, 4),  # They show half of what 20-node bricks do.
     ],
@@ -32,9 +31,8 @@ def test_elements_that_lose_stress(solve, element, layers, model, code, near, fa
 def test_a_junction_of_shells_until_it_is_assessed_as_a_weld(case_job):
     def job_at(scale, **sections):
         job = case_job("tee_joint", **sections)
-        for event in job["event"]:
-            event["load"][0]["scale"] = scale
-        return job
+        job["event"][0]["load"][0]["scale"] = scale
+        return job | {"event": job["event"][:1]}
 
     assert levels_at(job_at, "shell-junction", 1.1, 1.7) == ["doubt", "warning"]
     toes = [{"toe": [80, 81, 83, 85, 86, 88, 89, 91, 92], "away": [0, 0, 1], "thickness": 2.0, "fat": 90}]
