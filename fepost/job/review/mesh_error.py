@@ -8,6 +8,9 @@ free faces round the place, over its von Mises stress, and a the angle that thos
 The form and the constants are empirical. They were set on the first group of shapes in validation/notch_meshes.py.
 """
 
+from collections.abc import Sequence
+from itertools import zip_longest
+
 import numpy as np
 
 from fepost.job.engine.margins import ULTIMATE
@@ -28,10 +31,11 @@ _BEARING = 0.7  # A face whose traction is this share of its whole stress is tak
 _AT_REST = 1e-5  # Of the largest displacement nearby.
 
 
-def mesh_errors(setup: Setup, maps: Maps, indices: Array) -> list[float | None]:
+def mesh_errors(setup: Setup, maps: Maps, indices: Array, kinds: Sequence[str | None] = ()) -> list[float | None]:
     """The estimated relative error of the stress at these places. The true stress is higher by that share.
 
-    It is None but for nodal stress at the free surface of solids, outside the zones of welds.
+    It is None but for nodal stress at the free surface of solids, outside the zones of welds. `kinds` names the
+    singularity that disturbs each place, if any does.
     """
     mesh, indices = setup.mesh, np.asarray(indices, int)
     if mesh is None or setup.plan.location != "point" or len(indices) == 0:
@@ -43,14 +47,15 @@ def mesh_errors(setup: Setup, maps: Maps, indices: Array) -> list[float | None]:
         return [None] * len(indices)
     covariances = _covariances(setup, maps, points)
     errors: list[float | None] = []
-    for index, patch in zip(indices, patches):
+    for index, patch, kind in zip_longest(indices, patches, kinds):
         if index not in points:
             errors.append(None)
             continue
         own = _mean_square(covariances[:, np.searchsorted(points, index)])
         weights = ratio(_event_shares(setup, maps, index), own)
         stress = np.tensordot(weights, covariances[:, np.searchsorted(points[:-1], patch.corners)], 1)
-        stress *= np.isin(patch.corners, _without_supports(mesh, points, patch.nearest(index)))[:, :, None, None]
+        counted = points if kind else _without_supports(mesh, points)
+        stress *= np.isin(patch.corners, counted)[:, :, None, None]
         errors.append(_error(setup, mesh, patch, stress))
     return errors
 
@@ -60,12 +65,10 @@ def _is_assessed(setup: Setup, maps: Maps, points: Array) -> Array:
     return ~np.isnan(maps.arrays["damage"][points]) & (setup.material_of[points] < setup.plan.first_weld)
 
 
-def _without_supports(mesh: Mesh, points: Array, own: Patch) -> Array:
-    """The singular stress of a support or a rigid link is no error of a place whose `own` faces do not reach it."""
+def _without_supports(mesh: Mesh, points: Array) -> Array:
+    """The singular stress of a support or a rigid link is no error of a sound place beside it."""
     for name in (HELD_SET, LINKED_SET):
-        members = mesh.node_sets.get(name, points[:0])
-        if not np.isin(own.corners, members).any():
-            points = points[~np.isin(points, members)]
+        points = points[~np.isin(points, mesh.node_sets.get(name, points[:0]))]
     return points
 
 
