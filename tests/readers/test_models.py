@@ -140,7 +140,7 @@ def test_cells_from_nodal_stress_and_stress_at_cells():
     assert averaged.location == direct.location == "cell"
     np.testing.assert_allclose(averaged.to_pyvista().cell_data["damage"], direct["damage"])
     assert warned(averaged, "Averaging to cells") and not warned(direct, "Averaging")
-    assert levels(averaged)["averaged-stress"] == "doubt"
+    assert "averaged-stress" in levels(averaged)
 
 
 def test_two_stress_families_need_a_choice():

@@ -64,11 +64,6 @@ class Case:
         return SYSTEMS.get(self.setup.job.model.units or "")
 
     @cached_property
-    def worst_cells(self) -> Array:
-        mesh = self.setup.mesh
-        return mesh.cells_at(self.setup.plan.location, self.worst.index) if mesh else np.empty(0, int)
-
-    @cached_property
     def without_data(self) -> int:
         damage = self.arrays["damage"]
         return int((np.isnan(damage) & (self.setup.material_of[: len(damage)] >= 0)).sum())

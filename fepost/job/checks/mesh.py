@@ -25,7 +25,7 @@ def coarse_mesh(case: Case) -> Iterator[Said]:
     no mesh is right.
     """
     mesh, margins = case.setup.mesh, case.arrays["margin"]
-    judged = [spot for spot in case.review.spots if spot.singular in (None, _CORNER)]
+    judged = [spot for spot in case.review.places if spot.singular in (None, _CORNER)]
     coarse = [spot for spot in judged if _gain(spot) > 1 + SMALL_ERROR]
     if mesh is None or not coarse:
         return

@@ -9,6 +9,7 @@ from fepost.job.engine.walk import Maps
 from fepost.job.review.certainty import Certainty, certainty_at
 from fepost.job.review.evidence import Evidence, gather_evidence
 from fepost.job.review.hotspots import MOST_SPOTS, find_hotspots, separation
+from fepost.job.review.mesh_error import mesh_errors
 from fepost.job.review.places import Excluded, Worst, worst_of_excluded, worst_of_welds
 from fepost.job.review.remedies import Remedies, find_remedies
 from fepost.job.review.singular import Singularities
@@ -34,6 +35,7 @@ class HotSpot:
     damage: float
     evidence: Evidence
     singular: str | None
+    mesh_error: float | None
 
     @property
     def counted_ratio(self) -> float | None:
@@ -143,10 +145,11 @@ def _spots(
     numbers = mesh.ids(location)[indices] if mesh else indices + 1
     positions = list(mesh.centres(location, indices)) if mesh else [None] * len(indices)
     kinds, spots = singularities.kinds(indices), {}
+    errors = mesh_errors(setup, maps, indices, kinds)
     for at, index in enumerate(indices.tolist()):
         rank = at + 1 if at < ranked else None
         spots[index] = HotSpot(
-            rank, index, int(numbers[at]), positions[at], float(damage[index]), evidence[at], kinds[at]
+            rank, index, int(numbers[at]), positions[at], float(damage[index]), evidence[at], kinds[at], errors[at]
         )
     return spots, stationary
 

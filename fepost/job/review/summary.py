@@ -115,7 +115,7 @@ def _number(setup: Setup, index: int) -> int:
 def _hot_spot(setup: Setup, review: Review, spot: HotSpot) -> Row:
     arrays, evidence, events = review.maps.arrays, spot.evidence, setup.plan.events
     row: Row = {"rank": spot.rank, "index": spot.index, "id": spot.number, "position": spot.position}
-    row["singular"], row["mesh_error"] = spot.singular, None
+    row["singular"], row["mesh_error"] = spot.singular, spot.mesh_error
     if (weld := setup.material_of[spot.index] - setup.plan.first_weld) >= 0:
         row["weld"] = weld_name(setup.job, weld)
     row |= {name: arrays[name][spot.index] for name in ARRAY_NAMES if name in arrays}

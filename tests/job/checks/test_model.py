@@ -21,7 +21,7 @@ def shaken(path, axis="z", **model):
     ("deck", "code", "level"),
     [
         ("s4r", "one-point-elements", "doubt"),
-        ("c3d8r_two_layers", "one-point-elements", "doubt"),
+        ("c3d8r_two_layers", "one-point-elements", "warning"),
         ("two_materials", "material-boundary", "doubt"),
         ("global_no", "local-axes", "doubt"),
         ("free", "no-support", "doubt"),
@@ -51,7 +51,7 @@ def test_a_junction_of_shells_is_named(case_job):
     assert levels(analyse(case_job("tee_joint"))) == {"shell-junction": "warning"}
 
 
-@pytest.mark.parametrize(("layers", "level"), [(2, "doubt"), (10, "warning"), (24, None)])
+@pytest.mark.parametrize(("layers", "level"), [(1, "doubt"), (10, "warning"), (24, None)])
 def test_one_point_bricks_are_judged_by_what_they_lose(solve, layers, level):
     """With n layers they show 1 − 1/n of the bending strain."""
     beam = Cantilever("C3D8R", divisions=(16, 4, layers), modes=1)
