@@ -47,6 +47,7 @@ correction = "counted"            # for measured histories
 [[event]]
 # FILL IN the spec. Copy the event for each further one.
 # duration = "8 h"
+# axes = ["x", "y", "z"]          # once along each, in place of base
 
 [[event.load]]
 base = "{axis}"{why}

@@ -98,7 +98,7 @@ def answer(summary: Mapping[str, Any]) -> dict[str, str]:
     spot, methods = summary["margin"]["place"], summary["methods"]
     lines = _verdict_lines(summary) | _damage_lines(summary, spot) | {"Stress": _stress_line(summary, spot)}
     if spot["mesh_error"] is not None and not spot["singular"]:
-        lines["Mesh"] = f"the stress there may be off by about {100 * spot['mesh_error']:.0f} %"
+        lines["Mesh"] = f"the true stress there is an estimated {100 * spot['mesh_error']:.0f} % higher"
     lines |= _other_places(summary) | remedy_lines(summary)
     if "rainflow_ratio" in spot and _is_notable(spot["rainflow_damage"], spot["damage"]):
         lines["Rainflow check"] = _rainflow_check(summary, spot)

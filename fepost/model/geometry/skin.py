@@ -80,21 +80,6 @@ class Skin:
         best = np.arange(len(places)), distances.argmin(axis=1)
         return candidates[best], weights[best], distances[best]
 
-    def sharp_valleys(self, least_angle: float) -> Array:
-        """The points of solids at which the surface folds inwards by at least so many degrees."""
-        solid = np.flatnonzero(~self.mesh.is_shell[self.cells])
-        points, owners = self.triangles[solid].ravel(), np.repeat(solid, 3)
-        points, owners = np.sort(points), owners[np.argsort(points)]
-        found = [np.empty(0, int)]
-        for shift in range(1, min(np.bincount(points).max(initial=0), 16)):
-            same = np.flatnonzero(points[shift:] == points[:-shift])
-            first, second = owners[same], owners[same + shift]
-            is_sharp = (self.normals[first] * self.normals[second]).sum(axis=1) < np.cos(np.radians(least_angle))
-            apart = self.centres[second] - self.centres[first]
-            rise = np.minimum((apart * self.normals[first]).sum(axis=1), -(apart * self.normals[second]).sum(axis=1))
-            found.append(points[same][is_sharp & (rise > 0.05 * np.linalg.norm(apart, axis=1))])
-        return np.unique(np.concatenate(found))
-
 
 def within_reach(places: Array, sources: Array, distance: float) -> Array:
     """Which of the places lie within this distance of any source."""
