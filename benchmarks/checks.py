@@ -8,8 +8,11 @@ import numpy as np
 
 from benchmarks.common import block_job, command
 from fepost.job.checks.case import Case, run_checks
+from fepost.job.checks.remarks import weighed_remarks
 from fepost.job.engine.walk import compute_maps
 from fepost.job.review.closer_look import review_maps
+from fepost.job.review.mesh_error import mesh_errors
+from fepost.job.review.singular import Singularities
 from fepost.job.setup.prepare import prepare
 from fepost.job.spec.job_file import load_job
 from tests.support import write_job
@@ -24,10 +27,14 @@ def million_points(folder):
     setup = prepare(load_job(job))
     review = review_maps(setup, compute_maps(setup.plan, setup.material_of, None, None))
     start = time.perf_counter()
-    run_checks(Case(setup, review))
+    indices, singularities = np.array([spot.index for spot in review.places]), Singularities.of(setup)
+    mesh_errors(setup, review.maps, indices, singularities.kinds(indices))
+    singularities.first_sound(review.maps.arrays["damage"])
+    case = Case(setup, review)
+    run_checks(case, weighed_remarks(case))
     ours = time.perf_counter() - start
     yield (
-        "All checks of the `whole-run` job",
+        "All checks of the `whole-run` job, with its singular places and mesh errors",
         f"{ours:.2f} s",
         f"the command: {whole:.1f} s",
         f"{ours / whole:.1%} of it",

@@ -59,10 +59,10 @@ def execute(options: argparse.Namespace) -> int:
 
 
 def _print_summary(summary: dict[str, Any], folder: Path) -> None:
-    from fepost.writers.wording import answer, headline, margin_number, number, place_of
+    from fepost.writers.wording import answer, headline, margin_number, number, place_of, shown_findings
 
     print(f"\n{headline(summary)}")
-    _print_findings([finding for finding in summary["findings"] if finding["level"] == "doubt"])
+    _print_findings([finding for finding in shown_findings(summary) if finding["level"] == "doubt"])
     print()
     for label, text in answer(summary).items():
         print(f"  {label:<20}{text}")
@@ -73,7 +73,7 @@ def _print_summary(summary: dict[str, Any], folder: Path) -> None:
     for spot in others:
         margin, place = margin_number(spot["margin"]), place_of(spot, summary)
         print(f"  {spot['rank']}  damage {number(spot['damage']):<9} margin {margin:<8} {place}")
-    _print_findings([finding for finding in summary["findings"] if finding["level"] != "doubt"])
+    _print_findings([finding for finding in shown_findings(summary) if finding["level"] != "doubt"])
     print(f"\nResults are in {folder}: open report.html, or result.vtu in ParaView.")
 
 

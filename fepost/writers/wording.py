@@ -50,9 +50,23 @@ def _largest_chance(summary: Mapping[str, Any]) -> float:
     return float(max(place.get("failure_probability", 0) for place in places))
 
 
+def shown_findings(summary: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """Findings that differ only in the load that they begin with, as for a shock's two senses, are shown as one."""
+    groups: dict[tuple[str, str, str], list[dict[str, Any]]] = {}
+    for finding in summary["findings"]:
+        rest = finding["message"].removeprefix(finding.get("place", ""))
+        groups.setdefault((finding["code"], finding["level"], rest), []).append(finding)
+    shown = []
+    for first, *others in groups.values():
+        same = [other["place"] for other in others if other["message"] != first["message"]]
+        more = f" The same holds for {'; '.join(same)}." if same else ""
+        shown.append(first | {"message": first["message"] + more})
+    return shown
+
+
 def headline(summary: Mapping[str, Any]) -> str:
     """The answer in a sentence or two. Doubts come first."""
-    doubts = sum(finding["level"] == "doubt" for finding in summary["findings"])
+    doubts = sum(finding["level"] == "doubt" for finding in shown_findings(summary))
     outcome = " ".join(filter(None, [_outcome(summary), _chance(summary), time_to_crack(summary)]))
     if not doubts:
         return outcome

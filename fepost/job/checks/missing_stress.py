@@ -97,7 +97,10 @@ class MissingStress:
         """A force on a node has a local stress that no low mode shows."""
         if (node := load.section.node) is None:
             return _BY_ENERGY
-        loaded = self.mesh.points[(self.mesh.ids("point") == node) | (self.mesh.deck_nodes == node)].mean(axis=0)
+        points = np.flatnonzero((self.mesh.ids("point") == node) | (self.mesh.deck_nodes == node))
+        if not len(points):  # The reference node of a link, which spreads the force.
+            return _BY_ENERGY
+        loaded = self.mesh.points[points].mean(axis=0)
         distances = np.linalg.norm(self.mesh.centres(self.case.setup.plan.location, self.places) - loaded, axis=1)
         return np.where(distances < _NEAR * np.linalg.norm(np.ptp(self.mesh.bounds, axis=0)), _NEAR_A_FORCE, _BY_ENERGY)
 

@@ -55,7 +55,7 @@ def find_remedies(setup: Setup, maps: Maps, indices: Array, deciding: int, event
 def _least_margins(setup: Setup, maps: Maps, indices: Array, variations: list[Variation]) -> Array:
     """Under each variation but the first. The margin by fatigue moves as the factor for the critical damage does."""
     plan = setup.plan
-    variants = [own for event in plan.events if (own := event.vary(variations))]
+    variants = [own for event in plan.events if (own := event.vary_quickly(variations))]
     sites, owners = indices, np.arange(len(indices))
     if plan.sites:
         sites = np.flatnonzero(np.isin(plan.sites.owner, indices))

@@ -25,11 +25,12 @@ from fepost.processing.scatter.sources import Shifts
 from fepost.processing.statistics.modal_stress import ModalStress
 from fepost.processing.statistics.pairs import pair_products, quadratic_forms
 from fepost.processing.statistics.spectra import BASIC_ORDERS, Spectra
-from fepost.runtime.threads import parallel_map
+from fepost.runtime.threads import parallel_map, spans
 
 _FOLLOWING_PLANES = ("max-normal", "max-shear", "csv-calibrated")  # Rounding would move the plane of `csv`.
 _MOVED = 1.02  # The gain in variance for which another plane is taken.
 _STEEPER, _STEEPEST = 4.0, 40.0
+_BLOCK = 1 << 16  # Samples.
 
 
 class Variants(ABC):
@@ -122,10 +123,11 @@ class VariedRecords(Variants):
             yield [replace(term, rate=term.rate * duration) for term in count_exactly(own, signals).cycles]
 
     def peak_ratios(self, stress: LocalStress) -> Array:
-        signals, peaks = recorded(stress).signals, []
+        weights, peaks = recorded(stress).signals.weights.T, []
         for own in self.recordings:
-            tally, mean = count_exactly(own, signals), signals.weights @ own.history.mean
-            peaks.append(np.maximum(tally.highest + mean, -(tally.lowest + mean)))
+            rows = own.history.coordinates.rows
+            blocks = (rows.window(at.start, at.stop) @ weights for at in spans(len(rows), _BLOCK))
+            peaks.append(np.max([np.abs(block).max(axis=0) for block in blocks], axis=0))
         return ratio(np.array(peaks), peaks[0], 1.0)
 
 

@@ -105,11 +105,13 @@ def continuing_response(system: ModalSystem, loads: Array, sample_rate: float, k
     return Response(system, extended, sample_rate, wanted, means * keeps_mean)
 
 
-def transient_response(system: ModalSystem, loads: Array, sample_rate: float, keeps_mean: Array) -> Response:
-    """From equilibrium with the first sample, until the ringing after the last has decayed to a thousandth.
+def transient_response(
+    system: ModalSystem, loads: Array, sample_rate: float, keeps_mean: Array, decades: float = 3
+) -> Response:
+    """From equilibrium with the first sample, until the ringing after the last has decayed by so many `decades`.
 
     The first sample acts only where `keeps_mean` says so; elsewhere it is a sensor's offset.
     """
-    ring_out = _ringing(system, sample_rate, 3) + _LEAD_IN
+    ring_out = _ringing(system, sample_rate, decades) + _LEAD_IN
     changes = np.pad(loads - loads[0], ((_LEAD_IN, ring_out + _MARGIN), (0, 0)), "edge")
     return Response(system, changes, sample_rate, range(len(changes) - _MARGIN), loads[0] * keeps_mean)

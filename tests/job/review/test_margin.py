@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
-from fepost.writers.wording import answer, headline
+from fepost.writers.wording import answer, headline, shown_findings
 from tests.oracles import few_modes
 from tests.oracles.few_modes import LINE, XX, XY, YY, along_z, gain, job, model
 from tests.oracles.referee.changes import louder
@@ -167,3 +167,18 @@ def test_a_bounded_error_is_a_doubt_only_where_it_can_turn_the_verdict(own, code
 def test_yielding_puts_a_pass_in_doubt_and_saves_no_part_that_fails(margin, level):
     own = with_margin(job(model([100], [XX]), LINE | {"yield_strength": 120}, DWELL), margin)
     assert levels(analyse(own))["yield-passed"] == level
+
+
+def test_the_same_finding_for_several_axes_is_shown_once():
+    load = {"unit": "g", "sine": [[80, 1]]}
+    summary = analyse(job(model([100], [XX]), LINE, {"duration": 60.5, "axes": ["±x", "z"], "load": [load]})).summary
+    listed, shown = (
+        [finding["message"] for finding in findings if finding["code"] == "load-excites-nothing"]
+        for findings in (summary["findings"], shown_findings(summary))
+    )
+    assert len(listed) == 2 and shown == [f"{listed[0]} The same holds for Event 'event1 -x', load 1."]
+
+
+def test_a_life_of_shocks_is_counted_in_duty_cycles():
+    summary = analyse(job(model([100], [XX]), LINE, SHOCK)).summary
+    assert f"is {1 / summary['worst']['damage']:.3g} duty cycles" in headline(summary)

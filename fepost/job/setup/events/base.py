@@ -41,6 +41,10 @@ class Event(ABC):
         """The response under each variation. None if the event cannot follow them."""
         return None
 
+    def vary_quickly(self, variations: Sequence[Variation]) -> Variants | None:
+        """The same, where an estimate will do."""
+        return self.vary(variations)
+
     @property
     @abstractmethod
     def bytes_per_site(self) -> int:

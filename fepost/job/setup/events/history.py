@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import reduce
+from functools import partial, reduce
 
 import numpy as np
 
@@ -24,6 +24,7 @@ from fepost.processing.scatter.sources import Variation
 from fepost.processing.statistics.history import History
 
 _SHORT_TRANSIENT = 1 << 16  # Samples.
+_VARIED_DECADES = 1.2  # Of ringing in a varied model. The rest does under a thousandth of the damage.
 _RECOUNTED_VALUES = 5e8  # Samples × variations × points.
 _POINTS_PER_MODE = 8  # Counting so many points takes as long as the response of one mode.
 
@@ -66,13 +67,16 @@ class HistoryEvent(RecordedEvent):
         drive, record = self.drive, self.record
         if not isinstance(drive, RecordLoads) or not self._is_recounted(len(drive.values), len(variations)):
             return super().vary(variations)
-        respond = transient_response if record.is_transient else continuing_response
+        respond = partial(transient_response, decades=_VARIED_DECADES) if record.is_transient else continuing_response
         recordings = []
         for system in self.systems(variations):
             rows = respond(system, drive.values, drive.sample_rate, _are_forces(self.loads)).kept()
             history = History.of(Coordinates(rows, drive.sample_rate))
             recordings.append(Recording(history, record.recording.closed, Parts.of([len(rows)])))
         return VariedRecords(recordings)
+
+    def vary_quickly(self, variations: Sequence[Variation]) -> Variants | None:
+        return self.vary(variations) if self.record.is_transient else super().vary(variations)
 
     def _is_recounted(self, samples: int, variations: int) -> bool:
         if self.record.is_transient:
