@@ -2,6 +2,7 @@
 
 import argparse
 import gc
+import math
 from pathlib import Path
 from typing import Any
 
@@ -68,11 +69,12 @@ def _print_summary(summary: dict[str, Any], folder: Path) -> None:
         print(f"  {label:<20}{text}")
     _print_events(summary)
     deciding = summary["margin"]["place"]["index"]
-    if others := [spot for spot in summary["hotspots"] if spot["index"] != deciding][:4]:
+    by_margin = sorted(summary["hotspots"], key=lambda spot: math.inf if spot["margin"] is None else spot["margin"])
+    if others := [spot for spot in by_margin if spot["index"] != deciding][:4]:
         print("\nOther hot spots")
     for spot in others:
         margin, place = margin_number(spot["margin"]), place_of(spot, summary)
-        print(f"  {spot['rank']}  damage {number(spot['damage']):<9} margin {margin:<8} {place}")
+        print(f"  {spot['rank']:>2}  margin {margin:<8} damage {number(spot['damage']):<9} {place}")
     _print_findings([finding for finding in shown_findings(summary) if finding["level"] != "doubt"])
     print(f"\nResults are in {folder}: open report.html, or result.vtu in ParaView.")
 

@@ -69,6 +69,7 @@ class Scale:
 
 SCALES = {
     "damage": Scale("Damage", decades=6),
+    "margin": Scale("Margin on the dynamic loads", "", 1, True),
     "life": Scale("Life", "h", 6, True, 3600),
     "stress_rms": Scale("RMS stress", "stress"),
     "kurtosis": Scale("Kurtosis", blank=(2.9, 3.1)),
@@ -79,7 +80,6 @@ SCALES = {
     "life_at_reliability": Scale("Life at reliability", "h", 6, True, 3600),
     "stress_peak": Scale("Expected largest stress", "stress"),
     "safety_factor": Scale("Safety factor by damage alone", "", 1, True),
-    "margin": Scale("Margin on the dynamic loads", "", 1, True),
 }
 
 

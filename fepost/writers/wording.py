@@ -153,7 +153,7 @@ def _damage_lines(summary: Mapping[str, Any], spot: Mapping[str, Any]) -> dict[s
     if "record_cov" in spot:
         ends = f"{number(spot['damage_low'])} to {number(spot['damage_high'])}"
         lines["Record"] = f"another record would differ by about {100 * spot['record_cov']:.0f} %: {ends} at 95 %"
-    if "failure_probability" in spot:
+    if "failure_probability" in spot and not spot.get("exceeds_ultimate"):  # The chance is that of fatigue alone.
         basis = "no scatter of the material" if "material" in summary["scatter_left_out"] else "all stated scatter"
         lines["Failure probability"] = f"{percent(spot['failure_probability'])}, with {basis}"
     if summary["budget"]:
