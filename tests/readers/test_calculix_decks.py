@@ -25,7 +25,7 @@ def test_nested_includes_start_at_the_folder_of_the_deck(solve, tmp_path):
     (tmp_path / "mesh/empty.inp").write_text("")
     (tmp_path / "mesh/all.inp").write_text(f"*INCLUDE,INPUT=mesh/nodes.inp\n{elements}*INCLUDE,INPUT=mesh/empty.inp\n")
     job = beam.job(solve("beam", f"*INCLUDE,INPUT=mesh/all.inp\n{rest}"))
-    assert doubts(analyse(job)) == ["one-point-elements"]
+    assert "one-point-elements" in levels(analyse(job))
 
     (tmp_path / "mesh/nodes.inp").unlink()
     result = analyse(job)

@@ -71,7 +71,9 @@ def more_can_fail(case: Case, errors: Errors) -> bool:
         peak = factor * ratio(event_array(case, "stress_peak", event), case.arrays["stress_peak"])
         if (_ultimate_margin(case) < peak).any():
             return True
-    return damage_can_turn(case, high=damage)
+    # Below a limit there is no damage for a factor to multiply, and the margin tells how near that limit is.
+    undamaged = np.where(case.arrays["damage"] == 0, damage ** (1 / slopes), 1.0)
+    return damage_can_turn(case, high=damage) or can_turn(case, high=undamaged)
 
 
 def _by_event(errors: Errors) -> dict[str, Array | float]:

@@ -14,6 +14,9 @@ from fepost.model.geometry.patches import patches_round
 
 SMALL_ERROR = 0.04  # Of the stress, and so about a quarter of the damage. No estimate is surer than that.
 _NOTABLE = 2.0  # A factor on the damage.
+# Large estimates fall short by a factor of 2 in one trial of twenty. Sound meshes have small ones too, so those count
+# as they are.
+_ESTIMATES, _ALLOWANCES = (0.08, 0.16), (1.0, 2.0)
 _CORNER = "sharp corner"
 
 
@@ -30,17 +33,18 @@ def coarse_mesh(case: Case) -> Iterator[Said]:
     if mesh is None or not coarse:
         return
     gains = np.ones(len(margins))
-    gains[[spot.index for spot in coarse]] = [_gain(spot) for spot in coarse]
+    gains[[spot.index for spot in coarse]] = [_largest_gain(spot) for spot in coarse]
     if can_turn(case, high=gains):
-        spot = min(coarse, key=lambda spot: margins[spot.index] / _gain(spot))
-        effect = f"The part fails there if it is {margins[spot.index] - 1:.1%} higher."
+        spot = min(coarse, key=lambda spot: margins[spot.index] / _largest_gain(spot))
+        effect = f"The part fails there if it is {margins[spot.index] - 1:.1%} higher"
+        effect += ", and the estimate can be twice too low." if margins[spot.index] > _gain(spot) else "."
         yield Said(f"{_finding(case, spot)} {effect} {_advice(mesh, spot)}", case.place_of(spot))
         return
     worst = max(spot.damage for spot in judged)
     for spot in coarse:
         factor = _gain(spot) ** case.seen_from(spot).slope
         if factor >= _NOTABLE and spot.damage * factor >= worst > 0:
-            effect = f"Its damage may be {factor:,.1f} times as high, which leaves the verdict as it is."
+            effect = f"Its damage may be {factor:,.1f} times as high, which is unlikely to turn the verdict."
             yield Said(f"{_finding(case, spot)} {effect} {_advice(mesh, spot)}", case.place_of(spot), mild=True)
             return
 
@@ -48,6 +52,11 @@ def coarse_mesh(case: Case) -> Iterator[Said]:
 def _gain(spot: HotSpot) -> float:
     """The true stress over the mapped."""
     return 1 + (spot.mesh_error or 0.0)
+
+
+def _largest_gain(spot: HotSpot) -> float:
+    error = spot.mesh_error or 0.0
+    return 1 + error * float(np.interp(error, _ESTIMATES, _ALLOWANCES))
 
 
 def _finding(case: Case, spot: HotSpot) -> str:
@@ -61,9 +70,11 @@ def _advice(mesh: Mesh, spot: HotSpot) -> str:
     wanted = size * np.sqrt(SMALL_ERROR / 2 / (_gain(spot) - 1))
     if not len(edges_of(mesh.types[nearest.cells[0]])):
         wanted *= 2  # A quadratic element spans two linear ones.
-    text = (
-        f"The edges there are {size:.2g} or longer. Use quadratic elements of size {wanted:.2g} that follow the curve."
+    finer = f"quadratic elements of size {wanted:.2g} that follow the curve"
+    if spot.singular != _CORNER:
+        return f"The edges there are {size:.2g} or longer. Use {finer}."
+    return (
+        "It lies at a sharp corner. If that is sharp in the geometry too, no mesh settles it: model its radius, "
+        f"assess it as a [[weld]], or judge it apart and add [[exclude]] with singular = true. "
+        f"For a fillet, use {finer}."
     )
-    if spot.singular == _CORNER:
-        text += " If the corner is sharp in the geometry too, model its radius or assess it as a [[weld]]."
-    return text

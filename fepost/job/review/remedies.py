@@ -11,6 +11,7 @@ from fepost.job.engine.walk import Maps
 from fepost.job.setup.plan import Chunk, Plan
 from fepost.job.setup.prepare import Setup
 from fepost.model.common.arrays import Array, ratio
+from fepost.processing.damage.loading import Loading
 from fepost.processing.damage.margins import stress_factor
 from fepost.processing.estimators.varied import Variants
 from fepost.processing.scatter.sources import Variation
@@ -19,6 +20,7 @@ DAMPINGS = (0.5, 2.0)
 FREQUENCIES = (0.5, 0.7, 0.85, 1.2, 1.5, 2.0)
 _TWINS = 0.02  # Modes so near in frequency, as those of a round post, move together.
 _PRECISION = 1e-3
+_NEAR = (1e-3, 1e3)  # The range of the factor that brings each place to its margin, where the curve is to be read.
 
 
 @dataclass(frozen=True)
@@ -63,10 +65,11 @@ def _least_margins(setup: Setup, maps: Maps, indices: Array, variations: list[Va
     cracking, breaking = np.full((2, len(indices), len(variations)), np.inf)
     for material in np.unique(setup.material_of[sites]):
         is_own = setup.material_of[sites] == material
+        near = np.clip(maps.arrays["margin"][indices[owners[is_own]]], *_NEAR)
         with np.errstate(over="ignore", invalid="ignore"):
-            factors = _failing_factors(plan, Chunk(sites[is_own], int(material)), variants)
+            factors = _failing_factors(plan, Chunk(sites[is_own], int(material), near), variants)
         for least, of_sites in zip((cracking, breaking), factors):
-            np.fmin.at(least, owners[is_own], of_sites.T)
+            np.fmin.at(least, owners[is_own], (near * of_sites).T)
     by_fatigue = reduce(np.fmin, (own[indices] for way, own in maps.margins.items() if way != ULTIMATE))
     is_known = np.isfinite(cracking[:, 0]) & np.isfinite(by_fatigue)
     gains = np.ones(len(indices))
@@ -78,24 +81,24 @@ def _failing_factors(plan: Plan, chunk: Chunk, variants: list[Variants]) -> tupl
     """(variations, sites): the factors on the loads for the critical damage, and for the ultimate strength."""
     plan = replace(plan, scatter=None, uncertainty=None)
     points = chunk.points(plan, bands=False)
-    damages, sizes, rates, breaking = [], [], [], []
+    loadings, weights, breaking = [], [], []
     for event, varied in zip(plan.events, variants):
         result, stress = run_stages(plan, replace(event, variants=None), points), event.stress(points)
-        shifts = varied.shifts(stress, is_power_law=False)
-        size, rate = (np.exp(np.pad(logs, ((1, 0), (0, 0)))) for logs in (shifts.stress, shifts.rate))
-        peaks = varied.peak_ratios(stress) if points.material.ultimate_strength else None
-        damages.append(result.by_factor)
-        sizes.append(size)
-        rates.append(rate)
-        breaking.append(ratio(result.breaking, size if peaks is None else peaks, np.inf))
+        cycles = list(varied.cycles(stress, stress.curve.is_power_law))
+        loadings.append([stress.loading(terms) for terms in cycles])
+        # The job's own method, correction and planes keep their ratio to these cycles.
+        mapped, first = result.damage, loadings[-1][0].damage
+        is_known = np.isfinite(mapped + first) & (mapped > 0)
+        weights.append(ratio(mapped, np.where(is_known, first, 0), 1.0))
+        breaking.append(ratio(result.breaking, varied.peak_ratios(stress, cycles), np.inf))
     critical, slope = min(points.material.critical_damage.median, 1), points.material.curve.slope
 
-    def cracking(variation: int) -> Array:
+    def cracking(of_events: tuple[Loading, ...]) -> Array:
         def usage(factor: Array) -> Array:
-            parts = zip(damages, sizes, rates)
-            damage = [own.at(factor * size[variation]) * rate[variation] for own, size, rate in parts]
-            return np.sum(damage, axis=0) / critical
+            return (
+                np.sum([own.damage_at(factor) * weight for own, weight in zip(of_events, weights)], axis=0) / critical
+            )
 
         return stress_factor(usage, usage(np.ones(len(chunk.sites))), slope, _PRECISION)
 
-    return np.array([cracking(variation) for variation in range(len(sizes[0]))]), np.min(breaking, axis=0)
+    return np.array([cracking(of_events) for of_events in zip(*loadings)]), np.min(breaking, axis=0)

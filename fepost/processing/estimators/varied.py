@@ -30,6 +30,7 @@ from fepost.runtime.threads import parallel_map, spans
 _FOLLOWING_PLANES = ("max-normal", "max-shear", "csv-calibrated")  # Rounding would move the plane of `csv`.
 _MOVED = 1.02  # The gain in variance for which another plane is taken.
 _STEEPER, _STEEPEST = 4.0, 40.0
+_PEAK_SLOPE = 30.0
 _BLOCK = 1 << 16  # Samples.
 
 
@@ -38,7 +39,7 @@ class Variants(ABC):
 
     @abstractmethod
     def cycles(self, stress: LocalStress, is_straight: bool) -> Iterator[list[Cycles]]:
-        """In each model, in proportion to their numbers. They may be meant for a line that `is_straight`."""
+        """In each model. They may be meant for a line that `is_straight`."""
 
     def ratios(self, stress: LocalStress) -> Array:
         """(variants, points): the damage in each over that in the first."""
@@ -72,9 +73,11 @@ class Variants(ABC):
             shifts.append((size, rate))
         return Shifts(*np.swapaxes(shifts, 0, 1))
 
-    def peak_ratios(self, stress: LocalStress) -> Array | None:
-        """(variants, points): the peak in each over that in the first. None if it follows the size of the cycles."""
-        return None
+    def peak_ratios(self, stress: LocalStress, cycles: Sequence[list[Cycles]]) -> Array:
+        """(variants, points): the peak in each over that in the first. A steep line sees only the largest `cycles`."""
+        line = LocalCurve(SNCurve(_PEAK_SLOPE, stress.material.curve.knee[0]))
+        damages = np.array([damage_rate(terms, line) for terms in cycles])
+        return ratio(damages, damages[0], 1.0) ** (1 / _PEAK_SLOPE)
 
     def for_many_points(self) -> "Variants":
         """The same, with all work done that the points can share."""
@@ -117,12 +120,12 @@ class VariedRecords(Variants):
     recordings: Sequence[Recording]
 
     def cycles(self, stress: LocalStress, is_straight: bool) -> Iterator[list[Cycles]]:
-        signals = recorded(stress).signals
+        signals, nominal = recorded(stress).signals, recorded(stress).history.coordinates.duration
         for own in self.recordings:
-            duration = own.history.coordinates.duration
-            yield [replace(term, rate=term.rate * duration) for term in count_exactly(own, signals).cycles]
+            length = own.history.coordinates.duration / nominal
+            yield [replace(term, rate=term.rate * length) for term in count_exactly(own, signals).cycles]
 
-    def peak_ratios(self, stress: LocalStress) -> Array:
+    def peak_ratios(self, stress: LocalStress, cycles: Sequence[list[Cycles]]) -> Array:
         weights, peaks = recorded(stress).signals.weights.T, []
         for own in self.recordings:
             rows = own.history.coordinates.rows

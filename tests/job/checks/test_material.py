@@ -67,7 +67,7 @@ def test_a_stronger_region_takes_over_the_nodes_of_a_weld():
     weld, sheet = {"elements": [2], "strength_factor": 0.1}, {"elements": [1, 3], "strength_factor": 1.0}
     hidden, advised = (job_of(model) | {"region": regions} for regions in ([weld, sheet], [sheet, weld]))
     near = with_margin(advised, 0.9)
-    assert doubts(analyse(hidden | {"event": near["event"]})) == ["weaker-material-hidden"]
+    assert "weaker-material-hidden" in doubts(analyse(hidden | {"event": near["event"]}))
     assert analyse(near).summary["verdict"] == "fail"
     assert (
         levels(analyse(hidden | {"event": with_margin(advised, 1.1)["event"]}))["weaker-material-hidden"] == "warning"

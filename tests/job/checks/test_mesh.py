@@ -62,7 +62,7 @@ def estimate(result):
 def test_a_coarse_fillet_that_passes_is_doubted(coarse, true_damage):
     mapped, result = bent(coarse).summary["worst"]["damage"], bent_to(coarse, 0.65)
     assert 0.65 * true_damage / mapped > 1.5 and result.summary["fails_by"] == []
-    assert doubts(result) == ["coarse-mesh"]
+    assert "coarse-mesh" in doubts(result)
     assert 0.5 < estimate(result) / ((true_damage / mapped) ** (1 / 6) - 1) < 2
 
 
@@ -78,12 +78,19 @@ def test_the_advised_size_settles_it(meshed, coarse, true_damage):
 
 
 def test_a_fillet_of_flat_faces_is_doubted(meshed):
-    assert doubts(bent_to(meshed(replace(COARSE, is_curved=False)), 0.65)) == ["coarse-mesh"]
+    assert "coarse-mesh" in doubts(bent_to(meshed(replace(COARSE, is_curved=False)), 0.65))
 
 
 def test_a_fillet_that_the_mesh_leaves_out_does_not_pass_as_a_corner(meshed):
     result = bent_to(meshed(COARSE, notches.shoulder(9, 5, 0, 5)), 0.65)
-    assert result.summary["worst"]["singular"] == "sharp corner" and doubts(result) == ["coarse-mesh"]
+    assert result.summary["worst"]["singular"] == "sharp corner" and "coarse-mesh" in doubts(result)
+
+
+def test_a_large_estimate_is_weighed_as_twice_its_size(meshed):
+    path = meshed(replace(COARSE, is_curved=False))
+    error = estimate(bent(path))
+    near, far = (levels(bent_to(path, (1 + times * error) ** -6))["coarse-mesh"] for times in (1.8, 2.5))
+    assert error > 0.16 and (near, far) == ("doubt", "warning")
 
 
 def test_stress_alone_is_enough(meshed, coarse):

@@ -1,5 +1,6 @@
 """Results of the solver that mislead."""
 
+import re
 import shutil
 
 import numpy as np
@@ -9,12 +10,16 @@ import pyvista as pv
 import fepost
 from fepost.readers.models import read_model
 from tests.oracles.decks import Cantilever
-from tests.support import analyse, doubts, job_of, levels, message, random_model
+from tests.support import analyse, doubts, job_of, levels, message, random_model, with_margin
+
+
+def shaking(path, axis="z", **model):
+    load = {"base": axis, "unit": "g", "psd": [[20, 0.04], [2000, 0.04]]}
+    return job_of({"file": path, "units": "mm-t-s", "damping": 0.02} | model, {"duration": 1, "load": [load]})
 
 
 def shaken(path, axis="z", **model):
-    load = {"base": axis, "unit": "g", "psd": [[20, 0.04], [2000, 0.04]]}
-    return analyse(job_of({"file": path, "units": "mm-t-s", "damping": 0.02} | model, {"duration": 1, "load": [load]}))
+    return analyse(shaking(path, axis, **model))
 
 
 @pytest.mark.parametrize(
@@ -22,7 +27,7 @@ def shaken(path, axis="z", **model):
     [
         ("s4r", "one-point-elements", "doubt"),
         ("c3d8r_two_layers", "one-point-elements", "warning"),
-        ("two_materials", "material-boundary", "doubt"),
+        ("two_materials", "material-boundary", "warning"),
         ("global_no", "local-axes", "doubt"),
         ("free", "no-support", "doubt"),
         ("axisymmetric", "radial-base", "doubt"),
@@ -34,11 +39,21 @@ def test_the_known_cases_also_after_conversion(cases, cli, tmp_path, deck, code,
         assert levels(shaken(path))[code] == level
 
 
-@pytest.mark.parametrize(("deck", "code"), [("s4r", "energy-mismatch"), ("two_materials", "material-boundary")])
-def test_they_are_doubts_without_their_deck_too(cases, tmp_path, deck, code):
+@pytest.mark.parametrize(
+    ("deck", "code", "level"), [("s4r", "energy-mismatch", "doubt"), ("two_materials", "material-boundary", "warning")]
+)
+def test_they_are_found_without_their_deck_too(cases, tmp_path, deck, code, level):
     for suffix in ("frd", "dat"):
         shutil.copy(cases / f"decks/{deck}.{suffix}", tmp_path)
-    assert code in doubts(shaken(tmp_path / f"{deck}.frd"))
+    assert levels(shaken(tmp_path / f"{deck}.frd"))[code] == level
+
+
+def test_a_boundary_of_materials_is_a_doubt_if_its_stiffer_side_could_fail(cases):
+    job = shaking(cases / "decks/two_materials.frd")
+    node = int(re.search(r"node (\d+)", message(analyse(job), "material-boundary"))[1])
+    job |= {"region": [{"name": "joint", "nodes": [node]}], "analysis": {"region": "joint"}}
+    found = [levels(analyse(with_margin(job, margin)))["material-boundary"] for margin in (1.2, 3)]
+    assert found == ["doubt", "warning"]
 
 
 def test_sound_twins_draw_no_word(cases, case_job):

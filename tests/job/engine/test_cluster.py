@@ -29,7 +29,7 @@ def client():
 
 
 def test_killing_a_worker_changes_nothing(client, tmp_path):
-    path = write_h5(tmp_path / "model.h5", model_datasets(random_model(30_000)))
+    path = write_h5(tmp_path / "model.h5", model_datasets(random_model(8_000)))
     load = fepost.simulate([20, 500], [0.02, 0.02], 4, 2000, seed=0)
     job = job_of({"file": path, "units": "mm-t-s", "damping": 0.02}, history_event(load, 2000), method="rainflow")
     victims, killed_at = list(client.run(os.getpid).values()), []

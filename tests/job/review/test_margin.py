@@ -126,6 +126,7 @@ WIDE = {"duration": HOUR, "load": along_z(psd=[[10, 0.3], [400, 0.002], [1000, 0
         ([WIDE], {"knee_cycles": 1e7, "slope_after_knee": 9, "life_log_deviation": 0.2}, {"reliability": 0.95}),
         ([SWEEP], {}, {}),
         ([SWEEP, SHOCK], {"ultimate_strength": 250}, {}),
+        ([louder(SHOCK, 10) | {"repeats": 300, "static_stress": 100}], few_modes.GOODMAN, {}),
     ],
 )
 def test_what_would_change_the_margin_against_the_changed_parts(events, material, analysis):
