@@ -60,7 +60,8 @@ def execute(options: argparse.Namespace) -> int:
 
 
 def _print_summary(summary: dict[str, Any], folder: Path) -> None:
-    from fepost.writers.wording import answer, headline, margin_number, number, place_of, shown_findings
+    from fepost.writers.answer import answer
+    from fepost.writers.wording import headline, margin_number, number, place_of, shown_findings
 
     print(f"\n{headline(summary)}")
     _print_findings([finding for finding in shown_findings(summary) if finding["level"] == "doubt"])

@@ -10,6 +10,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from fepost.model.loads.units import readable_time
 from fepost.model.result import Result
 from fepost.writers import wording
+from fepost.writers.answer import answer
 from fepost.writers.maps import CLOSE_UPS
 from fepost.writers.scales import SCALES
 
@@ -45,7 +46,7 @@ def write_report(path: Path, result: Result, figures: dict[str, list[Figure]]) -
         summary=summary,
         headline=wording.headline(summary),
         at_risk=wording.is_at_risk(summary),
-        answer=wording.answer(summary),
+        answer=answer(summary),
         place_of=lambda spot: wording.place_of(spot, summary),
         maps=[Figure(title, _embedded(file.read_bytes())) for title, file in maps.items() if file.exists()],
         charts=charts,

@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
-from fepost.writers.wording import answer, headline, shown_findings
+from fepost.writers.answer import answer
+from fepost.writers.wording import headline, shown_findings
 from tests.oracles import few_modes
 from tests.oracles.few_modes import LINE, XX, XY, YY, along_z, gain, job, model
 from tests.oracles.referee.changes import louder
