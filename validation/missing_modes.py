@@ -3,6 +3,7 @@
 import re
 import subprocess
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,7 @@ from fepost.job.checks.case import Case
 from fepost.job.checks.missing_stress import MissingStress
 from fepost.job.engine.walk import compute_maps
 from fepost.job.review.closer_look import review_maps
+from fepost.job.setup.points import Scaled
 from fepost.job.setup.prepare import prepare
 from fepost.job.spec.job_file import load_job
 from fepost.model.common.tensors import von_mises
@@ -18,11 +20,14 @@ from fepost.readers.calculix.cards import Deck
 from fepost.readers.models import read_model
 from fepost.readers.request import Request
 from fepost.tools.gravity_deck import gravity_decks
+from tests.oracles.appendages import panel_with_lug
 from tests.oracles.decks import Cantilever, point_mass
 from tests.support import EXAMPLES
 from validation.markdown import table
 
 COUNTS = 1, 2, 3, 6, 10, 20
+REACH = 3  # A missing mode may resonate up to this many times the highest kept frequency.
+KINDS = BASE, FORCE, ONE_MODE, WITH_VECTOR = "base", "force", "one mode", "one mode, with a static vector"
 RIGID_TIP = "*NODE\n9001,150,10,30\n9002,0,0,0\n*RIGID BODY,NSET=TIP,REF NODE=9001,ROT NODE=9002\n"
 
 
@@ -70,6 +75,19 @@ def proving_decks():
     return decks
 
 
+def appendage_decks():
+    fine = {"divisions": (20, 12, 1), "cells": 2}
+    lugs = {
+        "apart": {},
+        "small": fine | {"mass": 1e-6},
+        "bare": {"mass": 0, "cells": 2},
+        "on_the_edge": fine | {"at": 2, "mass": 1e-5},
+        "at_the_tip": fine | {"at": 18},
+        "of_shells": fine | {"element": "S8R", "at": 8},
+    }
+    return {name: panel_with_lug(modes=max(COUNTS), **keys).deck() for name, keys in lugs.items()}
+
+
 def solve(path, deck):
     path.with_suffix(".inp").write_text(deck)
     subprocess.run(["ccx", path.stem], cwd=path.parent, capture_output=True, check=True)
@@ -89,33 +107,46 @@ def solved(path, deck):
     return modal, solve(path.with_name(f"{path.name}_g"), steps), loads
 
 
-def ratios(modal, static, loads, size=1.0):
-    """For each number of modes and each load of this size: whether it is a force, and the true stress over the bound.
+def bound_of(modal, count, loads):
+    model = {"file": modal, "units": "mm-t-s", "damping": 0.02, "modes": list(range(1, count + 1))}
+    events = [{"duration": 1, "load": [load | {"psd": [[1, 1], [2, 1]]}]} for load in loads]
+    job = {"model": model, "material": {"slope": 5, "strength": 100, "cycles": 1e6}, "event": events}
+    setup = prepare(load_job(job | {"analysis": {"variance": "none", "method": "narrowband"}}, None))
+    return MissingStress.of(Case(setup, review_maps(setup, compute_maps(setup.plan, setup.material_of, None, None))))
+
+
+def ratios(modal, static, loads):
+    """For each number of modes and each load: the kind of stress, and the true one over the estimate.
 
     That is given at the place where it is largest, and for the largest of each. A loaded node's cells are left out.
     """
-    stresses = [read_model(static, Request(True, step)).static for step in range(1, len(loads) + 1)]
-    events = [{"duration": 1, "load": [load | {"psd": [[1, 1], [2, 1]]}]} for load in loads]
-    for count in [count for count in COUNTS if count <= read_model(modal).modes.count]:
-        model = {"file": modal, "units": "mm-t-s", "damping": 0.02, "modes": list(range(1, count + 1))}
-        job = {"model": model, "material": {"slope": 5, "strength": 100, "cycles": 1e6}, "event": events}
-        setup = prepare(load_job(job | {"analysis": {"variance": "none", "method": "narrowband"}}, None))
-        bound = MissingStress.of(
-            Case(setup, review_maps(setup, compute_maps(setup.plan, setup.material_of, None, None)))
-        )
-        points, incidence = np.arange(len(setup.mesh.points)), setup.mesh.incidence()
-        for load, stress in zip(setup.loads, stresses):
-            missing = (
-                stress.take(points)[:, 0] / size - setup.plan.shapes.take(points) @ load.system.static_response[:, 0]
-            )
-            is_apart = incidence.T @ (incidence @ (setup.mesh.deck_nodes == load.section.node)) == 0
-            true, most = np.nan_to_num(von_mises(missing)) * is_apart, bound.per_unit(load)
-            yield not load.is_base, (true[bound.places] / most).max(), true.max() / most.max()
+    fields = [read_model(static, Request(True, step)).static for step in range(1, len(loads) + 1)]
+    modes = read_model(modal).modes
+    whole = bound_of(modal, modes.count, loads).case.setup
+    points, incidence = np.arange(len(whole.mesh.points)), whole.mesh.incidence()
+    shapes = whole.plan.shapes.take(points)
+    sizes = np.nan_to_num(von_mises(shapes.swapaxes(1, 2)))
+    for count in [count for count in COUNTS if count <= modes.count]:
+        bound, above = bound_of(modal, count, loads), modes.frequencies[count:] / modes.frequencies[count - 1]
+        for load, in_full, field in zip(bound.case.setup.loads, whole.loads, fields):
+            coordinates = in_full.system.static_response[:, 0]
+            missing = np.nan_to_num(von_mises(field.take(points)[:, 0] - shapes[..., :count] @ coordinates[:count]))
+            compared = {BASE if load.is_base else FORCE: (missing, bound.per_unit(load))}
+            if load.is_base and (is_reached := above < REACH).any():
+                each = (sizes * np.abs(coordinates))[:, count:][:, is_reached]
+                # The estimate is for a mode at the highest kept frequency, and falls as 1 / f.
+                compared[ONE_MODE] = (each * above[is_reached]).max(axis=1), bound.per_unit(load, resonates=True)
+                shown = bound.per_unit(replace(load, static=Scaled(field, 1.0)), resonates=True)
+                compared[WITH_VECTOR] = each.max(axis=1), shown
+            is_apart = incidence.T @ (incidence @ (whole.mesh.deck_nodes == load.section.node)) == 0
+            for kind, (true, most) in compared.items():
+                if (true := true * is_apart).max() > 0.01 * missing.max():  # Else the load does not drive the mode.
+                    yield kind, (true[bound.places] / most).max(), true.max() / most.max()
 
 
 def rows(name, found):
-    for kind, is_force in (("base", False), ("force", True)):
-        if own := [row[1:] for row in found if row[0] == is_force]:
+    for kind in KINDS:
+        if own := [row[1:] for row in found if row[0] == kind]:
             local, largest = np.array(own).T
             looseness = " / ".join(f"{value:.2g}" for value in np.percentile(1 / largest, [10, 50, 90]))
             yield [name, kind, len(own), f"{(local <= 1).mean():.0%}", f"{local.max():.2f}", looseness]
@@ -123,10 +154,11 @@ def rows(name, found):
 
 def sections():
     lines = []
-    for name, decks in (("Those that set the factors", setting_decks()), ("Others", proving_decks())):
+    groups = {"Five plain ones": setting_decks(), "Eight others": proving_decks(), "Six with a lug": appendage_decks()}
+    for name, decks in groups.items():
         with tempfile.TemporaryDirectory() as folder:
             found = [row for own, deck in decks.items() for row in ratios(*solved(Path(folder, own), deck))]
-        assert np.mean([local <= 1 for is_force, local, _ in found if not is_force]) > 0.95
+        assert np.mean([local <= 1 for kind, local, _ in found if kind == BASE]) > 0.95
         lines += rows(name, found)
     yield """## Missing modes
 

@@ -68,7 +68,7 @@ class MissingMargin:
 
     def added(self, load: Load, resonates: bool) -> Added | None:
         """Unless it `resonates`, a missing mode within the load's band only follows it. None if there is no bound."""
-        stress = self.bound.per_unit(load)
+        stress = self.bound.per_unit(load, resonates)
         if stress is None:
             return None
         event = next(event for event in self.bound.case.setup.plan.events if event.name == load.event)

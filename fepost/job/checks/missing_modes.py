@@ -105,12 +105,16 @@ def _static_effects(
 
 
 def _resonant_effects(case: Case, loads: Sequence[Load]) -> Iterator[Effect]:
+    """An appendage can outdo any estimate, so a pass always gets a finding."""
     additions: list[Added] = []
     if loads and (bound := MissingStress.of(case)):
         margin = MissingMargin(bound)
         additions = [added for load in loads if (added := margin.added(load, resonates=True))]
-        for load, effect, can_turn in _weighed(margin, additions, _static_additions(case, margin), are_extra=True):
-            yield load, f" {effect}", can_turn
+        effects = list(_weighed(margin, additions, _static_additions(case, margin), are_extra=True))
+        if additions and not effects and passes(case):
+            heaviest = min(additions, key=lambda added: margin.outlook([added]).margin)
+            effects = [(heaviest.load, _in_words(margin, heaviest, margin.outlook([heaviest])), False)]
+        yield from ((load, f" {effect}", can_turn) for load, effect, can_turn in effects)
     yield from ((load, "", False) for load in loads if not _is_among(load, [added.load for added in additions]))
 
 
@@ -142,15 +146,19 @@ def _weighed(
         alone[heaviest], notable[heaviest] = jointly, True
     for added, outlook, can_turn, is_notable in zip(own, alone, turning, notable):
         if can_turn or (is_notable and not any(turning)):
-            yield added.load, _in_words(margin, added, outlook, can_turn), can_turn
+            yield added.load, _in_words(margin, added, outlook), can_turn
 
 
-def _in_words(margin: MissingMargin, added: Added, outlook: Outlook, can_turn: bool) -> str:
+def _in_words(margin: MissingMargin, added: Added, outlook: Outlook) -> str:
     mapped = margin.as_mapped.margin
     start = f" from {mapped:.3g}" if mapped < 1e6 else ""
-    end = ", and the part could fail" if can_turn else ", which leaves the verdict as it is"
+    end = ""
+    if margin.turns(outlook):
+        end = ", and the part could fail"
+    elif passes(margin.bound.case):
+        end = ". That would still pass, but a small appendage can have more stress"
     stress = margin.bound.case.stress(added.peak.max())
     return (
-        f"The missing modes could add a stress of up to {stress}. "
+        f"By an estimate, the missing modes could add a peak stress of up to {stress}. "
         f"The margin could fall{start} to {outlook.margin:.3g}{end}."
     )

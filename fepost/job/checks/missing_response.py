@@ -57,7 +57,11 @@ def following(load: Load, event: Event) -> Swings:
 
 
 def worst_response(load: Load, event: Event) -> Swings:
-    """Of the missing mode that would be worst. With the same mass, a higher one has less stress, as 1 / f."""
+    """Of the missing mode that would be worst. With the same mass, a higher one has less stress, as 1 / f.
+
+    A static vector shows the stress itself, and that holds at any frequency.
+    """
+    falls = 0 if load.static else 1
     lowest = load.system.frequencies.max()
     trials = np.array([lowest])
     if is_past_modes(load) or is_transient(event):
@@ -65,10 +69,12 @@ def worst_response(load: Load, event: Event) -> Swings:
     if is_past_modes(load) and not is_transient(event):
         lines, levels = load.psd.frequencies, load.psd.values
         if (is_above := lines > lowest).any():
-            trials = np.append(trials, lines[is_above][(levels[is_above] / lines[is_above]).argmax()])
+            trials = np.append(
+                trials, lines[is_above][(levels[is_above] / lines[is_above] ** (2 * falls - 1)).argmax()]
+            )
     if isinstance(load.signal, Record) and len(load.signal.values) > _SHORT_TRANSIENT:
-        trials = trials[[np.argmax([_spectrum(load, trial)[0] / trial for trial in trials])]]
-    responses = (_swings(load, event, trial).times(lowest / trial) for trial in trials)
+        trials = trials[[np.argmax([_spectrum(load, trial)[0] / trial**falls for trial in trials])]]
+    responses = (_swings(load, event, trial).times((lowest / trial) ** falls) for trial in trials)
     return max(responses, key=lambda swings: swings.peak)
 
 

@@ -3,7 +3,8 @@
 With p the modal loads of the missing modes, their strain energy is at most Σp² / ω², where ω is that of the highest
 kept mode. Under a base acceleration, Σp² is the missing mass. Stress per root of energy is taken to be as large as in
 any kept mode. A support can be worse, if the kept modes barely load it. There the missing force counts too, with the
-stress per reaction of the kept modes. validation/missing_modes.py sets the factors and tests them.
+stress per reaction of the kept modes. An appendage can be far worse, since the energy of its own mode lies in a small
+volume. validation/missing_modes.py sets the factors and tests them.
 """
 
 from dataclasses import dataclass
@@ -11,6 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fepost.job.checks.case import Case
+from fepost.job.checks.missing_places import at_sites, places_to_weigh
 from fepost.job.setup.loads import Load
 from fepost.job.setup.points import Scaled, Shapes
 from fepost.job.setup.pressure import pressure_forces
@@ -18,23 +20,21 @@ from fepost.job.setup.structure import Structure
 from fepost.model.common.arrays import Array, ratio
 from fepost.model.common.cached import cached_property
 from fepost.model.common.tensors import von_mises
-from fepost.model.geometry.mesh import HELD_SET, Mesh
+from fepost.model.geometry.mesh import MASS_SET, MODULUS, Mesh
 from fepost.model.loads.units import load_scale
 
-_BY_ENERGY, _NEAR_A_FORCE = 1.2, 4.0  # The factors on the energy's stress.
+_BY_ENERGY, _NEAR_A_FORCE, _ON_AN_APPENDAGE = 1.2, 4.0, 6.0  # The factors on the energy's stress.
 _NEAR = 0.25  # Of the part's diagonal.
 _BY_REACTION, _MOST_AT_A_SUPPORT = 2.0, 4.0  # The factor on the reaction's stress, and its limit over the energy's.
 _BY_STATIC_VECTOR = 2.0  # One missing mode may have more stress than the sum of all.
 _STILL = 0.1  # A place may be a support if it moves less than this share of the largest motion, in every mode.
-_SOFTEST = 0.3  # A region takes at least this share of the whole part's stress per root of energy.
+_IDLE = 0.25  # A place may be on an appendage if it has less than this share of the largest stress per root of energy.
+_SOFTEST = 0.3  # A soft material takes at least this share of it.
 _LEAST_MISSING = 1e-4  # Of the mass, for the rounding of the participation factors.
-_LEADING, _SPREAD = 500, 2000  # Places that are looked at.
 
 
 @dataclass(frozen=True)
 class MissingStress:
-    """It looks at the places with the least margin, at the supports, and at a sample of the rest."""
-
     case: Case
     structure: Structure
     mesh: Mesh
@@ -50,19 +50,7 @@ class MissingStress:
     @cached_property
     def places(self) -> Array:
         """Indices of points or cells."""
-        margin = self.case.arrays["margin"]
-        known = np.flatnonzero(~np.isnan(margin))
-        if len(known) <= _LEADING + _SPREAD:
-            return known
-        held = self.mesh.node_sets.get(HELD_SET, known[:0])
-        if self.case.setup.plan.location == "cell":
-            held = np.unique(self.mesh.cells_with(np.bincount(held, minlength=len(self.mesh.points)) > 0)[0])
-        leading = known[np.argpartition(margin[known], _LEADING)[:_LEADING]]
-        return np.unique(np.concatenate([leading, _thinned(held[~np.isnan(margin[held])]), _thinned(known)]))
-
-    @property
-    def sites(self) -> Array:
-        return self.case.review.maps.site_of[self.places]
+        return places_to_weigh(self.case, self.mesh, self.structure.shapes)
 
     @cached_property
     def materials(self) -> Array:
@@ -74,24 +62,33 @@ class MissingStress:
         return self.at_places(self.structure.shapes)
 
     def at_places(self, stress: Shapes | Scaled) -> Array:
-        order = np.argsort(self.sites)
-        return np.nan_to_num(stress.take(self.sites[order]))[np.argsort(order)]
+        return at_sites(stress, self.case.review.maps.site_of[self.places])
 
-    def per_unit(self, load: Load) -> Array | None:
-        """At each place, for a load of 1 in its own unit. None if the mass is unknown."""
+    def per_unit(self, load: Load, resonates: bool = False) -> Array | None:
+        """At each place, for a load of 1 in its own unit. None if neither the mass nor a static vector is known.
+
+        If it `resonates`, one missing mode may have this stress. Else it is that of their sum.
+        """
+        if load.static is None:
+            return self._by_kept_modes(load, self._is_idle if resonates else self._is_suspect & load.is_base)
+        shown, estimate = self._shown_by(load.static, load), self._by_kept_modes(load, False)
+        # Where the missing modes cancel in the sum, one of them may still have stress.
+        return np.maximum(shown, shown.max() if estimate is None else np.minimum(estimate, shown.max()))
+
+    def _by_kept_modes(self, load: Load, on_appendage: Array | bool) -> Array | None:
         missing = self._missing_base(load) if load.is_base else self._missing_force(load)
         if missing is None:
             return None
         modal_load, force = missing
         by_energy = self._stress_per_energy * modal_load / self._omega.max()
         at_supports = np.minimum(_BY_REACTION * force * self._stress_per_reaction, _MOST_AT_A_SUPPORT * by_energy)
-        bound = np.maximum(self._factors(load) * by_energy, at_supports * self._is_still) * self._stiffness_shares
-        return bound if load.static is None else np.minimum(bound, self._shown_by(load.static, load))
+        factors = np.where(on_appendage, _ON_AN_APPENDAGE, self._factors(load))
+        return np.maximum(factors * by_energy, at_supports * self._is_still) * self._stiffness_shares
 
-    def _shown_by(self, static: Scaled, load: Load) -> float:
-        """A static vector shows the missing stress itself. It may be that of one mode, anywhere in the load's band."""
+    def _shown_by(self, static: Scaled, load: Load) -> Array:
+        """A static vector shows the missing stress itself. It may be that of one mode."""
         rest = self.at_places(static) - self.shapes @ load.system.static_response[:, load.column]
-        return _BY_STATIC_VECTOR * float(von_mises(rest).max()) * max(load.reach / load.system.frequencies.max(), 1)
+        return _BY_STATIC_VECTOR * von_mises(rest)
 
     def _factors(self, load: Load) -> Array | float:
         """A force on a node has a local stress that no low mode shows."""
@@ -100,9 +97,13 @@ class MissingStress:
         points = np.flatnonzero((self.mesh.ids("point") == node) | (self.mesh.deck_nodes == node))
         if not len(points):  # The reference node of a link, which spreads the force.
             return _BY_ENERGY
-        loaded = self.mesh.points[points].mean(axis=0)
-        distances = np.linalg.norm(self.mesh.centres(self.case.setup.plan.location, self.places) - loaded, axis=1)
-        return np.where(distances < _NEAR * np.linalg.norm(np.ptp(self.mesh.bounds, axis=0)), _NEAR_A_FORCE, _BY_ENERGY)
+        return np.where(self._is_near(self.mesh.points[points].mean(axis=0)[None]), _NEAR_A_FORCE, _BY_ENERGY)
+
+    def _is_near(self, positions: Array) -> Array:
+        from scipy.spatial import KDTree
+
+        distances = KDTree(positions).query(self.mesh.centres(self.case.setup.plan.location, self.places))[0]
+        return distances < _NEAR * np.linalg.norm(np.ptp(self.mesh.bounds, axis=0))
 
     def _missing_base(self, load: Load) -> tuple[float, float] | None:
         """The root of Σp² of the missing modes, and the force that they carry to the supports."""
@@ -156,14 +157,40 @@ class MissingStress:
     def _stress_per_energy(self) -> float:
         return float(self._own_stress_per_energy.max())
 
+    @property
+    def _is_idle(self) -> Array:
+        """The kept modes say little about these places."""
+        return self._own_stress_per_energy < _IDLE * self._stress_per_energy
+
     @cached_property
-    def _stiffness_shares(self) -> Array:
-        """A region of a softer material has less stress. A weld is of its plate's."""
+    def _is_suspect(self) -> Array:
+        """The idle places with a sign of an appendage: a point mass nearby, or a region that is idle as a whole."""
+        has_sign = self._region_shares < _IDLE * self._stiffness_shares
+        if len(masses := self.mesh.node_sets.get(MASS_SET, np.empty(0, int))):
+            has_sign |= self._is_near(self.mesh.points[masses])
+        return self._is_idle & has_sign
+
+    @cached_property
+    def _region_shares(self) -> Array:
+        """The largest stress per root of energy in each place's region, over the part's. A weld has its plate's."""
         largest = np.zeros(len(self.case.setup.plan.materials))
         np.maximum.at(largest, self.materials, self._own_stress_per_energy)
-        shares = np.maximum(ratio(largest, largest.max(), 1.0), _SOFTEST)
+        shares = ratio(largest, largest.max(), 1.0)
         shares[self.case.setup.plan.first_weld :] = 1
         return shares[self.materials]
+
+    @cached_property
+    def _stiffness_shares(self) -> Array:
+        """A region has less stress only if its modulus is known to be lower, and the kept modes bear that out."""
+        moduli = self.mesh.cell_data.get(MODULUS)
+        if moduli is None or not (moduli > 0).any() or self._region_shares.min() == 1:
+            return np.ones(len(self.places))
+        shares = np.nan_to_num(moduli / np.nanmax(moduli), nan=1.0)
+        if self.case.setup.plan.location == "point":
+            cells, points = self.mesh.cells_with(np.bincount(self.places, minlength=len(self.mesh.points)) > 0)
+            of_cells, shares = shares[cells], np.ones(len(self.mesh.points))
+            np.minimum.at(shares, points, of_cells)
+        return np.maximum(np.maximum(shares[self.places], _SOFTEST**2) ** 0.5, self._region_shares)
 
     @cached_property
     def _is_still(self) -> Array:
@@ -184,7 +211,3 @@ class MissingStress:
             return 0.0
         reactions = self._omega**2 * self._modal_masses * np.linalg.norm(factors, axis=1)
         return float(ratio(self._sizes[self._is_still].max(axis=0), reactions, np.inf).min())
-
-
-def _thinned(index: Array) -> Array:
-    return index[:: 1 + len(index) // _SPREAD]
