@@ -81,6 +81,7 @@ def appendage_decks():
         "apart": {},
         "small": fine | {"mass": 1e-6},
         "bare": {"mass": 0, "cells": 2},
+        "heavy": {"divisions": (20, 6, 1), "mass": 6e-5},
         "on_the_edge": fine | {"at": 2, "mass": 1e-5},
         "at_the_tip": fine | {"at": 18},
         "of_shells": fine | {"element": "S8R", "at": 8},
@@ -148,13 +149,19 @@ def rows(name, found):
     for kind in KINDS:
         if own := [row[1:] for row in found if row[0] == kind]:
             local, largest = np.array(own).T
-            looseness = " / ".join(f"{value:.2g}" for value in np.percentile(1 / largest, [10, 50, 90]))
+            looseness = " / ".join(
+                f"{value:.1f}" if value < 10 else f"{value:.0f}" for value in np.percentile(1 / largest, [10, 50, 90])
+            )
             yield [name, kind, len(own), f"{(local <= 1).mean():.0%}", f"{local.max():.2f}", looseness]
 
 
 def sections():
     lines = []
-    groups = {"Five plain ones": setting_decks(), "Eight others": proving_decks(), "Six with a lug": appendage_decks()}
+    groups = {
+        "Five plain ones": setting_decks(),
+        "Eight others": proving_decks(),
+        "Seven with a lug": appendage_decks(),
+    }
     for name, decks in groups.items():
         with tempfile.TemporaryDirectory() as folder:
             found = [row for own, deck in decks.items() for row in ratios(*solved(Path(folder, own), deck))]
@@ -162,10 +169,18 @@ def sections():
         lines += rows(name, found)
     yield """## Missing modes
 
-The [bound on the missing stress](methods.md#missing-modes) against CalculiX's static steps, on 13 parts of solids and
-shells, with 1 to 20 modes. Each is loaded along x, y and z, at its base and by a force on each of two nodes. The cells
-at a loaded node are left out, since their stress is the mesh's. The last column has the 10th, 50th and 90th
-percentile."""
+The [estimate of the missing stress](methods.md#missing-modes) against CalculiX, on 20 parts of solids and shells, with
+1 to 20 modes. Each is loaded along x, y and z, at its base and by a force on each of two nodes.
+
+- The rows "base" and "force" compare the sum of the missing modes with static steps. The cells at a loaded node are
+  left out, since their stress is the mesh's.
+- The rows "one mode" compare the worst single mode that a base load could ring, up to three times the highest kept
+  frequency.
+
+The five plain parts set the factors, except those for an appendage. These were set on two models that are not in the
+table: a panel with 10 g on a lug of 12 × 3 × 3 mm, once joined and once apart. The seven panels with a lug are of that
+same kind, so they say little about other appendages. The last column has the 10th, 50th and 90th percentile."""
     yield table(
-        ["Parts", "Load", "Cases", "Holds everywhere", "Worst true / bound", "Largest bound / largest true"], lines
+        ["Parts", "Stress", "Cases", "Holds everywhere", "Worst true / estimate", "Largest estimate / largest true"],
+        lines,
     )

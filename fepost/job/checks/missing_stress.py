@@ -1,10 +1,10 @@
-"""A bound on the static stress of the modes that a job lacks, for a unit of each load.
+"""An estimate from above of the static stress of the modes that a job lacks, for a unit of each load.
 
 With p the modal loads of the missing modes, their strain energy is at most Σp² / ω², where ω is that of the highest
 kept mode. Under a base acceleration, Σp² is the missing mass. Stress per root of energy is taken to be as large as in
 any kept mode. A support can be worse, if the kept modes barely load it. There the missing force counts too, with the
 stress per reaction of the kept modes. An appendage can be far worse, since the energy of its own mode lies in a small
-volume. validation/missing_modes.py sets the factors and tests them.
+volume. validation/missing_modes.py tests the factors, and says which parts set them.
 """
 
 from dataclasses import dataclass
@@ -23,7 +23,8 @@ from fepost.model.common.tensors import von_mises
 from fepost.model.geometry.mesh import MASS_SET, MODULUS, Mesh
 from fepost.model.loads.units import load_scale
 
-_BY_ENERGY, _NEAR_A_FORCE, _ON_AN_APPENDAGE = 1.2, 4.0, 6.0  # The factors on the energy's stress.
+_BY_ENERGY, _NEAR_A_FORCE = 1.2, 4.0  # The factors on the energy's stress.
+_APPENDAGE_WEIGHT, _APPENDAGE_MODE = 4.0, 6.0  # The same on an appendage, without and with a resonance.
 _NEAR = 0.25  # Of the part's diagonal.
 _BY_REACTION, _MOST_AT_A_SUPPORT = 2.0, 4.0  # The factor on the reaction's stress, and its limit over the energy's.
 _BY_STATIC_VECTOR = 2.0  # One missing mode may have more stress than the sum of all.
@@ -69,20 +70,24 @@ class MissingStress:
 
         If it `resonates`, one missing mode may have this stress. Else it is that of their sum.
         """
-        if load.static is None:
-            return self._by_kept_modes(load, self._is_idle if resonates else self._is_suspect & load.is_base)
-        shown, estimate = self._shown_by(load.static, load), self._by_kept_modes(load, False)
-        # Where the missing modes cancel in the sum, one of them may still have stress.
-        return np.maximum(shown, shown.max() if estimate is None else np.minimum(estimate, shown.max()))
+        factors = self._factors(load)
+        if load.static is not None:
+            shown, estimate = self._shown_by(load.static, load), self._by_kept_modes(load, factors)
+            # Where the missing modes cancel in the sum, one of them may still have stress.
+            return np.maximum(shown, shown.max() if estimate is None else np.minimum(estimate, shown.max()))
+        if resonates:
+            factors = np.where(self._is_idle, _APPENDAGE_MODE, factors)
+        elif load.is_base:
+            factors = np.where(self._is_suspect(load), _APPENDAGE_WEIGHT, factors)
+        return self._by_kept_modes(load, factors)
 
-    def _by_kept_modes(self, load: Load, on_appendage: Array | bool) -> Array | None:
+    def _by_kept_modes(self, load: Load, factors: Array | float) -> Array | None:
         missing = self._missing_base(load) if load.is_base else self._missing_force(load)
         if missing is None:
             return None
         modal_load, force = missing
         by_energy = self._stress_per_energy * modal_load / self._omega.max()
         at_supports = np.minimum(_BY_REACTION * force * self._stress_per_reaction, _MOST_AT_A_SUPPORT * by_energy)
-        factors = np.where(on_appendage, _ON_AN_APPENDAGE, self._factors(load))
         return np.maximum(factors * by_energy, at_supports * self._is_still) * self._stiffness_shares
 
     def _shown_by(self, static: Scaled, load: Load) -> Array:
@@ -162,13 +167,22 @@ class MissingStress:
         """The kept modes say little about these places."""
         return self._own_stress_per_energy < _IDLE * self._stress_per_energy
 
-    @cached_property
-    def _is_suspect(self) -> Array:
-        """The idle places with a sign of an appendage: a point mass nearby, or a region that is idle as a whole."""
+    def _is_suspect(self, load: Load) -> Array:
+        """Idle places with a sign of an appendage: a point mass that the modes leave behind, or an idle region."""
         has_sign = self._region_shares < _IDLE * self._stiffness_shares
-        if len(masses := self.mesh.node_sets.get(MASS_SET, np.empty(0, int))):
+        if len(masses := self._masses_left_behind(load)):
             has_sign |= self._is_near(self.mesh.points[masses])
         return self._is_idle & has_sign
+
+    def _masses_left_behind(self, load: Load) -> Array:
+        """The sum of Γφ tends to the base's direction as modes are added. What it lacks is the missing weight."""
+        masses = self.mesh.node_sets.get(MASS_SET, np.empty(0, int))
+        displacement, direction = self.structure.modes.displacement, load.direction
+        if not len(masses) or displacement is None or direction is None:
+            return masses
+        moves = np.nan_to_num(displacement.take(masses)[:, self.structure.kept])
+        rest = direction + self.structure.base_inputs(direction) @ moves
+        return masses[np.linalg.norm(rest, axis=1) > _BY_ENERGY / _APPENDAGE_WEIGHT]
 
     @cached_property
     def _region_shares(self) -> Array:

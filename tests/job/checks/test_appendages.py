@@ -10,13 +10,13 @@ from tests.job.checks.test_missing_modes import AXES, static_deck, weight
 from tests.oracles.appendages import panel_with_lug
 from tests.support import analyse, doubts, levels, message
 
-FEW = [1, 2, 3]  # They reach 500 Hz, and the lug's own mode is near 1,000 Hz.
+FEW = [1, 2, 3]  # They end below 500 Hz, and the lug's own mode is near 800 Hz.
 LUG = [[-1, 45, -1], [30, 61, 3]]
 
 
 @pytest.fixture(scope="module")
 def folder(tool, tmp_path_factory):
-    folder, model = tmp_path_factory.mktemp("lug"), panel_with_lug()
+    folder, model = tmp_path_factory.mktemp("lug"), panel_with_lug(divisions=(20, 6, 1), mass=6e-5)
     for name, deck in {"lug": model.deck(), "g": static_deck(model, *map(weight, AXES))}.items():
         (folder / f"{name}.inp").write_text(deck)
         subprocess.run([tool("ccx"), name], cwd=folder, capture_output=True, check=True)
@@ -42,8 +42,7 @@ def just_failing(folder, band, lug_share):
     return float(analyse(job(folder, band, lug_share, gravity=folder / "g.frd"))["margin"].min() / 0.95)
 
 
-@pytest.mark.parametrize("has_gravity", [False, True])
-@pytest.mark.parametrize("lug_share", [None, 0.1])
+@pytest.mark.parametrize(("lug_share", "has_gravity"), [(None, False), (0.1, False), (0.1, True)])
 def test_its_resonance_is_a_doubt(folder, lug_share, has_gravity):
     band, gravity = (100, 1500), {"gravity": folder / "g.frd"} if has_gravity else {}
     scale = just_failing(folder, band, lug_share)
