@@ -32,12 +32,30 @@ def singular_hot_spot(case: Case) -> Iterator[Said]:
     sound = singularities.first_sound(damage)
     if sound is None or weakest_sound is None:
         text += "No place is clear of such zones. Refine the mesh, or analyse more of the part."
+    elif (neck := singularities.first_unassessed(failing)) is not None:
+        text += _unassessed(case, _place(case, neck))
     else:
         text += (
             f"Elsewhere the worst damage is {damage[sound]:.3g}, at {_place(case, sound)}, and the least margin is "
             f"{margin[weakest_sound]:.3g}. {advice} To leave such places out, add [[exclude]] with singular = true."
         )
     yield Said(text, _place(case, failing[0]))
+
+
+@check("section-left-out", DOUBT)
+def section_left_out(case: Case) -> Iterator[Said]:
+    """Said where the part passes, and `singular = true` has taken all of a neck at which it would fail."""
+    for worst in case.review.excluded:
+        if worst.failing_neck is not None and passes(case):
+            neck = _unassessed(case, f"{_noun(case)} {worst.failing_neck}")
+            yield Said(f"'{worst.name}' hides places that fail. {neck}", worst.name)
+
+
+def _unassessed(case: Case, place: str) -> str:
+    return (
+        f"At {place} two singular places are so close that no {_noun(case)} between them is sound, so "
+        "the section there is not assessed. Refine the mesh to four elements between them."
+    )
 
 
 def _place(case: Case, index: int) -> str:

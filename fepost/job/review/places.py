@@ -32,9 +32,13 @@ class Worst:
 
 @dataclass(frozen=True)
 class Excluded(Worst):
-    """`failing_corner` is the id of the weakest place at a sharp corner that `singular = true` hides, if it fails."""
+    """`failing_corner` is the id of the weakest place at a sharp corner that `singular = true` hides, if it fails.
+
+    `failing_neck` is the same at a neck in which no place is sound.
+    """
 
     failing_corner: int | None = None
+    failing_neck: int | None = None
 
 
 def _worst(setup: Setup, name: str, members: Array, arrays: dict[str, Array]) -> Worst:
@@ -76,16 +80,19 @@ def worst_of_excluded(setup: Setup, singularities: Singularities) -> list[Exclud
     rows = []
     for own in setup.excluded:
         members = np.flatnonzero(own.material_of >= 0)
-        corner = None
+        worst = vars(_worst(setup, own.name, members, arrays))
         if own.is_singular and arrays:
-            corner = _failing_corner(setup, singularities, members, arrays["margin"])
-        rows.append(Excluded(**vars(_worst(setup, own.name, members, arrays)), failing_corner=corner))
+            failing = members[arrays["margin"][members] < 1]
+            failing = failing[np.argsort(arrays["margin"][failing], kind="stable")]
+            corner = next(iter(failing[singularities.codes(failing) == CORNER]), None)
+            neck = singularities.first_unassessed(failing)
+            rows.append(Excluded(**worst, failing_corner=_id(setup, corner), failing_neck=_id(setup, neck)))
+        else:
+            rows.append(Excluded(**worst))
     return rows
 
 
-def _failing_corner(setup: Setup, singularities: Singularities, members: Array, margin: Array) -> int | None:
-    failing = members[margin[members] < 1]
-    corners = failing[singularities.codes(failing) == CORNER]
-    if not len(corners) or setup.mesh is None:
+def _id(setup: Setup, index: int | None) -> int | None:
+    if index is None or setup.mesh is None:
         return None
-    return int(setup.mesh.ids(setup.plan.location)[corners[margin[corners].argmin()]])
+    return int(setup.mesh.ids(setup.plan.location)[index])

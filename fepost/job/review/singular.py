@@ -7,6 +7,7 @@ import numpy as np
 from fepost.job.setup.prepare import Setup
 from fepost.job.setup.singular import ZoneSearch
 from fepost.model.common.arrays import Array
+from fepost.model.geometry.skin import within_reach
 from fepost.model.geometry.zones import KINDS, SOUND
 
 _UNKNOWN = -1
@@ -39,6 +40,18 @@ class Singularities:
         if self.search and len(asked):
             self.known[asked] = self.search.around(self.location, asked).kinds_at(self.location, asked)
         return self.known[indices]
+
+    def first_unassessed(self, failing: Array) -> int | None:
+        """The first of these locations that lies at a neck whose mesh leaves no sound place between two zones."""
+        if not self.search or not len(failing):
+            return None
+        mesh, necks = self.search.mesh, self.search.around(self.location, failing).necks
+        if not len(necks):
+            return None
+        places = mesh.centres(self.location)
+        near = np.flatnonzero(within_reach(places, necks.middles, necks.radii.max()))
+        found = failing[necks.beside_empty(places[failing], places[near[self.codes(near) == SOUND]])]
+        return int(found[0]) if len(found) else None
 
     def first_sound(self, level: Array) -> int | None:
         """The undisturbed location with the highest level, and the first of equals. One with NaN is never chosen."""

@@ -18,7 +18,8 @@ _OTHER_SOLIDS = (11, 14, 27, 29, 42)  # Such as pyramids. Their faces are not kn
 _LAST_BITS = 2**22 - 1
 # By a face's number of nodes: its four corners and the middles of its four sides. A triangle has its last side twice.
 _SLOTS = {3: [0, 1, 2, 2] * 2, 4: [0, 1, 2, 3] * 2, 6: [0, 1, 2, 2, 3, 4, 5, 5], 8: list(range(8))}
-_DEPTHS = np.array([0, 1 / 27, 1 / 9, 1 / 3, 1])  # Where the far side of a wall is looked for, in the deepest.
+DEPTHS = np.array([0, 1 / 27, 1 / 9, 1 / 3, 1])  # Where the far side of a wall is looked for, in the deepest.
+_ROUND = np.linspace(0, 2 * np.pi, 6, endpoint=False)  # The ways in which the flanks of a member are looked for.
 
 
 def dot(first: Array, second: Array) -> Array:
@@ -124,14 +125,34 @@ class Surface:
         """The thickness of the material behind these places of the surface, up to the `deepest`."""
         if not len(centres):
             return np.empty(0)
-        probes = centres[:, None] - deepest * _DEPTHS[:, None] * normals[:, None]
-        found = self.facing(probes.reshape(-1, 3), np.repeat(normals, len(_DEPTHS), axis=0), deepest / 4, 3)
+        probes = centres[:, None] - deepest * DEPTHS[:, None] * normals[:, None]
+        found = self.facing(probes.reshape(-1, 3), np.repeat(normals, len(DEPTHS), axis=0), deepest / 4, 3)
         found = found.reshape(len(centres), -1)
         apart = centres[:, None] - self.centres[found]
         depth = dot(apart, normals[:, None])
         aside = np.maximum(norm(apart - depth[..., None] * normals[:, None]) - self.sizes[found], 0)
         is_behind = (found != NONE) & (depth > 2e-3 * self.sizes[found])
         return np.where(is_behind, np.hypot(depth, aside), np.inf).min(axis=1, initial=deepest)
+
+    def widths(self, faces: "Surface", deepest: float) -> Array:
+        """The least width of the material across these faces, as of a post at its end or of a rib at its edge."""
+        if not len(faces):
+            return np.empty(0)
+        first = unit(faces.corners[1] - faces.corners[0])[:, None]
+        ways = np.cos(_ROUND)[:, None] * first + np.sin(_ROUND)[:, None] * np.cross(faces.normals[:, None], first)
+        probes = faces.centres - 0.1 * np.abs(dot(faces.behind, faces.normals))[:, None] * faces.normals
+        found = self.facing(np.repeat(probes, len(_ROUND), axis=0), -ways.reshape(-1, 3), deepest / 4, 2)
+        found = found.reshape(len(faces), -1)
+        own, (chosen, back) = np.nonzero(found != NONE)[0], np.unique(found[found != NONE], return_inverse=True)
+        flanks = self.only(chosen)
+        walls, normals = self.walls(flanks.centres, flanks.normals, deepest)[back], flanks.normals[back]
+        apart = flanks.centres[back] - probes[own]
+        depth = dot(apart, normals)
+        aside = np.maximum(norm(apart - depth[:, None] * normals) - flanks.sizes[back], 0)
+        is_within = (depth > 0) & (depth < walls)
+        widths = np.full(len(faces), deepest)
+        np.minimum.at(widths, own[is_within], np.hypot(walls, aside)[is_within])
+        return widths
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """Singular places, the zones that they disturb, and `singular = true`."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -13,11 +14,13 @@ from fepost.job.setup import singular
 from fepost.job.setup.prepare import prepare
 from fepost.job.setup.singular import ZoneSearch
 from fepost.job.spec.job_file import load_job
+from fepost.model.common.tensors import von_mises
 from fepost.model.geometry.faces import free_faces
-from fepost.model.geometry.mesh import Mesh
+from fepost.model.geometry.mesh import LINKED_SET, MASS_SET, Mesh
 from fepost.model.geometry.surface import Surface
 from fepost.model.geometry.zones import KINDS
-from fepost.readers.models import read_mesh
+from fepost.readers.models import read_mesh, read_model
+from fepost.readers.request import Request
 from tests.oracles.decks import Cantilever, point_mass
 from tests.oracles.strips import Strip, solved
 from tests.support import EXAMPLES, analyse, levels, message
@@ -278,3 +281,72 @@ def test_a_weld_is_never_swallowed():
     for within in (0, 20):
         taken = left_out(job | {"exclude": [{"singular": True, "within": within}]})
         assert taken.any() and not taken[zone].any()
+
+
+def stepped(axes, is_solid, **node_sets):
+    grid = bricks(*axes).cast_to_unstructured_grid()
+    return grid_mesh(grid.extract_cells(is_solid(*grid.cell_centers().points.T)), **node_sets)
+
+
+@pytest.mark.parametrize("size", [1, 2])
+@pytest.mark.parametrize("name", ["MASS", "LINKED"])
+def test_a_post_on_a_large_base_keeps_most_of_the_moment_at_its_root(name, size):
+    """It is 4 by 4 by 16. Under a force at the tip, beam theory's stress grows as the distance from there."""
+    across = [-90, -40, -10, -4, *range(-2, 3, size), 4, 10, 40, 90]
+    mesh = stepped(
+        (across, across, [-20, -4, *range(0, 17, size)]), lambda x, y, z: (z < 0) | (np.maximum(abs(x), abs(y)) < 2)
+    )
+    x, y, z = mesh.points.T
+    is_tip = (z == 16) & ((name == "LINKED") | (np.hypot(x, y) == 0))
+    mesh.node_sets[{"MASS": MASS_SET, "LINKED": LINKED_SET}[name]] = np.flatnonzero(is_tip)
+    kinds = kinds_of(mesh)
+    assert "" not in kinds[z == 16] and set(kinds[(z >= 2) & (z <= 10)]) == {""}
+
+
+def test_a_coarse_mesh_does_not_carry_the_zone_far_up_a_short_member():
+    """A post of 4 by 4 by 16 and a long bar are clamped. At 4 from the clamp, three quarters of the moment remain."""
+    post, bar = bricks(range(0, 17, 4), [0, 4], [0, 4]), bricks(range(0, 201, 4), [80, 84], [0, 4])
+    mesh = grid_mesh(post.merge(bar), BOUNDARY=lambda x, y, z: x == 0)
+    (x, y, _), kinds = mesh.points.T, kinds_of(mesh)
+    assert set(kinds[(x == 4) & (y < 10)]) == {""} and set(kinds[(x == 4) & (y > 10)]) == {"support"}
+
+
+def test_the_narrow_side_of_a_clamped_rib_reaches_no_farther_than_its_broad_side():
+    mesh = grid_mesh(bricks(range(101), range(0, 41, 2), range(3)), BOUNDARY=lambda x, y, z: x == 0)
+    assert set(kinds_of(mesh)[mesh.points[:, 0] >= 2]) == {""}
+
+
+def neck_job(solve, steps):
+    """A neck of 8 by 6, 4 long in so many linear bricks, between a held block and a free one of 40 by 20 by 20."""
+    axes = [-10, -4, *np.linspace(0, 4, steps + 1), 8, 20, 32, 44], [-10, -4, 0, 4, 10], [-10, -3, -1.5, 0, 1.5, 3, 10]
+    mesh = stepped(axes, lambda x, y, z: (abs(x - 2) > 2) | ((abs(y) < 4) & (abs(z) < 3)))
+    lines = ["*NODE", *(f"{at},{x},{y},{z}" for at, (x, y, z) in enumerate(mesh.points, 1))]
+    lines += ["*ELEMENT,TYPE=C3D8,ELSET=ALL"]
+    lines += [",".join(map(str, [at, *own])) for at, own in enumerate(mesh.connectivity.reshape(-1, 8) + 1, 1)]
+    lines += ["*MATERIAL,NAME=M", "*ELASTIC", "210000,0.3", "*DENSITY", "7.85e-9"]
+    lines += ["*SOLID SECTION,ELSET=ALL,MATERIAL=M", "*BOUNDARY"]
+    lines += [f"{at + 1},1,3" for at in np.flatnonzero(mesh.points[:, 0] == -10)]
+    lines += ["*STEP", "*FREQUENCY", "3", "*NODE FILE", "U", "*EL FILE", "S", "*END STEP", ""]
+    return job_on(solve(f"neck{steps}", "\n".join(lines)))
+
+
+def test_the_middle_of_a_short_neck_stays_sound_or_else_is_a_doubt(solve):
+    job = failing_only_at_the_worst(neck_job(solve, 1))
+    whole, hidden = analyse(job), analyse(job | {"exclude": ALL})
+    assert "not assessed" in message(whole, "singular-hot-spot") and levels(hidden)["section-left-out"] == "doubt"
+    job = neck_job(solve, 4) | {"event": job["event"]}
+    whole, cured = analyse(job), analyse(job | {"exclude": ALL})
+    sound = cured.summary["worst"]
+    assert cured.summary["verdict"] == "fail" and "section-left-out" not in levels(cured)
+    assert sound["id"] == whole.summary["worst_sound"]["id"] == cured.summary["worst_sound"]["id"]
+    assert sound["position"][0] == pytest.approx(2) and abs(sound["position"][2]) == pytest.approx(3)
+
+
+def test_the_sound_peak_of_a_short_neck_is_that_of_beam_theory(solve, tmp_path):
+    path = Path(neck_job(solve, 4)["model"]["file"]).with_suffix(".inp")
+    tip = read_mesh(path).points[:, 0] == 44
+    load = "\n".join(f"{at + 1},3,{1 / tip.sum():.9g}" for at in np.flatnonzero(tip))
+    deck = path.read_text().replace("*FREQUENCY\n3", f"*STATIC\n*CLOAD\n{load}")
+    model = read_model(solved(tmp_path, deck), Request(static=True))
+    stress = von_mises(model.static.take(np.arange(len(tip)))[:, 0].astype(float))
+    assert stress[kinds_of(model.mesh) == ""].max() == pytest.approx(42 / (8 * 6**2 / 6), rel=0.15)
