@@ -21,7 +21,7 @@ SOUND, CONTACT, CORNER, LINK, MASS, LOAD, SUPPORT = range(len(KINDS))  # Where t
 
 # An edge reaches so many elements, but no less and no more than these shares of the wall.
 _EDGE_ELEMENTS, _LEAST_WALL, _MOST_WALL = 1.1, 0.4, 1.25
-_MOST_OF_MEMBER = 0.1  # Beyond its least reach, it takes no more than this share of a member that stands on it.
+_MOST_OF_MEMBER = 0.2  # Beyond its least reach, it takes no more than this share of a member that stands on it.
 # A held hole or washer reaches so many of its radii, up to so many walls.
 _HOLE_RADII, _HOLE_WALLS = 1.5, 5.0
 # A single node reaches so many times as far as the farthest nodes of its cells, and at least so many walls.
