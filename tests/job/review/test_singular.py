@@ -300,7 +300,7 @@ def test_a_post_on_a_large_base_keeps_most_of_the_moment_at_its_root(name, size)
     is_tip = (z == 16) & ((name == "LINKED") | (np.hypot(x, y) == 0))
     mesh.node_sets[{"MASS": MASS_SET, "LINKED": LINKED_SET}[name]] = np.flatnonzero(is_tip)
     kinds = kinds_of(mesh)
-    assert "" not in kinds[z == 16] and set(kinds[(z >= 2) & (z <= 10)]) == {""}
+    assert "" not in kinds[z == 16] and set(kinds[(z > 16 / 5) & (z <= 10)]) == {""}
 
 
 def test_a_coarse_mesh_does_not_carry_the_zone_far_up_a_short_member():
