@@ -141,9 +141,9 @@ def test_a_singularity_that_decides_the_verdict_is_named_with_its_cure(solve, ex
     job = example(weld=[], exclude=exclude)
     if exclude:
         job["model"]["file"] = solve("fine", JOINT["deck"](0.7))
-    worst = analyse(job).summary["worst"]
+    worst, sound = map(analyse(job).summary.get, ("worst", "worst_sound"))
     assert worst["singular"] == kind, worst
-    job["event"][0]["duration"] = 1.2 * worst["life"]
+    job["event"][0]["duration"] = (worst["life"] * sound["life"]) ** 0.5
     assert "singular = true" in message(analyse(job), "singular-hot-spot")
     cured = analyse(job | {"exclude": [*exclude, {"singular": True}]})
     assert cured.summary["verdict"] == "pass" and "excluded-damage" in levels(cured)
@@ -155,8 +155,9 @@ def test_supports_links_and_loaded_nodes_are_marked_and_a_notch_is_not(solve):
     assert analyse(EXAMPLES / "bracket/psd.toml").summary["worst"]["singular"] is None
     beam = Cantilever(extra="*NODE\n9001,150,10,2.5\n9002,150,10,2.5\n*RIGID BODY,NSET=TIP,REF NODE=9001,ROT NODE=9002")
     job = beam.job(solve("beam", beam.deck()))
-    assert analyse(job).summary["worst"]["singular"] == "support"
-    only = {"region": [{"name": "a", "set": "TIP"}], "analysis": {"region": "a"}}
+    only = {"region": [{"name": "a", "set": "FIX"}], "analysis": {"region": "a"}}
+    assert analyse(job | only).summary["worst"]["singular"] == "support"
+    only["region"] = [{"name": "a", "set": "TIP"}]
     assert analyse(job | only).summary["worst"]["singular"] == "rigid link"
     force = {"node": beam.node(0.5, 0, 0), "direction": "z", "unit": "N", "psd": [[10, 1], [500, 1]]}
     only["region"] = [{"name": "a", "nodes": [force["node"]]}]
