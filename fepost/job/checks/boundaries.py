@@ -6,7 +6,7 @@ import numpy as np
 
 from fepost.job.checks.case import Case, Said, check
 from fepost.job.checks.margin import can_turn, passes
-from fepost.job.engine.walk import compute_maps
+from fepost.job.engine.walk import arrays_apart
 from fepost.job.setup.regions import LEFT_OUT, material_index
 from fepost.model.common.arrays import Array, ratio
 from fepost.model.common.findings import DOUBT
@@ -29,7 +29,7 @@ def material_boundary(case: Case) -> Iterator[Said]:
     possible = np.where((high > 1.05) & ~np.isnan(margin), margin / high, np.inf)
     at, turns = int(possible.argmin()), can_turn(case, low, high)
     if high[at] > 1.05 and (turns or possible[at] < 2 ** (1 / case.slope) * np.nanmin(margin)):
-        place = f"node {mesh.ids('point')[at]}"
+        place = case.place_at(at)
         yield Said(
             f"Stress is averaged across two materials at {place}, which may be a hot spot: on the stiffer side it is "
             f"up to {high[at]:.2g} times higher, which would leave a margin of {possible[at]:.3g}. Give each material "
@@ -70,14 +70,13 @@ def weaker_material_hidden(case: Case) -> Iterator[Said]:
         if len(nodes := _nodes_lost(case, mesh, of_cells, material)):
             material_of = np.full(len(mesh.points), LEFT_OUT)
             material_of[nodes] = material
-            sites = setup.plan.sites
-            arrays = compute_maps(setup.plan, material_of[sites.owner] if sites else material_of, None, None).arrays
+            arrays = arrays_apart(setup.plan, material_of)
             at = int(np.nanargmin(arrays["margin"]))
             found.append((arrays["margin"][at], arrays["damage"][at], at, material))
     margin, damage, at, material = min(found, default=(np.inf, 0.0, 0, 0))
     turns = passes(case) and margin < 1
     if turns or margin < 2 ** (-1 / case.slope) * np.nanmin(case.arrays["margin"]):
-        place = f"node {mesh.ids('point')[at]}"
+        place = case.place_at(at)
         advice = f"List region {material} last"
         if material == 0:
             advice = "Add a last [[region]] for the weaker material, with material = {} to give it that of [material]"
@@ -93,6 +92,6 @@ def _nodes_lost(case: Case, mesh: Mesh, of_cells: Array, material: int) -> Array
     """The nodes of this material's cells that are assessed with another region's."""
     is_lost = np.zeros(len(mesh.points), bool)
     is_lost[mesh.connectivity[np.repeat(of_cells == material, np.diff(mesh.offsets))]] = True
-    used, peak = case.setup.material_of[: len(is_lost)], case.arrays["stress_peak"]
+    used, peak = case.material_of, case.arrays["stress_peak"]
     nodes = np.flatnonzero(is_lost & (used != material) & (used < case.setup.plan.first_weld) & (peak > 0))
     return nodes[np.argsort(-peak[nodes])[:_MOST_NODES]]

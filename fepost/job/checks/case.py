@@ -50,6 +50,11 @@ class Case:
         return Case(self.setup, replace(self.review, spots=[spot]))
 
     @property
+    def material_of(self) -> Array:
+        """Each point's or cell's index among the materials. It is negative where that is left out."""
+        return self.setup.material_of[: len(self.arrays["damage"])]
+
+    @property
     def material(self) -> Material:
         """That of the worst spot."""
         return self.setup.plan.materials[self.setup.material_of[self.worst.index]]
@@ -66,7 +71,7 @@ class Case:
     @cached_property
     def without_data(self) -> int:
         damage = self.arrays["damage"]
-        return int((np.isnan(damage) & (self.setup.material_of[: len(damage)] >= 0)).sum())
+        return int((np.isnan(damage) & (self.material_of >= 0)).sum())
 
     @cached_property
     def largest_rms(self) -> float:
@@ -109,8 +114,15 @@ class Case:
         """A stress with its unit, where that is known."""
         return f"{value:.3g} {self.system.stress}" if self.system else f"{value:.3g}"
 
+    @property
+    def noun(self) -> str:
+        return "node" if self.setup.plan.location == "point" else "element"
+
+    def place_at(self, index: int) -> str:
+        return f"{self.noun} {self.setup.id_of(index)}"
+
     def place_of(self, spot: HotSpot) -> str:
-        return f"{'node' if self.setup.plan.location == 'point' else 'element'} {spot.number}"
+        return self.place_at(spot.index)
 
     def flagged(self, flag: Flag, least_share: float = 0.0) -> Array:
         """Where the flag holds and damage is at least this share of the worst."""

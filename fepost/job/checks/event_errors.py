@@ -100,7 +100,7 @@ def _share_on_one_slope(case: Case, name: str) -> Array:
 
 def _slopes(case: Case) -> Array:
     slopes = np.array([material.curve.slope for material in case.setup.plan.materials])
-    return slopes[case.setup.material_of[: len(case.arrays["damage"])]]
+    return slopes[case.material_of]
 
 
 def _ultimate_margin(case: Case) -> Array:

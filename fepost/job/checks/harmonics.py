@@ -10,7 +10,6 @@ import numpy as np
 from fepost.job.checks.case import Case, Said, check
 from fepost.job.checks.margin import failing_damage, passes
 from fepost.job.review.timeline import of_event
-from fepost.job.review.verdict import failures
 from fepost.job.setup.events.base import Event
 from fepost.job.setup.loads import Load
 from fepost.model.common.arrays import Array, ratio
@@ -118,7 +117,7 @@ def _turns_the_verdict(case: Case, damage: float) -> bool:
     limit = failing_damage(case, case.material, case.arrays, np.array([case.worst.index]))
     if passes(case):
         return damage >= limit
-    return damage < limit <= case.worst.damage and "ultimate_strength" not in failures(case.review.maps)
+    return damage < limit <= case.worst.damage and "ultimate_strength" not in case.review.fails_by
 
 
 def _stress(case: Case, load: Load, frequencies: Array) -> Array:

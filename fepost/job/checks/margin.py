@@ -6,13 +6,12 @@ import numpy as np
 
 from fepost.job.checks.case import Case
 from fepost.job.engine.margins import ULTIMATE
-from fepost.job.review.verdict import failures
 from fepost.model.common.arrays import Array, ratio
 from fepost.model.material.properties import Material
 
 
 def passes(case: Case) -> bool:
-    return not failures(case.review.maps)
+    return not case.review.fails_by
 
 
 def can_turn(case: Case, low: Array | float = 1.0, high: Array | float = 1.0) -> bool:
@@ -26,7 +25,7 @@ def can_turn(case: Case, low: Array | float = 1.0, high: Array | float = 1.0) ->
 
 def damage_can_turn(case: Case, low: Array | float = 1.0, high: Array | float = 1.0) -> bool:
     """The same, for factors on the damage that leave the largest stress as it is."""
-    if ULTIMATE in failures(case.review.maps):
+    if ULTIMATE in case.review.fails_by:
         return False
     with np.errstate(over="ignore", invalid="ignore"):
         used = _used_life(case)
@@ -35,7 +34,7 @@ def damage_can_turn(case: Case, low: Array | float = 1.0, high: Array | float = 
 
 def spots_can_turn(case: Case, damages: Mapping[int, float]) -> bool:
     """The same, if some hot spots, by index, had these damages. The others keep theirs."""
-    if ULTIMATE in failures(case.review.maps):
+    if ULTIMATE in case.review.fails_by:
         return False
     indices = np.array([spot.index for spot in case.review.places])
     mapped, used = case.arrays["damage"][indices], _used_life(case)[indices]
@@ -50,7 +49,7 @@ def _used_life(case: Case) -> Array:
     """At each place, the damage over that at which it fails."""
     plan, damage = case.setup.plan, case.arrays["damage"]
     limits = np.array([min(material.critical_damage.median, 1.0) for material in plan.materials])
-    used = damage / limits[case.setup.material_of[: len(damage)]]
+    used = damage / limits[case.material_of]
     if plan.reliability:
         lives = case.arrays["life_at_reliability"]
         used = np.maximum(used, np.where(lives == 0, np.inf, ratio(plan.duration, lives)))

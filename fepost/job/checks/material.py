@@ -67,7 +67,7 @@ def _gain_by_goodman(case: Case) -> Array:
     strengths = np.array([own.ultimate_strength or 3 * own.fatigue_strength for own in plan.materials])
     slopes = np.array([own.curve.slope * (own.mean_stress == "none") for own in plan.materials])
     slopes[plan.first_weld :] = 0
-    own = case.setup.material_of[: len(mean)]
+    own = case.material_of
     return np.clip(1 - mean / strengths[own], 1e-3, 1) ** -slopes[own]
 
 

@@ -101,7 +101,7 @@ def _where_scatter_matters(case: Case, among: Array) -> Array:
         return matters
     deciding = among & (damage >= _DECIDING * case.worst.damage)
     for index, material in enumerate(plan.materials):
-        at = np.flatnonzero(deciding & (case.setup.material_of[: len(damage)] == index))
+        at = np.flatnonzero(deciding & (case.material_of == index))
         if len(at):
             cov, rule = case.arrays["damage_cov"][at], (material.critical_damage, plan.damage_distribution)
             stated, doubled = (probability_of_failure(damage[at], factor * cov, *rule) for factor in (1, 2))

@@ -61,7 +61,7 @@ def _of_set(case: Case, mesh: Mesh, name: str) -> Array:
     points = mesh.node_sets.get(name, np.empty(0, int))
     if case.setup.plan.location == "point" or not len(points):
         return points
-    return np.unique(mesh.cells_with(np.bincount(points, minlength=len(mesh.points)) > 0)[0])
+    return np.unique(mesh.cells_with(mesh.marking(points))[0])
 
 
 def _largest(values: Array, count: int) -> Array:

@@ -201,7 +201,7 @@ class MissingStress:
             return np.ones(len(self.places))
         shares = np.nan_to_num(moduli / np.nanmax(moduli), nan=1.0)
         if self.case.setup.plan.location == "point":
-            cells, points = self.mesh.cells_with(np.bincount(self.places, minlength=len(self.mesh.points)) > 0)
+            cells, points = self.mesh.cells_with(self.mesh.marking(self.places))
             of_cells, shares = shares[cells], np.ones(len(self.mesh.points))
             np.minimum.at(shares, points, of_cells)
         return np.maximum(np.maximum(shares[self.places], _SOFTEST**2) ** 0.5, self._region_shares)

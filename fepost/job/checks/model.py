@@ -91,7 +91,7 @@ def linear_tetrahedra(case: Case) -> Iterator[Said]:
     where = _touching(case, mesh, mesh.types == TETRA) & ~_touching(case, mesh, others)
     fault = "linear tetrahedra, which are far too stiff in bending and miss the stress at the surface"
     if can_turn(case, high=np.where(where, _LINEAR_TETRAHEDRA, 1)):
-        place, margin = _weakest(case, mesh, where)
+        place, margin = _weakest(case, where)
         yield Said(
             f"The part fails at {margin:.3g} times the stress of {place}. It lies in {fault}. Use quadratic ones.",
             place,
@@ -116,7 +116,7 @@ def shell_junction(case: Case) -> Iterator[Said]:
     )
     leading = [spot for spot in case.review.spots if where[spot.index] and spot.damage >= 0.1 * case.worst.damage]
     if can_turn(case, high=np.where(where, _JUNCTION, 1)):
-        place, margin = _weakest(case, mesh, where)
+        place, margin = _weakest(case, where)
         yield Said(f"The part fails at {margin:.3g} times the stress of {place}. It {fault}", place)
     elif leading:
         yield Said(f"Hot spot {leading[0].rank} {fault}", case.place_of(leading[0]), mild=True)
@@ -131,11 +131,11 @@ def _touching(case: Case, mesh: Mesh, cells: Array) -> Array:
     return points
 
 
-def _weakest(case: Case, mesh: Mesh, where: Array) -> tuple[str, float]:
+def _weakest(case: Case, where: Array) -> tuple[str, float]:
     """The name and the margin of the marked place that fails first."""
-    margins, location = case.arrays["margin"], case.setup.plan.location
-    index = np.nanargmin(np.where(where, margins, np.nan))
-    return f"{'node' if location == 'point' else 'element'} {mesh.ids(location)[index]}", float(margins[index])
+    margins = case.arrays["margin"]
+    index = int(np.nanargmin(np.where(where, margins, np.nan)))
+    return case.place_at(index), float(margins[index])
 
 
 @check("radial-base", DOUBT)

@@ -33,13 +33,13 @@ def singular_hot_spot(case: Case) -> Iterator[Said]:
     if sound is None or weakest_sound is None:
         text += "No place is clear of such zones. Refine the mesh, or analyse more of the part."
     elif (neck := singularities.first_unassessed(failing)) is not None:
-        text += _unassessed(case, _place(case, neck))
+        text += _unassessed(case, case.place_at(neck))
     else:
         text += (
-            f"Elsewhere the worst damage is {damage[sound]:.3g}, at {_place(case, sound)}, and the least margin is "
+            f"Elsewhere the worst damage is {damage[sound]:.3g}, at {case.place_at(sound)}, and the least margin is "
             f"{margin[weakest_sound]:.3g}. {advice} To leave such places out, add [[exclude]] with singular = true."
         )
-    yield Said(text, _place(case, failing[0]))
+    yield Said(text, case.place_at(failing[0]))
 
 
 @check("section-left-out", DOUBT)
@@ -47,24 +47,15 @@ def section_left_out(case: Case) -> Iterator[Said]:
     """Said where the part passes, and `singular = true` has taken all of a neck at which it would fail."""
     for worst in case.review.excluded:
         if worst.failing_neck is not None and passes(case):
-            neck = _unassessed(case, f"{_noun(case)} {worst.failing_neck}")
+            neck = _unassessed(case, f"{case.noun} {worst.failing_neck}")
             yield Said(f"'{worst.name}' hides places that fail. {neck}", worst.name)
 
 
 def _unassessed(case: Case, place: str) -> str:
     return (
-        f"At {place} two singular places are so close that no {_noun(case)} between them is sound, so "
+        f"At {place} two singular places are so close that no {case.noun} between them is sound, so "
         "the section there is not assessed. Refine the mesh to four elements between them."
     )
-
-
-def _place(case: Case, index: int) -> str:
-    mesh, location = case.setup.mesh, case.setup.plan.location
-    return f"{_noun(case)} {mesh.ids(location)[index] if mesh else index + 1}"
-
-
-def _noun(case: Case) -> str:
-    return "node" if case.setup.plan.location == "point" else "element"
 
 
 @check("weld-off-plate", WARNING)
@@ -122,7 +113,7 @@ def excluded_damage(case: Case) -> Iterator[Said]:
         if worst.margin < 1:
             text += f" and which would fail, with a margin of {worst.margin:.3g}"
         if fails and worst.failing_corner is not None:
-            corner = f"{_noun(case)} {worst.failing_corner}"
+            corner = f"{case.noun} {worst.failing_corner}"
             yield Said(f"{text}. It fails at a sharp corner, at {corner}. {_REAL_CORNER}", worst.name, mild=True)
         elif exclusion.is_singular and fails:
             yield Said(f"{text}. {_REAL_JOINT}", worst.name)

@@ -55,7 +55,7 @@ def yield_passed(case: Case) -> Iterator[Said]:
     """Yielding saves no part that fails."""
     peak = case.arrays["stress_peak"]
     strengths = np.array([material.yield_strength or np.inf for material in case.setup.plan.materials])
-    if np.isfinite(strengths).any() and (where := peak > strengths[case.setup.material_of[: len(peak)]]).any():
+    if np.isfinite(strengths).any() and (where := peak > strengths[case.material_of]).any():
         message = (
             f"The expected largest stress, {case.stress(peak[where].max())}, passes the yield strength "
             f"{case.count(where)}. The model is linear, and its S-N curve holds for elastic stress."

@@ -8,7 +8,7 @@ import numpy as np
 from fepost.job.checks.case import Case, Said, check
 from fepost.job.checks.margin import failing_damage, passes
 from fepost.job.engine.stages import run_stages
-from fepost.job.engine.walk import compute_maps
+from fepost.job.engine.walk import arrays_apart
 from fepost.job.setup.events.base import Event
 from fepost.job.setup.plan import Plan
 from fepost.job.setup.points import Points, Scaled, Shapes
@@ -172,7 +172,7 @@ def _of_hidden_toe(case: Case, at: int, hidden: Array) -> tuple[_Principal, bool
     plan = case.setup.plan
     material_of = np.full(len(case.arrays["damage"]), LEFT_OUT)
     material_of[hidden] = plan.first_weld + at
-    arrays = compute_maps(plan, material_of[plan.sites.owner] if plan.sites else material_of, None, None).arrays
+    arrays = arrays_apart(plan, material_of)
     worst = _principal(plan, at, case.setup.seams[at], hidden)
     breaks = "exceeds_ultimate" in arrays and bool((arrays["exceeds_ultimate"][hidden] > 0).any())
     return worst, breaks or worst.damage >= failing_damage(case, plan.materials[plan.first_weld + at], arrays, hidden)

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fepost.job.engine.stages import EventResult
+from fepost.job.engine.stages import EventResult, run_stages
 from fepost.job.setup.plan import Plan
+from fepost.job.setup.points import Points
 from fepost.model.common.arrays import Array, ratio
 from fepost.model.common.cached import cached_property
 from fepost.model.material.properties import Material
@@ -24,6 +25,13 @@ class Duty:
     groups: Sequence[int]
     plan: Plan
     material: Material
+
+    @classmethod
+    def of(cls, plan: Plan, points: Points) -> "Duty":
+        """All events of the plan."""
+        return cls(
+            [run_stages(plan, event, points) for event in plan.events], plan.record_groups, plan, points.material
+        )
 
     @cached_property
     def damage(self) -> Array:

@@ -11,7 +11,7 @@ from fepost.processing.damage.loading import Damage
 from fepost.processing.damage.margins import stress_factor
 
 # In the order in which they are named, the plainest first.
-DAMAGE, CRITICAL, ULTIMATE, RELIABILITY = WAYS = ("damage", "critical_damage", "ultimate_strength", "reliability")
+DAMAGE, CRITICAL, ULTIMATE, RELIABILITY = ("damage", "critical_damage", "ultimate_strength", "reliability")
 Margins = dict[str, Array]  # By way. A point fails by a way if its margin is below 1.
 
 _JUST_BELOW = 1 - 1e-9

@@ -6,7 +6,6 @@ import numpy as np
 
 from fepost.job.engine.chances import Duty
 from fepost.job.engine.margins import RELIABILITY, Margins, sided
-from fepost.job.engine.stages import run_stages
 from fepost.job.setup.plan import Chunk, Plan
 from fepost.model.common.arrays import Array, ratio
 from fepost.processing.damage.margins import stress_factor
@@ -38,8 +37,7 @@ def _exact(plan: Plan, chunk: Chunk, estimate: Array) -> Array:
         """It passes 1 where the chance passes the stated one."""
         points = replace(chunk, factor=estimate * factor).points(plan, bands=plan.scatter is not None)
         with np.errstate(over="ignore"):
-            results = [run_stages(plan, event, points) for event in plan.events]
-            sources = Duty(results, plan.record_groups, plan, points.material).sources()
+            sources = Duty.of(plan, points).sources()
             return ratio(1.0, sources.multiple_for(1 - (plan.reliability or 0)), np.inf)
 
     slope = plan.materials[chunk.material].curve.slope

@@ -6,7 +6,6 @@ import numpy as np
 
 from fepost.job.engine.chances import Duty
 from fepost.job.engine.margins import Margins, factor_for, margins_of
-from fepost.job.engine.stages import run_stages
 from fepost.job.setup.plan import Chunk, Plan
 from fepost.model.common.arrays import Array, ratio
 from fepost.processing.counting.parts import expected_damage_interval
@@ -26,8 +25,8 @@ def evaluate(plan: Plan, chunk: Chunk) -> Totals:
     """All result arrays of one chunk. Threads and Dask workers run this same function."""
     points = chunk.points(plan, bands=plan.scatter is not None)
     with np.errstate(over="ignore"):
-        results = [run_stages(plan, event, points) for event in plan.events]
-        duty = Duty(results, plan.record_groups, plan, points.material)
+        duty = Duty.of(plan, points)
+        results = duty.results
         arrays = _arrays(duty)
         arrays["stress_peak"] = np.max([result.whole_peak for result in results], axis=0)
         arrays |= _exceeds_ultimate(duty, arrays["stress_peak"])

@@ -47,6 +47,11 @@ def compute_maps(plan: Plan, material_of: Array, scheduler: object, progress: Pr
     return _worst_sites(totals, plan.sites)
 
 
+def arrays_apart(plan: Plan, material_of: Array) -> dict[str, Array]:
+    """Of some places with materials of their own. Here `material_of` is by point or cell."""
+    return compute_maps(plan, material_of[plan.sites.owner] if plan.sites else material_of, None, None).arrays
+
+
 def _walk(plan: Plan, material_of: Array, scheduler: object, progress: Progress | None) -> Totals:
     sites, total, done = len(material_of), int((material_of >= 0).sum()), 0
     arrays: dict[str, Array] = {}

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from fepost.job.engine.chances import Duty
-from fepost.job.engine.stages import run_stages
 from fepost.job.review.timeline import time_of
 from fepost.job.setup.plan import Chunk, Plan
 from fepost.model.common.arrays import Array
@@ -34,8 +33,8 @@ class Certainty:
 def certainty_at(plan: Plan, site: int, material: int) -> Certainty:
     points = Chunk(np.array([site]), material).points(plan, bands=plan.scatter is not None)
     with np.errstate(over="ignore"):
-        results = [run_stages(plan, event, points) for event in plan.events]
-        duty = Duty(results, plan.record_groups, plan, points.material)
+        duty = Duty.of(plan, points)
+        results = duty.results
         sources = duty.sources()
         variances = {name: float(np.squeeze(variance)) for name, variance in duty.budget().items()}
         damages, durations = np.array([own.damage for own in results]), np.array([own.duration for own in results])

@@ -14,7 +14,7 @@ from fepost.job.review.places import Excluded, Worst, worst_of_excluded, worst_o
 from fepost.job.review.remedies import Remedies, find_remedies
 from fepost.job.review.singular import Singularities
 from fepost.job.review.timeline import first_crack, leading_event
-from fepost.job.review.verdict import deciding_index, way_at
+from fepost.job.review.verdict import deciding_index, failures, way_at
 from fepost.job.setup.prepare import Setup
 from fepost.model.common.arrays import Array, ratio
 
@@ -64,6 +64,7 @@ class Review:
     """
 
     maps: Maps
+    fails_by: list[str]
     spots: list[HotSpot]
     sound: HotSpot | None
     decision: Decision
@@ -105,6 +106,7 @@ def review_maps(setup: Setup, maps: Maps) -> Review:
     certainties = _certainties(setup, maps, ranked[0], decision)
     return Review(
         maps=maps,
+        fails_by=failures(maps),
         spots=[spots[at] for at in ranked],
         sound=None if sound is None else spots[sound],
         decision=decision,
@@ -142,14 +144,13 @@ def _spots(
     mesh, location, damage = setup.mesh, setup.plan.location, maps.arrays["damage"]
     leading = indices[np.isfinite(damage[indices]) & (damage[indices] >= _LEADING * damage[indices[0]])]
     evidence, stationary = gather_evidence(setup.plan, maps.site_of[indices], maps.site_of[leading], setup.material_of)
-    numbers = mesh.ids(location)[indices] if mesh else indices + 1
     positions = list(mesh.centres(location, indices)) if mesh else [None] * len(indices)
     kinds, spots = singularities.kinds(indices), {}
     errors = mesh_errors(setup, maps, indices, kinds)
     for at, index in enumerate(indices.tolist()):
         rank = at + 1 if at < ranked else None
         spots[index] = HotSpot(
-            rank, index, int(numbers[at]), positions[at], float(damage[index]), evidence[at], kinds[at], errors[at]
+            rank, index, setup.id_of(index), positions[at], float(damage[index]), evidence[at], kinds[at], errors[at]
         )
     return spots, stationary
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fepost.job.engine.walk import Maps, compute_maps
+from fepost.job.engine.walk import Maps, arrays_apart
 from fepost.job.review.singular import Singularities
 from fepost.job.setup.prepare import Setup
 from fepost.job.setup.regions import LEFT_OUT
@@ -47,7 +47,7 @@ def _worst(setup: Setup, name: str, members: Array, arrays: dict[str, Array]) ->
         return Worst(name, len(members))
     index = int(known[np.lexsort((arrays["stress_rms"][known], arrays["damage"][known]))[-1]])
     damage, rms, peak = (float(arrays[key][index]) for key in ("damage", "stress_rms", "stress_peak"))
-    number, margin = int(setup.mesh.ids(setup.plan.location)[index]), float(arrays["margin"][known].min())
+    number, margin = setup.id_of(index), float(arrays["margin"][known].min())
     return Worst(name, len(members), index, number, damage, rms, peak, margin)
 
 
@@ -73,10 +73,10 @@ def worst_of_excluded(setup: Setup, singularities: Singularities) -> list[Exclud
     material_of = np.full(len(setup.excluded[0].material_of), LEFT_OUT)
     for exclusion in setup.excluded:
         material_of = np.maximum(material_of, exclusion.material_of)
-    sites, arrays = setup.plan.sites, {}
+    arrays = {}
     if (material_of >= 0).any():
         with contextlib.suppress(InputError):  # None of them has stress.
-            arrays = compute_maps(setup.plan, material_of[sites.owner] if sites else material_of, None, None).arrays
+            arrays = arrays_apart(setup.plan, material_of)
     rows = []
     for own in setup.excluded:
         members = np.flatnonzero(own.material_of >= 0)
@@ -95,4 +95,4 @@ def worst_of_excluded(setup: Setup, singularities: Singularities) -> list[Exclud
 def _id(setup: Setup, index: int | None) -> int | None:
     if index is None or setup.mesh is None:
         return None
-    return int(setup.mesh.ids(setup.plan.location)[index])
+    return setup.id_of(index)

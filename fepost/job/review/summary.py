@@ -9,7 +9,7 @@ from fepost.job.review.certainty import what_if
 from fepost.job.review.closer_look import Decision, HotSpot, Review
 from fepost.job.review.remedies import DAMPINGS, FREQUENCIES
 from fepost.job.review.timeline import first_crack, of_event
-from fepost.job.review.verdict import failures, way_at
+from fepost.job.review.verdict import way_at
 from fepost.job.setup.events.base import Event
 from fepost.job.setup.loads import Load
 from fepost.job.setup.prepare import Setup
@@ -34,7 +34,7 @@ def build_summary(setup: Setup, review: Review, findings: Collection[Finding]) -
     system = SYSTEMS.get(job.model.units or "")
     units = {name: getattr(system, name, None) for name in ("stress", "length", "mass")}
     left_out = int((setup.material_of[: len(damage)] < 0).sum())
-    rows, failed = [_hot_spot(setup, review, spot) for spot in review.spots], failures(review.maps)
+    rows, failed = [_hot_spot(setup, review, spot) for spot in review.spots], review.fails_by
     outcome = "fail" if failed else "pass"
     summary = {
         "format_version": SUMMARY_VERSION,
@@ -105,11 +105,7 @@ def _time_to_crack(setup: Setup, review: Review) -> Row:
     index, certainty = review.crack
     low, median, high = certainty.lives
     event = setup.plan.events[certainty.event].name
-    return {"median": median, "interval": [low, high], "event": event, "id": _number(setup, index)}
-
-
-def _number(setup: Setup, index: int) -> int:
-    return int(setup.mesh.ids(setup.plan.location)[index]) if setup.mesh else index + 1
+    return {"median": median, "interval": [low, high], "event": event, "id": setup.id_of(index)}
 
 
 def _hot_spot(setup: Setup, review: Review, spot: HotSpot) -> Row:
@@ -178,7 +174,7 @@ def _load(load: Load) -> Row:
 def _first_crack(setup: Setup, review: Review) -> Row | None:
     if (crack := first_crack(setup.plan, review.maps)) is None:
         return None
-    return vars(crack) | {"id": _number(setup, crack.index)}
+    return vars(crack) | {"id": setup.id_of(crack.index)}
 
 
 def _count(setup: Setup, event: Event) -> Row | None:

@@ -64,6 +64,10 @@ class Setup:
     def loads(self) -> list[Load]:
         return [load for event in self.plan.events for load in event.loads]
 
+    def id_of(self, index: int) -> int:
+        """The solver's number of a point or cell. Without a mesh, its place counted from 1."""
+        return int(self.mesh.ids(self.plan.location)[index]) if self.mesh else index + 1
+
     @property
     def materials(self) -> list[tuple[str, Material]]:
         """Those that some site has, with their names."""

@@ -49,24 +49,18 @@ class ZoneSearch:
 
     @cached_property
     def welded(self) -> Array:
-        return self._marking(*(seam.zone for seam in self.seams))
+        return self.mesh.marking(*(seam.zone for seam in self.seams))
 
     @cached_property
     def _outline(self) -> Outline:
         return Outline(Surface.of(self.mesh))
 
-    def _marking(self, *indices: Array) -> Array:
-        marked = np.zeros(len(self.mesh.points), bool)
-        for index in indices:
-            marked[index] = True
-        return marked
-
     def _of_set(self, name: str) -> Array:
-        return self._marking(self.mesh.node_sets.get(name, np.empty(0, int)))
+        return self.mesh.marking(self.mesh.node_sets.get(name, np.empty(0, int)))
 
     def _marks(self, points: Array) -> Marks:
         """Supports that only the mode shapes show are looked for at these `points`."""
-        held = self._of_set(names.HELD_SET) | self._marking(self._at_rest(points))
+        held = self._of_set(names.HELD_SET) | self.mesh.marking(self._at_rest(points))
         if names.DECK_NODE in self.mesh.point_data:  # The faces of a held plane element still move, as it thins.
             held = np.isin(self.mesh.deck_nodes, self.mesh.deck_nodes[held])
         loaded = np.zeros(len(held), bool)

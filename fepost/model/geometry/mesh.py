@@ -147,6 +147,13 @@ class Mesh:
         ones = np.ones(len(self.connectivity), np.float32)
         return csr_array((ones, self.connectivity, self.offsets), (len(self.types), len(self.points)))
 
+    def marking(self, *indices: Array) -> Array:
+        """For each point, whether it is among any of these."""
+        marked = np.zeros(len(self.points), bool)
+        for index in indices:
+            marked[index] = True
+        return marked
+
     def cells_with(self, marked: Array) -> tuple[Array, Array]:
         """A cell and a point for each use of a `marked` point, in the order of the cells."""
         slots = np.flatnonzero(marked[self.connectivity])

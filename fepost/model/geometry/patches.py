@@ -53,10 +53,10 @@ def patches_round(mesh: Mesh, points: Array) -> list[Patch]:
 
     There are none beside shells, or beside a kind of cell whose faces are not known, such as a pyramid.
     """
-    cells, holders = mesh.cells_with(_marked(mesh, points))
+    cells, holders = mesh.cells_with(mesh.marking(points))
     rings = [_points_of(mesh, cells[holders == point]) for point in points]
-    neighbours, shared = mesh.cells_with(_marked(mesh, np.concatenate(rings)))
-    whole = _outer_faces(mesh, _marked(mesh, _points_of(mesh, np.unique(neighbours))))
+    neighbours, shared = mesh.cells_with(mesh.marking(np.concatenate(rings)))
+    whole = _outer_faces(mesh, mesh.marking(_points_of(mesh, np.unique(neighbours))))
     types = mesh.types[neighbours]
     is_solid = np.isin(types, SOLIDS)
     is_foreign = np.where(is_solid, mesh.is_shell[neighbours], ~np.isin(types, _WITHOUT_VOLUME))
@@ -65,12 +65,6 @@ def patches_round(mesh: Mesh, points: Array) -> list[Patch]:
         is_known = not np.isin(shared[is_foreign], ring).any()
         patches.append(whole.only((np.isin(whole.corners, ring).sum(axis=1) > 0) & is_known))
     return patches
-
-
-def _marked(mesh: Mesh, points: Array) -> Array:
-    marked = np.zeros(len(mesh.points), bool)
-    marked[points] = True
-    return marked
 
 
 def _points_of(mesh: Mesh, cells: Array) -> Array:
