@@ -14,6 +14,7 @@ from fepost.job.engine.walk import compute_maps
 from fepost.job.setup.prepare import prepare
 from fepost.job.spec.job_file import load_job
 from tests.oracles.referee.changes import louder
+from tests.oracles.responses import rounded
 
 ROOT = Path(__file__).resolve().parents[1]
 EXAMPLES = ROOT / "example_models"
@@ -174,3 +175,32 @@ def with_margin(job, margin):
     """The job with its loads scaled to this margin."""
     factor = analyse(job).summary["margin"]["factor"] / margin
     return job | {"event": [louder(event, factor) for event in job["event"]]}
+
+
+def frf_load(response, lines=None, unit="N", **keys):
+    """A load whose frf is this function on 60 lines of six digits. Without another signal, it has a flat PSD."""
+    lines = np.geomspace(20, 2000, 60) if lines is None else np.asarray(lines, float)
+    signal = {} if keys.keys() & {"psd", "sine", "sweep", "history", "shock"} else {"psd": [[20, 0.1], [2000, 0.1]]}
+    return {"frf": {"stress": rounded(response(lines)), "frequencies": lines, "load": 1}, "unit": unit} | signal | keys
+
+
+def job_without_modes(*loads, material=None, model=None, event=None, **analysis):
+    return job_of(model or {}, (event or {"duration": 3600}) | {"load": list(loads)}, material=material, **analysis)
+
+
+def band_noise(band, rate, samples, seed=0):
+    """Gaussian, with a deviation of 1."""
+    lines = np.fft.rfftfreq(samples, 1 / rate)
+    spectrum = np.fft.rfft(np.random.default_rng(seed).normal(size=samples)) * ((lines > band[0]) & (lines < band[1]))
+    values = np.fft.irfft(spectrum, samples)
+    return values / values.std()
+
+
+def harmonic_step(lines, load, damping=0.02):
+    """`lines` is the data line of *STEADY STATE DYNAMICS."""
+    output = "*NODE FILE\nU\n*EL FILE\nS,NOE\n*END STEP\n"
+    return f"*STEP\n*STEADY STATE DYNAMICS\n{lines}\n*MODAL DAMPING\n1,100,{damping}\n{load}\n{output}"
+
+
+def static_step(load, options=""):
+    return f"*STEP{options}\n*STATIC\n{load}\n*NODE FILE\nU\n*EL FILE\nS,NOE\n*END STEP\n"

@@ -121,7 +121,7 @@ def ratios(modal, static, loads):
 
     That is given at the place where it is largest, and for the largest of each. A loaded node's cells are left out.
     """
-    fields = [read_model(static, Request(True, step)).static for step in range(1, len(loads) + 1)]
+    fields = [read_model(static, Request("static", step)).static for step in range(1, len(loads) + 1)]
     modes = read_model(modal).modes
     whole = bound_of(modal, modes.count, loads).case.setup
     points, incidence = np.arange(len(whole.mesh.points)), whole.mesh.incidence()

@@ -44,7 +44,7 @@ STEEL = {"slope": 5, "strength": 200, "cycles": 1e6, "group": "steel", "ultimate
 
 def static(path):
     """The mesh, and the (points, 6) stress."""
-    model = read_model(path, Request(static=True))
+    model = read_model(path, Request("static"))
     return model.mesh, model.static.take(np.arange(len(model.mesh.points)))[:, 0].astype(float)
 
 

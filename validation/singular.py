@@ -58,7 +58,7 @@ class Solved:
 
     @classmethod
     def of(cls, folder, deck, loaded=()):
-        model = read_model(solved(folder, deck), Request(static=True))
+        model = read_model(solved(folder, deck), Request("static"))
         index = np.arange(len(model.mesh.points))
         kinds = ZoneSearch(model.mesh, loaded_nodes=loaded).everywhere.kinds_at("point", index)
         return cls(model.mesh.points, von_mises(model.static.take(index)[:, 0].astype(float)), kinds == 0)

@@ -16,7 +16,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def add_reading_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--step", type=int, metavar="N", help="of a file with several modal steps")
+    parser.add_argument("--step", type=int, metavar="N", help="of a file with several steps")
     parser.add_argument("--mesh", type=Path, metavar="FILE", help="for a file without a mesh")
 
 
@@ -36,10 +36,9 @@ def execute(options: argparse.Namespace) -> None:
 
 
 def _model_lines(found: dict[str, Any]) -> list[str]:
-    tables = ("frequencies", "modal_masses", "largest_von_mises", "findings", "notices", "warnings")
     lines = []
     for key, value in found.items():
-        if key not in tables and value is not None:
+        if value is not None and not isinstance(value, list):
             text = ("no", "yes")[value] if isinstance(value, bool) else value
             lines.append(f"  {key.replace('_', ' '):<24}{text}")
     if found["modes"]:
@@ -48,7 +47,20 @@ def _model_lines(found: dict[str, Any]) -> list[str]:
         stress = f"{found['largest_von_mises'][at]:.7g}" if found["largest_von_mises"] else "unknown"
         frequency = f"{found['frequencies'][at]:.7g}" if found["frequencies"] else "unknown"
         lines.append(f"  {at + 1:>4}  {frequency:>14}  {mass:>12.6g}  {stress:>17}")
-    return lines
+    return lines + [line for case in (*found["frfs"], *found["static_cases"]) for line in _case_lines(case)]
+
+
+def _case_lines(case: dict[str, Any]) -> list[str]:
+    loads = "".join(f", {quantity} {size:.6g}" for quantity, size in case["load"].items())
+    stress = case["largest_von_mises"]
+    if "frequencies" not in case:
+        return [f"  static step {case['step']}{loads}: largest von Mises {stress:.7g}"]
+    lines = case["frequencies"]
+    return [
+        f"\n  frequency response, step {case['step']}{loads}",
+        f"    {len(lines)} line{'s' * (len(lines) > 1)} from {min(lines):.7g} to {max(lines):.7g} Hz",
+        f"    largest von Mises amplitude {max(stress):.7g} at {lines[stress.index(max(stress))]:.7g} Hz",
+    ]
 
 
 def _channel_lines(found: dict[str, Any]) -> list[str]:

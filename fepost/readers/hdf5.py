@@ -1,6 +1,7 @@
 """The fepost HDF5 layout. Large datasets stay in the file and are read chunk by chunk."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import h5py
@@ -9,16 +10,18 @@ import numpy as np
 from fepost.model.common.arrays import positive_array
 from fepost.model.common.errors import InputError
 from fepost.model.common.findings import Finding
-from fepost.model.common.rows import ArrayRows, Rows, StackedRows
+from fepost.model.common.rows import ArrayRows, ColumnRows, Rows, StackedRows
 from fepost.model.common.version import HDF5_VERSION
 from fepost.model.geometry.fields import Modes, Sites, StressField, StressPsd
 from fepost.model.geometry.mesh import Mesh
+from fepost.model.load_case import Applied, LoadCase
 from fepost.model.loads.signals import Coordinates
 from fepost.model.model import Model
 from fepost.readers import remarks
 from fepost.readers.datasets import DatasetRows, attribute, open_hdf5, whole
 from fepost.readers.files import library_errors
-from fepost.readers.request import Request
+from fepost.readers.lines import stored_lines
+from fepost.readers.request import HARMONIC, STATIC, Request, without_modes
 
 
 def read(path: Path, request: Request) -> Model:
@@ -35,14 +38,17 @@ def read(path: Path, request: Request) -> Model:
                 f"{HDF5_VERSION}. Upgrade fepost, or set the root attribute 'version'."
             )
         mesh = _mesh(file) if "mesh" in file else request.mesh
+        held = tuple(kind for kind, group in ((HARMONIC, "frf"), (STATIC, "static")) if group in file)
         return Model(
             mesh,
             _modes(file, mesh, request) if "modes" in file else None,
-            _stress(file, "static", mesh, request) if "static" in file else None,
             _stress_psd(file, mesh, request) if "stress_psd" in file else None,
             _coordinates(file) if "modal_coordinates" in file else None,
             remarks=_remarks(file),
+            lacks=without_modes("Store them in /modes", held) if held else Model.lacks,
             participation_hint="Store them as /modes/participation.",
+            statics=_load_cases(file, "static", STATIC, mesh, request),
+            responses=_load_cases(file, "frf", HARMONIC, mesh, request),
         )
 
 
@@ -76,18 +82,57 @@ def _location(file: h5py.File, name: str, count: int, mesh: Mesh | None, request
 
 
 def _stress(file: h5py.File, group: str, mesh: Mesh | None, request: Request) -> StressField:
-    rows: Rows = DatasetRows.of(file, f"{group}/stress", 3, axis=1)
+    rows = _stress_rows(file, f"{group}/stress")
     location, sites = _location(file, f"{group}/stress", len(rows), mesh, request), None
     if "extra_stress" in file[group]:
         owner = np.concatenate([np.arange(len(rows)), whole(file, f"{group}/extra_location").astype(int)])
         sites = Sites(owner, whole(file, f"{group}/face"))
-        extra = DatasetRows.of(file, f"{group}/extra_stress", 3, axis=1)
+        extra = _stress_rows(file, f"{group}/extra_stress")
         if extra.shape[1:] != rows.shape[1:]:
             raise InputError(f"/{group}/extra_stress must have the modes and components of /{group}/stress.")
         rows = StackedRows(rows, extra)
     if attribute(file[f"{group}/stress"], "order") == "standard":
         return StressField(rows, location, sites)
     return StressField(rows, location, sites, request.stress_order, has_open_order=True)
+
+
+def _stress_rows(file: h5py.File, name: str) -> Rows:
+    """A response that is chunked by lines is copied, since each window of places would unpack all of it."""
+    is_response = name.startswith("frf/")
+    rows, found = DatasetRows.of(file, name, 3, axis=1, real=not is_response), file[name]
+    if not (is_response and found.chunks and found.chunks[1] > rows.window_size):
+        return rows
+    lines, depth = DatasetRows.of(file, name, 3, real=False), found.chunks[0]
+    slabs = (lines.window(start, start + depth) for start in range(0, len(lines), depth))
+    return stored_lines((line for slab in slabs for line in slab), len(lines))
+
+
+def _load_cases(file: h5py.File, name: str, kind: str, mesh: Mesh | None, request: Request) -> dict[int, LoadCase]:
+    """The group is one step, or holds a group for each. A static stress of several cases has as many steps."""
+    if name not in file:
+        return {}
+    groups = {int(step): f"{name}/{step}" for step in file[name] if step.isdecimal()}
+    cases = {step: _load_case(file, groups[step], kind, mesh, request) for step in sorted(groups)}
+    if not groups:
+        only = _load_case(file, name, kind, mesh, request)
+        if kind == HARMONIC or only.stress.cases == 1:
+            return {request.step or 1: only}
+        rows = [ColumnRows(only.stress.rows, np.array([at])) for at in range(only.stress.cases)]
+        cases = {step: LoadCase(replace(only.stress, rows=own)) for step, own in enumerate(rows, 1)}
+    if request.kind != kind:
+        return cases
+    return {step: cases[step] for step in request.choose_steps(dict.fromkeys(cases, kind))}
+
+
+def _load_case(file: h5py.File, name: str, kind: str, mesh: Mesh | None, request: Request) -> LoadCase:
+    frequencies = None
+    if kind == HARMONIC:
+        is_typed = request.frequencies is not None and request.kind == HARMONIC
+        frequencies = request.frequencies if is_typed else whole(file, f"{name}/frequencies")
+    displacement = whole(file, f"{name}/displacement") if "displacement" in file[name] else None
+    stored = attribute(file[name], "applied")
+    applied = Applied.of_json(json.loads(str(stored))) if stored else Applied()
+    return LoadCase(_stress(file, name, mesh, request), frequencies, displacement, applied)
 
 
 def _modes(file: h5py.File, mesh: Mesh | None, request: Request) -> Modes:

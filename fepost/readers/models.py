@@ -1,7 +1,7 @@
 """Model files by their extension."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from importlib import import_module
 from importlib.metadata import entry_points
@@ -14,7 +14,7 @@ from fepost.model.model import Model
 from fepost.readers.factors.files import with_factors_beside
 from fepost.readers.files import library_errors, reading
 from fepost.readers.given_mesh import with_sets_of
-from fepost.readers.request import Request
+from fepost.readers.request import HARMONIC, STATIC, Request
 from fepost.readers.unsupported import refuse_unsupported
 
 ENTRY_POINT_GROUP = "fepost.readers"
@@ -38,6 +38,50 @@ def read_model(path: Path, request: Request | None = None) -> Model:
     request = request or Request()
     with reading(path):
         return _with_mesh(_read(path, request), request.mesh)
+
+
+def read_contents(path: Path, step: int | None, mesh: Mesh | None) -> Model:
+    """One `step` of any kind. Or else the modes and all frequency responses, and without modes all static steps."""
+    try:
+        model = read_model(path, Request(step=step, mesh=mesh))
+    except InputError:
+        if step is None or (other := _other_step(path, step, mesh)) is None:
+            raise
+        return other
+    if step is not None:
+        is_chosen = model.modes and not is_hdf5(path)
+        has_others = model.unread or len({*model.statics, *model.responses}) > 1
+        return (_other_step(path, step, mesh) if has_others and not is_chosen else None) or model
+    for kind in model.unread:
+        if kind == HARMONIC or not model.modes:
+            model = _with_kind(model, path, Request(kind, mesh=mesh, every_step=True))
+    return model
+
+
+def _other_step(path: Path, step: int, mesh: Mesh | None) -> Model | None:
+    for kind in (HARMONIC, STATIC):
+        with suppress(InputError):
+            model = read_model(path, Request(kind, step, mesh))
+            if step in (model.responses if kind == HARMONIC else model.statics):
+                return replace(model, outline=None)
+    return None
+
+
+def _with_kind(model: Model, path: Path, request: Request) -> Model:
+    """Steps that cannot be read do not keep the modes from being used."""
+    try:
+        other = read_model(path, request)
+    except InputError:
+        if model.modes or model.outline or model.responses:
+            return model
+        raise
+    return replace(
+        model,
+        mesh=model.mesh if model.modes else other.mesh,
+        remarks=(*model.remarks, *other.remarks),
+        statics={**model.statics, **other.statics},
+        responses={**model.responses, **other.responses},
+    )
 
 
 def is_hdf5(source: object) -> bool:

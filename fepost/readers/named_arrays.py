@@ -1,4 +1,4 @@
-"""Modes, static stress and PSD matrices among the named arrays of a mesh file."""
+"""Modes, static stress, frequency responses and PSD matrices among the named arrays of a mesh file."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -13,9 +13,10 @@ from fepost.model.common.rows import ArrayRows
 from fepost.model.common.tensors import COLUMNS, COMPONENTS, PLANE_COMPONENTS, ROWS
 from fepost.model.geometry.fields import Modes, StressField, StressPsd
 from fepost.model.geometry.mesh import Mesh
+from fepost.model.load_case import LoadCase
 from fepost.model.model import Model
 from fepost.readers import remarks
-from fepost.readers.request import Request
+from fepost.readers.request import HARMONIC, STATIC, Request, without_modes
 
 Arrays = Mapping[tuple[str, str], Array]  # By location and name.
 Families = dict[tuple[str, str], list[Array]]
@@ -23,6 +24,8 @@ Families = dict[tuple[str, str], list[Array]]
 _STRESS = re.compile(r"stress|sig|^s$", re.I)
 _DISPLACEMENT = re.compile(r"^(nodal.?)?(disp|displ|displacements?|u|mode.?shapes?)(.?(eigen)?mode)?$", re.I)
 _OTHER = re.compile(r"strain|eps|disp|solution|rot|force|psd|princ|^(u|e|le|ee)$", re.I)
+_REAL = re.compile(r"[_ -]?real|[_ -]re$|^re[_ -]", re.I)
+_IMAGINARY = re.compile(r"[_ -]?imag(inary)?|[_ -]im$|^im[_ -]", re.I)
 _MODE_NUMBER = r"((?:[_ ]?(?:(?:eigen)?mode[_ ]?)?\d+)?)"
 _TENSOR_PART = re.compile(rf"(.*?)_?([xyz]{{2}}){_MODE_NUMBER}", re.I)
 _VECTOR_PART = re.compile(rf"(disp.*?|u)_?([xyz]){_MODE_NUMBER}", re.I)
@@ -36,15 +39,18 @@ def model_of(mesh: Mesh, steps: Sequence[Arrays], fields: Mapping[str, Array], r
     frequencies = fields.get("frequencies")
     frequencies = request.frequencies if frequencies is None else np.ravel(frequencies)
     model = Model(mesh, stress_psd=_stress_psd(families, frequencies, request))
+    parts = _complex_parts(families)
+    if request.kind == HARMONIC or (parts and not request.stress_array):
+        return _with_response(model, families, parts, frequencies, request)
     key = _stress_key(families, request)
     if key is None:
         names = ", ".join(sorted({name for _, name in families})[:12]) or "none"
         lacks = f"has no stress tensors; its arrays are {names}. Export stress for each mode, as stress_1, …"
         return replace(model, lacks=lacks)
+    if request.kind == STATIC:
+        chosen = request.choose_steps(dict.fromkeys(range(1, len(families[key]) + 1), key[1]))
+        return replace(model, statics={n: LoadCase(_stress([families[key][n - 1]], key, request)) for n in chosen})
     stress = _stress(families[key], key, request)
-    if request.static:
-        step = request.choose_step(dict.fromkeys(range(1, stress.cases + 1), key[1]))
-        return replace(model, static=_stress(families[key][step - 1 : step], key, request))
     moves = [m for (at, name), m in families.items() if at == "point" and _DISPLACEMENT.match(name)]
     moves = [m for m in moves if len(m) == stress.cases and m[0].shape[1:] == (3,)]
     participation = fields.get("participation")
@@ -53,6 +59,40 @@ def model_of(mesh: Mesh, steps: Sequence[Arrays], fields: Mapping[str, Array], r
     modes = Modes(stress, frequencies, ArrayRows(np.stack(moves[0], 1)) if moves else None, participation)
     said = _static_steps(modes.frequencies) if len(steps) > 1 and modes.frequencies is not None else ()
     return replace(model, modes=modes, remarks=said, participation_hint="Store them as field data 'participation'.")
+
+
+def _complex_parts(families: Families) -> dict[tuple[str, str], tuple[tuple[str, str], tuple[str, str]]]:
+    """By the location and the name that they share, the families of a stress's real and imaginary parts."""
+    tensors = [key for key, own in families.items() if own[0].ndim == 2 and not _OTHER.search(key[1])]
+    real = {(at, _REAL.sub("", name)): (at, name) for at, name in tensors if not _IMAGINARY.search(name)}
+    imaginary = {(at, _IMAGINARY.sub("", name)): (at, name) for at, name in tensors if _IMAGINARY.search(name)}
+    shared = [key for key in imaginary if key in real and families[real[key]][0].shape[1] in (3, 6, 9)]
+    return {key: (real[key], imaginary[key]) for key in shared}
+
+
+def _with_response(
+    model: Model,
+    families: Families,
+    parts: Mapping[tuple[str, str], tuple[tuple[str, str], tuple[str, str]]],
+    frequencies: Array | None,
+    request: Request,
+) -> Model:
+    key = _stress_key({key: families[real] for key, (real, _) in parts.items()}, request) if parts else None
+    if key is None:
+        raise InputError(
+            "has no frequency response. Export both parts of each line, as stress_real_1, stress_imag_1, …"
+        )
+    if request.kind == HARMONIC and request.frequencies is not None:
+        frequencies = request.frequencies
+    if frequencies is None:
+        raise InputError("has a frequency response without frequencies. Add field data 'frequencies'.")
+    real, imaginary = (_stress(families[own], own, request) for own in parts[key])
+    if real.rows.shape != imaginary.rows.shape:
+        raise InputError(f"the real and imaginary parts of '{key[1]}' differ in shape. Export both for every line.")
+    count = len(real.rows)
+    rows = ArrayRows(real.rows.window(0, count) + 1j * imaginary.rows.window(0, count))
+    responses = {request.step or 1: LoadCase(replace(real, rows=rows), frequencies)}
+    return replace(model, responses=responses, lacks=without_modes("Give a modal result", (HARMONIC,)))
 
 
 def _static_steps(values: Array) -> tuple[Finding, ...]:

@@ -1,4 +1,4 @@
-"""NumPy .npy files, mapped and never unpickled. As a model file, one holds nodal PSD matrices."""
+"""NumPy .npy files, mapped and never unpickled. As a model file, one holds nodal PSDs or a response."""
 
 import math
 from dataclasses import dataclass
@@ -12,7 +12,8 @@ from fepost.model.common.rows import Rows
 from fepost.model.geometry.fields import StressPsd
 from fepost.model.model import Model
 from fepost.readers.files import library_errors
-from fepost.readers.request import Request
+from fepost.readers.lines import response_model
+from fepost.readers.request import HARMONIC, Request
 
 
 def map_npy(path: Path) -> Array:
@@ -34,13 +35,15 @@ class NpyRows(Rows):
 
     path: Path
     full_shape: tuple[int, ...]
+    axis: int = 0  # That of the rows.
 
     @property
     def shape(self) -> tuple[int, ...]:
-        return self.full_shape
+        rest = [size for axis, size in enumerate(self.full_shape) if axis != self.axis]
+        return (self.full_shape[self.axis], *rest)
 
     def window(self, start: int, stop: int) -> Array:
-        values = map_npy(self.path).reshape(self.shape)[start:stop]
+        values = np.moveaxis(map_npy(self.path).reshape(self.full_shape), self.axis, 0)[start:stop]
         return np.asarray(values, np.result_type(values, np.float32))
 
 
@@ -49,5 +52,7 @@ def read(path: Path, request: Request) -> Model:
     rows = NpyRows(path.resolve(), (1, *shape) if len(shape) == 3 else shape)
     if request.frequencies is None:
         raise InputError(f"holds an array of shape {shape} and no frequencies. Give them with frequencies =.")
+    if request.kind == HARMONIC:
+        return response_model(NpyRows(path.resolve(), shape, int(len(shape) > 1)), request)
     location = request.location_of(len(rows), request.mesh)
     return Model(stress_psd=StressPsd(request.frequencies, rows, location, request.stress_order))

@@ -15,8 +15,8 @@ from fepost.model.geometry.fields import Modes
 from fepost.model.geometry.implied import Implied, implied_by
 from fepost.model.model import Model
 from fepost.processing.response.system import rigid_body_modes
-from fepost.readers.models import read_mesh, read_model
-from fepost.readers.request import Request
+from fepost.readers.models import read_contents, read_mesh
+from fepost.tools.case_events import case_events, case_keys
 from fepost.tools.gravity_steps import gravity_steps
 from fepost.writers.atomic import new_file
 
@@ -26,7 +26,7 @@ _POLYMERS = {"a plastic": (2.5e9, 1200), "a filled plastic": (8e9, 1450), "a cir
 _MATERIALS = _METALS | _POLYMERS
 _LISTED = 30
 _GROUPS = {"steel": "steel", "aluminium": "wrought-aluminium"}  # The commonest of each metal.
-_REST = """
+_MATERIAL = """
 [material]
 # FILL IN the S-N curve in one of these ways{unit}. `fepost list materials` has the names.{hint}
 # 1. Your own line s^k N = A. Or give test_points.
@@ -57,7 +57,8 @@ _REST = """
 method = "rainflow-fit"           # for PSDs; it follows a rainflow count best
 correction = "counted"            # for measured histories
 # reliability = 0.99
-
+"""
+_MODAL_EVENT = """
 # [uncertainty]                   # coefficients of variation
 # damping = 0.3
 # frequency = 0.05
@@ -79,19 +80,17 @@ def write_first_job(path: Path, out: Path, step: int | None, mesh: Path | None) 
     """Write the job, and return the files of static steps that were written beside it."""
     if out.exists():
         raise InputError(f"{out}: exists and would be overwritten. Choose another name with --out.")
-    model = read_model(path, Request(step=step, mesh=read_mesh(mesh) if mesh else None))
+    model = read_contents(path, step, read_mesh(mesh) if mesh else None)
+    if model.modes is None and (model.responses or model.statics):
+        with new_file(out) as fresh:
+            fresh.write_text(_job_of_cases(model, path, out, mesh), "utf-8")
+        return []
     if (modes := model.modes) is None:
         raise InputError(f"{path}: {model.lacks}")
     sets = _set_lines(model)
     with located(path):
         units, kind, evidence = _likely_units(model, modes)
-    said = [
-        line
-        for finding in judged(model.all_remarks)
-        if finding.level != NOTICE
-        for line in _comment(finding_line(vars(finding)))
-    ]
-    lines = [*_comment(f"A fepost job for {path.name}."), *_mode_lines(modes), *sets, *said, "", "[model]"]
+    lines = [*_comment(f"A fepost job for {path.name}."), *_mode_lines(modes), *sets, *_said(model), "", "[model]"]
     lines.append(f"file = {_relative(path, out)}")
     lines += [f"mesh = {_relative(mesh, out)}"] if mesh else []
     lines += [f"step = {step}"] if step else []
@@ -110,21 +109,38 @@ def write_first_job(path: Path, out: Path, step: int | None, mesh: Path | None) 
         '# static_stress = { file = "preload.frd", step = 1 }',
     ]
     masses = _effective_masses(modes)
-    group = _GROUPS.get(kind or "", "")
-    rest = _REST.format(
-        hint=_material_hint(kind),
-        group=group,
-        pad=" " * (22 - len(group)),
-        unit=f", with stress in {SYSTEMS[units].stress}" if units else ", in the model's unit",
+    rest = _material_part(kind, units) + _MODAL_EVENT.format(
         axis="z" if masses is None else "xyz"[masses[masses.sum(axis=1).argmax()].argmax()],
         why="" if masses is None else " " * 24 + "# the direction of the mode with most mass",
     )
+    if model.responses:
+        rest += "\n# The file also has frequency responses. A load takes one in place of base:\n"
+        rest += "".join(f"# {line}\n" for line in case_keys(model.responses, _relative(path, out)))
     with new_file(out) as fresh:
         fresh.write_text("\n".join(lines) + "\n" + rest, "utf-8")
     for name, text in gravity.texts.items():
         with new_file(out.with_name(name)) as fresh:
             fresh.write_text(text, "utf-8")
     return [out.with_name(name) for name in gravity.texts]
+
+
+def _job_of_cases(model: Model, path: Path, out: Path, mesh: Path | None) -> str:
+    """For a file without modes."""
+    lines = [*_comment(f"A fepost job for {path.name}."), *_set_lines(model), *_said(model), "", "[model]"]
+    lines += [f"mesh = {_relative(mesh, out)}"] if mesh else []
+    lines += [*_comment(f"FILL IN the units, which fepost never guesses: {', '.join(SYSTEMS)}."), '# units = ""']
+    return "\n".join(lines) + "\n" + _material_part(None, None) + case_events(model, _relative(path, out))
+
+
+def _said(model: Model) -> list[str]:
+    found = [finding for finding in judged(model.all_remarks) if finding.level != NOTICE]
+    return [line for finding in found for line in _comment(finding_line(vars(finding)))]
+
+
+def _material_part(kind: str | None, units: str | None) -> str:
+    group = _GROUPS.get(kind or "", "")
+    unit = f", with stress in {SYSTEMS[units].stress}" if units else ", in the model's unit"
+    return _MATERIAL.format(hint=_material_hint(kind), group=group, pad=" " * (22 - len(group)), unit=unit)
 
 
 def _material_hint(kind: str | None) -> str:

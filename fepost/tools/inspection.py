@@ -7,9 +7,9 @@ import numpy as np
 
 from fepost.model.common.errors import InputError, located
 from fepost.model.common.findings import NOTICE, WARNING, Finding, judged, listings, remark
+from fepost.model.load_case import LoadCase
 from fepost.model.model import Model
-from fepost.readers.models import read_mesh, read_model
-from fepost.readers.request import Request
+from fepost.readers.models import read_contents, read_mesh
 from fepost.writers.hdf5 import write_hdf5
 
 
@@ -27,14 +27,18 @@ def describe(path: Path, step: int | None, mesh: Path | None) -> dict[str, Any]:
     """What the file holds, as plain values."""
     model = _usable(path, step, mesh, outline=True)
     modes, psd, coordinates = model.modes, model.stress_psd, model.coordinates
-    field = modes.stress if modes else psd
+    cases = [*model.responses.values(), *model.statics.values()]
+    field = modes.stress if modes else psd or next((case.stress for case in cases), None)
     with located(path):
         peaks = modes.stress.largest_von_mises().tolist() if modes else []
+        responses = [_load_case(step, case) for step, case in model.responses.items()]
+        statics = [_load_case(step, case) for step, case in model.statics.items()]
     axis = modes.frequencies if modes else psd.frequencies if psd else None
     frequencies, masses = model.outline or (
         [] if axis is None else axis.tolist(),
         modes.modal_masses.tolist() if modes else [],
     )
+    is_unusable = model.outline and not responses
     return {
         "points": len(model.mesh.points) if model.mesh else 0,
         "cells": len(model.mesh.types) if model.mesh else 0,
@@ -50,8 +54,19 @@ def describe(path: Path, step: int | None, mesh: Path | None) -> dict[str, Any]:
         "samples": coordinates and coordinates.samples,
         "sample_rate": coordinates and coordinates.sample_rate,
         "element_sets": ", ".join(model.mesh.sets) or None if model.mesh else None,
-        **listings(judged([*model.all_remarks, *([_unusable(model.lacks)] if model.outline else [])])),
+        "frfs": responses,
+        "static_cases": statics,
+        **listings(judged([*model.all_remarks, *([_unusable(model.lacks)] if is_unusable else [])])),
     }
+
+
+def _load_case(step: int, case: LoadCase) -> dict[str, Any]:
+    """`load` is what the solver's files say that it was solved under, in the model's units."""
+    peaks = case.stress.largest_von_mises().tolist()
+    loads = {quantity.split()[1]: sizes[0] for quantity, sizes in case.applied.sizes.items() if sizes}
+    if case.frequencies is None:
+        return {"step": step, "largest_von_mises": peaks[0], "load": loads}
+    return {"step": step, "frequencies": case.frequencies.tolist(), "largest_von_mises": peaks, "load": loads}
 
 
 def convert(path: Path, out: Path, step: int | None, mesh: Path | None) -> list[Finding]:
@@ -66,7 +81,8 @@ def convert(path: Path, out: Path, step: int | None, mesh: Path | None) -> list[
 
 
 def _usable(path: Path, step: int | None, mesh: Path | None, outline: bool = False) -> Model:
-    model = read_model(path, Request(step=step, mesh=read_mesh(mesh) if mesh else None))
-    if not (model.modes or model.stress_psd or model.coordinates or model.static or (outline and model.outline)):
+    model = read_contents(path, step, read_mesh(mesh) if mesh else None)
+    has_stress = model.modes or model.stress_psd or model.statics or model.responses
+    if not (has_stress or model.coordinates or (outline and model.outline)):
         raise InputError(f"{path}: {model.lacks}")
     return model

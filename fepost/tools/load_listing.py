@@ -21,7 +21,7 @@ from fepost.readers.tables.headings import Heading, distinct_names
 from fepost.readers.tables.remarks import converted
 from fepost.readers.tables.signals import frequencies_of, has_a_plain_unit, holds_times, psd_of, record_of
 
-_MODEL_GROUPS = ("NASTRAN", "mesh", "modes", "stress_psd", "modal_coordinates")
+_MODEL_GROUPS = ("NASTRAN", "mesh", "modes", "frf", "stress_psd", "modal_coordinates")
 _DECK = re.compile(rb"^\s*(GRID\b|BEGIN\s+BULK|CEND\b|INCLUDE\b|.*E I G E N V A L U E)", re.I | re.M)
 _KEYS = ("kind", "samples", "sample_rate", "duration", "lowest_frequency", "highest_frequency", "mean", "rms", "fault")
 

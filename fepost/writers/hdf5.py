@@ -1,6 +1,7 @@
 """Any model in the fepost HDF5 layout."""
 
 import json
+from dataclasses import asdict
 from pathlib import Path
 
 import h5py
@@ -13,6 +14,7 @@ from fepost.model.common.tensors import component_slots
 from fepost.model.common.version import HDF5_VERSION
 from fepost.model.geometry.fields import Modes, StressField, StressPsd
 from fepost.model.geometry.mesh import Mesh
+from fepost.model.load_case import Applied, LoadCase
 from fepost.model.model import Model
 from fepost.runtime.threads import spans
 from fepost.writers.atomic import new_file
@@ -29,8 +31,9 @@ def write_hdf5(path: Path, model: Model) -> None:
             _write_mesh(file.create_group("mesh"), model.mesh)
         if model.modes:
             _write_modes(file.create_group("modes"), model.modes)
-        if model.static:
-            _write_stress(file.create_group("static"), model.static, np.ones(1))
+        for name, cases in (("static", model.statics), ("frf", model.responses)):
+            for step, case in cases.items():
+                _write_load_case(file.create_group(name if list(cases) == [1] else f"{name}/{step}"), case)
         if model.stress_psd:
             _write_psd(file.create_group("stress_psd"), model.stress_psd)
         if model.coordinates:
@@ -62,6 +65,15 @@ def _write_modes(group: h5py.Group, modes: Modes) -> None:
         shapes = group.create_dataset("displacement", (modes.count, len(rows), 3), _precision(rows))
         for start, part in rows.windows():
             shapes[:, start : start + len(part)] = part.swapaxes(0, 1) * scale[:, None, None]
+
+
+def _write_load_case(group: h5py.Group, case: LoadCase) -> None:
+    _write_stress(group, case.stress, np.ones(case.stress.cases, np.float32))
+    for name in ("frequencies", "displacement"):
+        if (values := getattr(case, name)) is not None:
+            group[name] = values
+    if case.applied != Applied():
+        group.attrs["applied"] = json.dumps(asdict(case.applied))
 
 
 def _write_stress(group: h5py.Group, field: StressField, scale: Array) -> None:

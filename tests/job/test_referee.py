@@ -17,11 +17,12 @@ from tests.oracles.referee import (
     metals,
     planes,
     relations,
+    responses,
     rulings,
     tensors,
 )
 from tests.oracles.referee.case import Case
-from tests.oracles.referee.generator import WIDER_SEEDS, generate, loads, models
+from tests.oracles.referee.generator import STATIC_SEEDS, WIDER_SEEDS, generate, loads, models
 
 XX, YY, ZZ, XY, YZ, XZ = np.eye(6)
 LINE = {"slope": 5, "strength": 100, "cycles": 2e6}
@@ -35,7 +36,7 @@ def first_seeds(plain, wider):
     return [*range(plain), *range(WIDER_SEEDS, WIDER_SEEDS + wider)]
 
 
-@pytest.mark.parametrize("seed", [*first_seeds(40, 36), SKEWED_SHEAR])
+@pytest.mark.parametrize("seed", [*first_seeds(40, 36), SKEWED_SHEAR, *range(STATIC_SEEDS, STATIC_SEEDS + 12)])
 def test_generated_job(seed):
     report = judging.judge(seed)
     assert not report.having(rulings.WRONG), report.line(rulings.WRONG)
@@ -51,6 +52,12 @@ def test_relation(seed):
 def test_loads_in_files_give_what_their_numbers_do(seed):
     report = files.relate_files(seed)
     assert report.having(rulings.WITHIN), report.line(*rulings.OUTCOMES)
+
+
+@pytest.mark.parametrize("seed", first_seeds(14, 8))
+def test_frequency_responses_give_what_their_modes_do(seed):
+    report = responses.relate_responses(seed)
+    assert not report.having(rulings.WRONG), report.line(rulings.WRONG)
 
 
 @pytest.mark.parametrize("seed", first_seeds(16, 10))

@@ -50,7 +50,7 @@ def solve(deck, way, move, folder, hardening=None, increments=5):
     if hardening:
         block = (folder / "static.frd").read_text().split(" -4  PE ")[-1].split("\n -3")[0]
         return Solved(None, None, load, max(float(row[13:25]) for row in block.splitlines() if row[:3] == " -1"))
-    model = read_model(folder / "static.frd", Request(static=True))
+    model = read_model(folder / "static.frd", Request("static"))
     s = model.static.take(np.arange(len(model.mesh.points)))[:, 0].astype(float)
     stress = np.sqrt(((s[:, :3] - s[:, [1, 2, 0]]) ** 2).sum(axis=1) / 2 + 3 * (s[:, 3:] ** 2).sum(axis=1))
     return Solved(model.mesh, stress, load, 0.0)

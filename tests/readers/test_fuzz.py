@@ -68,7 +68,7 @@ def test_a_calculix_result(solve, tmp_path):
     [
         ("ansys/msup186_v211.mode", read_factors),
         ("abaqus/modes.dat", read_factors),
-        ("nastran/static_post_1.op2", lambda path: read_model(path, Request(True))),
+        ("nastran/static_post_1.op2", lambda path: read_model(path, Request("static"))),
     ],
 )
 def test_real_files(samples, tmp_path, name, read):

@@ -138,7 +138,7 @@ def test_a_listing_with_harmless_oddities(tmp_path):
 
 def test_modal_stress_is_no_static_case(tmp_path):
     with pytest.raises(InputError, match="no static stress"):
-        read_model(write(tmp_path), Request(static=True))
+        read_model(write(tmp_path), Request("static"))
 
 
 @pytest.mark.parametrize(
@@ -155,7 +155,7 @@ def test_modal_stress_is_no_static_case(tmp_path):
 )
 def test_static_stress_stays_static(tmp_path, blocks, date):
     path = write(tmp_path, blocks, date=date)
-    assert first_site(read_model(path, Request(static=True)).static)[0, 0] == 7
+    assert first_site(read_model(path, Request("static")).static)[0, 0] == 7
     with pytest.raises(InputError, match=r"has no (modes|stress tensor)"):
         run(path)
 
@@ -172,7 +172,7 @@ def test_static_stress_stays_static(tmp_path, blocks, date):
 @pytest.mark.parametrize("static", [False, True])
 def test_results_that_are_refused(tmp_path, blocks, cause, static):
     with pytest.raises(InputError, match=cause):
-        read_model(write(tmp_path, blocks), Request(static))
+        read_model(write(tmp_path, blocks), Request("static" if static else "modal"))
 
 
 @pytest.mark.parametrize(

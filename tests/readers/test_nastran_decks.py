@@ -95,7 +95,7 @@ def test_a_deck_gives_the_mesh_of_its_op2(samples):
 
 
 def static(path, step=None, mesh=None):
-    return read_model(path, Request(True, step, mesh))
+    return read_model(path, Request("static", step, mesh))
 
 
 def with_stress(model):

@@ -32,9 +32,9 @@ def test_ansys():
         "types": np.array([9, 9]),
     }
     found |= {"material": np.ones(2), "is_shell": np.ones(2, bool), "without_tensor": 1, "frequencies": np.ones(1)}
+    found |= {"kind": "modal", "site_key": keys}
     unit, unread = (
-        rst._model(found | {"stress": stress, "site_key": keys, "displacement": np.full((1, 6, 3), x)}, Request())
-        for x in (1, np.nan)
+        rst._model(found | {"displacement": np.full((1, 6, 3), x)}, Request(), stress.__getitem__) for x in (1, np.nan)
     )
     assert codes(unit) == {"no-stress-tensor", "shell-normals", "unit-scaled-modes", "mass-normalised"}
     assert codes(unread) - codes(unit) == {"no-displacements"}

@@ -93,7 +93,7 @@ def test_part_zero_alone_is_refused(samples, tmp_path):
 
 
 def test_both_ansys_faces_equal_the_solvers_tables(samples):
-    model = read_model(samples / "ansys/static_shell_solid_v242.rst", Request(static=True))
+    model = read_model(samples / "ansys/static_shell_solid_v242.rst", Request("static"))
     sites, stress = model.static.sites, all_stress(model.static)[:, 0, 0]
     for name, face in (("bot", BOTTOM), ("top", TOP)):
         table = np.loadtxt(samples / f"ansys/stress_{name}_nodal_mat_2.txt", skiprows=1)
@@ -257,5 +257,5 @@ def test_a_node_that_is_turned_by_two_angles(samples):
 
 
 def test_a_strain_table_does_not_replace_the_stress(samples):
-    model = read_model(samples / "nastran/static_with_strain_table.op2", Request(static=True, step=1))
+    model = read_model(samples / "nastran/static_with_strain_table.op2", Request("static", step=1))
     assert model.static.largest_von_mises()[0] == pytest.approx(944.74, rel=1e-5)

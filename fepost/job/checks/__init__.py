@@ -4,6 +4,7 @@ import fepost.job.checks.boundaries
 import fepost.job.checks.curve_origin
 import fepost.job.checks.harmonics
 import fepost.job.checks.load
+import fepost.job.checks.load_cases
 import fepost.job.checks.material
 import fepost.job.checks.mesh
 import fepost.job.checks.method
@@ -11,6 +12,8 @@ import fepost.job.checks.missing_modes
 import fepost.job.checks.model
 import fepost.job.checks.modes
 import fepost.job.checks.places
+import fepost.job.checks.response_ends
+import fepost.job.checks.response_fit
 import fepost.job.checks.result
 import fepost.job.checks.scatter
 import fepost.job.checks.signal

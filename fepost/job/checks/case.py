@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fepost.job.checks.deformation import Deformed, deformed_by
 from fepost.job.review.closer_look import HotSpot, Review
 from fepost.job.review.timeline import of_event
-from fepost.job.setup.loads import Load, static_vectors
+from fepost.job.setup.loads import Load, further_shapes
 from fepost.job.setup.prepare import Setup
 from fepost.model.common.arrays import Array
 from fepost.model.common.cached import cached_property
@@ -25,13 +26,14 @@ from fepost.processing.response.random import modal_variances
 class Said:
     """A message with the place that it is about. A `mild` doubt cannot turn the verdict, and is a warning.
 
-    `code` replaces that of the check, where one piece of work can end in several findings.
+    `code` replaces that of the check, where one piece of work can end in several findings, and `level` its level.
     """
 
     message: str
     place: str | None = None
     mild: bool = False
     code: str | None = None
+    level: Level | None = None
 
 
 @dataclass(frozen=True)
@@ -87,13 +89,22 @@ class Case:
     def modal_rms(self) -> Array:
         """Each kept mode's RMS under the load that excites it most. Without loads, the modes count alike."""
         count = len(self.setup.structure.kept) if self.setup.structure else 0
-        variances = [modal_variances(load.system, load.psd, load.column)[:count] for load in self.setup.loads]
+        variances = [modal_variances(load.system, load.psd, load.column)[:count] for load in self.setup.modal_loads]
         return np.sqrt(np.max(variances, axis=0)) if variances else np.ones(count)
+
+    @cached_property
+    def deformed(self) -> Deformed | None:
+        """What shows the model's modulus: its modes, or else the first load case that has a strain."""
+        structure, mesh = self.setup.structure, self.setup.mesh
+        if structure:
+            return Deformed(structure.modes, structure.kept, structure.implied) if structure.implied else None
+        cases = dict.fromkeys(load.own.case for load in self.setup.loads if load.own)
+        return next(filter(None, (deformed_by(own, mesh) for own in cases)), None)
 
     def amplification(self, load: Load) -> float:
         """The largest RMS stress over the load's force on a cross-section of the part. NaN where that is unknown."""
         structure, system = self.setup.structure, self.system
-        if structure is None or (implied := structure.implied) is None:
+        if load.own or structure is None or (implied := structure.implied) is None:
             return np.nan
         force = load.rms * load_scale(load.section.unit, self.setup.job.model.units) * structure.time_unit**2
         if load.section.pressure:
@@ -104,15 +115,16 @@ class Case:
 
     def stress_response(self, load: Load, frequencies: Array) -> Array:
         """(lines, 6): the complex stress at the worst spot under this load, of unit size at each frequency."""
-        site, shapes = self.review.maps.site_of[[self.worst.index]], self.setup.plan.shapes
-        vectors = static_vectors([other for other in self.setup.loads if other.event == load.event])
-        stress = np.column_stack([*([shapes.take(site)[0]] if shapes else []), *(v.take(site)[0] for v in vectors)])
+        site = self.review.maps.site_of[[self.worst.index]]
+        if load.own:
+            return load.own.response.transfer(frequencies) @ np.nan_to_num(load.own.stress.cases(site)[0]).T
+        shapes, vectors = self.setup.plan.shapes, further_shapes([x for x in self.setup.loads if x.event == load.event])
+        stress = np.hstack([*([shapes.take(site)[0]] if shapes else []), *(own.cases(site)[0] for own in vectors)])
         return load.system.transfer(frequencies)[:, :, load.column] @ np.nan_to_num(stress).T
 
     def stress_gain(self, load: Load, frequencies: Array) -> Array:
         """The square of that stress's von Mises value."""
-        response = self.stress_response(load, frequencies)
-        return von_mises(response.real) ** 2 + von_mises(response.imag) ** 2
+        return von_mises(self.stress_response(load, frequencies)) ** 2
 
     def stress(self, value: float) -> str:
         """A stress with its unit, where that is known."""
@@ -171,5 +183,6 @@ def run_checks(case: Case, remarks: Iterable[Finding]) -> list[Finding]:
         for said in function(case):
             said = Said(said) if isinstance(said, str) else said
             own = said.code or code
-            findings.append(Finding(own, WARNING if said.mild else CODES[own], said.message, said.place))
+            level = said.level or (WARNING if said.mild else CODES[own])
+            findings.append(Finding(own, level, said.message, said.place))
     return judged(findings, case.setup.job.analysis.accept or ())

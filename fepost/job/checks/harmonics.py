@@ -42,7 +42,7 @@ class _Tone:
 
     @property
     def sizes(self) -> Array:
-        return np.hypot(von_mises(self.stress.real), von_mises(self.stress.imag))
+        return von_mises(self.stress)
 
 
 @dataclass(frozen=True)

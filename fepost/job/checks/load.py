@@ -23,10 +23,12 @@ from fepost.model.loads.units import load_scale
 from fepost.processing.records.character import has_few_cycles, is_one_event
 from fepost.readers.calculix.steps import StepGravity
 
+_FEW_LOADS = 3  # More than these share one notice.
+
 
 @check("load-excites-nothing", DOUBT)
 def load_excites_nothing(case: Case) -> Iterator[Said]:
-    for load in case.setup.loads:
+    for load in case.setup.modal_loads:
         if not load.system.inputs[:, load.column].any():
             message = f"{load.label} excites no mode. Is its node or direction fixed?"
             yield Said(message, load.label, mild=load.static is not None)
@@ -83,17 +85,26 @@ def _against_the_weight(
 
 @check("load-mean", NOTICE)
 def load_mean(case: Case) -> Iterator[Said]:
-    transients = [event.name for event in case.setup.plan.events if event.repeats]
-    for load in case.setup.loads:
-        if not isinstance(load.signal, Record) or abs(mean := load.signal.values.mean()) <= 0.2 * load.rms:
-            continue
-        if load.section.shock:
-            continue
-        start = f"{load.label} has a mean of {mean:.3g} {load.section.unit}"
-        if load.is_base and load.event not in transients:
-            yield Said(f"{start}, which is left out. Give its stress as static_stress if it matters.", load.label)
-        elif not load.is_base and case.material.mean_stress == "none":
-            yield Said(f"{start}. Its stress enters damage only through a [material] mean_stress rule.", load.label)
+    for event in case.setup.plan.events:
+        offset = [load for load in event.loads if _has_a_mean(load)]
+        for load in offset:
+            if load.is_shaking and not event.repeats:
+                message = f"{_mean_of(load)}, which is left out. Give its stress as static_stress if it matters."
+                yield Said(message, load.label)
+        kept = [load for load in offset if not load.is_shaking and case.material.mean_stress == "none"]
+        rule = "stress enters damage only through a [material] mean_stress rule."
+        if len(kept) > _FEW_LOADS:
+            yield Said(f"Event '{event.name}': {len(kept)} loads have a mean. Their {rule}", f"Event '{event.name}'")
+        else:
+            yield from (Said(f"{_mean_of(load)}. Its {rule}", load.label) for load in kept)
+
+
+def _has_a_mean(load: Load) -> bool:
+    return isinstance(load.signal, Record) and not load.section.shock and abs(_values(load).mean()) > 0.2 * load.rms
+
+
+def _mean_of(load: Load) -> str:
+    return f"{load.label} has a mean of {_values(load).mean():.3g} {load.section.unit}"
 
 
 @check("transient-with-duration", DOUBT)
@@ -121,13 +132,14 @@ def _is_transient(load: Load) -> bool:
     if not has_few_cycles(values):
         return is_one_event(values)
     swing = np.abs(np.diff(values)).max() * len(values) / load.seconds / (np.pi * np.ptp(values))  # As a frequency.
-    is_slow = swing < 0.1 * load.system.frequencies.min() and (load.static is not None or not load.is_base)
+    first = load.resonances.frequencies.min(initial=np.inf)
+    is_slow = swing < 0.1 * first and (load.static is not None or not load.is_shaking)
     return not (is_slow and abs(values[-1] - values[0]) < 0.1 * np.ptp(values))
 
 
 @check("force-unit", NOTICE)
 def force_unit(case: Case) -> Iterator[str]:
-    for load in case.setup.loads:
+    for load in case.setup.modal_loads:
         if not load.is_base and case.setup.job.model.units is None:
             yield f"[model] has no units, so its force unit is taken to be {load.section.unit}."
 
@@ -160,15 +172,23 @@ def repeated_direction(case: Case) -> Iterator[Said]:
 @check("repeated-channel", WARNING)
 def repeated_channel(case: Case) -> Iterator[Said]:
     for event in case.setup.plan.events:
-        for first, second in combinations([load for load in event.loads if load.is_base], 2):
-            if (
-                isinstance(first.signal, Record)
-                and not first.section.shock
-                and np.array_equal(_values(first), _values(second))
-            ):
+        for first, second in combinations([load for load in event.loads if load.is_base or load.own], 2):
+            if _have_one_record(first, second):
                 yield Said(
                     f"{second.label} has the same record as load {first.column + 1}. Check channel.", second.label
                 )
+            elif first.own and second.own and first.own.case is second.own.case and _are_histories(first, second):
+                yield Said(f"{second.label} has the same stress as load {first.column + 1}. Check step.", second.label)
+
+
+def _are_histories(*loads: Load) -> bool:
+    return all(isinstance(load.signal, Record) and not load.section.shock for load in loads)
+
+
+def _have_one_record(first: Load, second: Load) -> bool:
+    if not _are_histories(first, second) or not np.array_equal(_values(first)[:100], _values(second)[:100]):
+        return False
+    return np.array_equal(_values(first), _values(second)) and bool(np.ptp(_values(first)) or first.is_base)
 
 
 @check("duration-in-seconds", DOUBT)

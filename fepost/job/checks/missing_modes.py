@@ -39,7 +39,7 @@ def force_unbalanced(case: Case) -> Iterator[Said]:
 
 @check("load-past-modes", DOUBT)
 def load_past_modes(case: Case) -> Iterator[Said]:
-    loads = [load for load in case.setup.loads if is_past_modes(load)]
+    loads = [load for load in case.setup.modal_loads if is_past_modes(load)]
     for load, effect, can_turn in _resonant_effects(case, loads):
         yield Said(
             f"{load.label} reaches {load.reach:.4g} Hz, past the highest mode at {load.system.frequencies.max():.4g} "
@@ -54,7 +54,7 @@ Effect = tuple[Load, str, bool]  # What could happen in words, and whether the v
 
 def _truncated(case: Case) -> list[Load]:
     """The loads without a static vector. A base load on a free model is another finding."""
-    return [load for load in case.setup.loads if not load.static and not (load.is_base and _is_free(case, load))]
+    return [load for load in case.setup.modal_loads if not load.static and not (load.is_base and _is_free(case, load))]
 
 
 def _is_free(case: Case, load: Load) -> bool:

@@ -33,7 +33,7 @@ def places_to_weigh(case: Case, mesh: Mesh, shapes: Shapes) -> Array:
     order = np.argsort(materials, kind="stable")
     regions = np.split(order, np.flatnonzero(np.diff(materials[order])) + 1)
     chosen += [known[_thinned(region, _OF_A_REGION)] for region in regions]
-    loads = [load for load in case.setup.loads if load.static and is_past_modes(load)]
+    loads = [load for load in case.setup.modal_loads if load.static and is_past_modes(load)]
     for added in _added_by_static_vectors(loads, shapes, case.review.maps.site_of[known]):
         chosen += [known[region[_largest(added[region], _OF_A_REGION)]] for region in regions]
     return np.unique(np.concatenate(chosen))

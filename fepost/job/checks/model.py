@@ -28,17 +28,18 @@ _COARSE_LINES = 1.5  # Either way, for lines that are three half-power widths of
 @check("averaged-stress", DOUBT)
 def averaged_stress(case: Case) -> Iterator[Said]:
     structure = case.setup.structure
-    if structure is None or structure.model.modes is None:
+    pairs = [(load.own.case.stress, load.own.stress.stress) for load in case.setup.loads if load.own]
+    if structure and structure.model.modes:
+        pairs.append((structure.model.modes.stress, structure.modes.stress))
+    moved = {id(used): (as_read, used) for as_read, used in pairs if as_read.location != used.location}
+    if not moved:
         return
-    as_read, used = structure.model.modes.stress, structure.modes.stress
-    if as_read.location == used.location:
-        return
-    share = peak_kept(as_read, used)
+    share = min(peak_kept(*pair) for pair in moved.values())
     turns = share == 0 or can_turn(case, high=1 / share)
     if share < 0.9 or (turns and share * (1 + SMALL_ERROR) < 1):
         yield Said(
-            f"Averaging to {used.location}s keeps only {share:.0%} of a mode's largest stress, so damage is too low "
-            "at notches and in bending. Remove 'location' to use the file's values.",
+            f"Averaging to {case.setup.plan.location}s keeps only {share:.0%} of the largest stress, so damage is "
+            "too low at notches and in bending. Remove 'location' to use the file's values.",
             "model.location",
             mild=not turns,
         )

@@ -28,7 +28,7 @@ def rigid_modes(case: Case) -> Iterator[str]:
 @check("no-support", DOUBT)
 def no_support(case: Case) -> Iterator[Said]:
     structure = case.setup.structure
-    for load in case.setup.loads:
+    for load in case.setup.modal_loads:
         if structure and load.section.base is not None and structure.is_free(load.section.base):
             yield Said(
                 f"{load.label} is a base acceleration, but the model is free to move that way: it has no support to "
@@ -45,11 +45,11 @@ def mode_left_out(case: Case) -> Iterator[Said]:
         return
     frequencies = structure.modes.frequencies
     others = np.setdiff1d(np.flatnonzero(~rigid_body_modes(frequencies)), structure.kept)
-    if len(others) == 0 or not case.setup.loads:
+    if len(others) == 0 or not case.setup.modal_loads:
         return
     rest = replace(structure, kept=others, damping=np.full(len(others), np.median(structure.damping)))
     variances = np.zeros(len(others))
-    for load in case.setup.loads:
+    for load in case.setup.modal_loads:
         own = modal_variances(modal_system([load.section], rest, units), load.psd)[: len(others)]
         variances = np.maximum(variances, own * (frequencies[others] <= load.reach))
     stresses = np.sqrt(variances) * structure.modes.stress.largest_von_mises()[others] if variances.any() else variances
@@ -71,7 +71,7 @@ def mode_left_out(case: Case) -> Iterator[Said]:
 
 @check("load-above-modes", DOUBT)
 def load_above_modes(case: Case) -> Iterator[Said]:
-    for load in case.setup.loads:
+    for load in case.setup.modal_loads:
         highest, start = load.system.frequencies.max(), load.psd.frequency_at(0.001)
         if start > 1.5 * highest:
             yield Said(
@@ -84,7 +84,7 @@ def load_above_modes(case: Case) -> Iterator[Said]:
 @check("participation-mismatch", DOUBT)
 def participation_mismatch(case: Case) -> Iterator[Said]:
     structure = case.setup.structure
-    if structure is None or structure.modes.participation is None or not any(x.is_base for x in case.setup.loads):
+    if structure is None or structure.modes.participation is None or not any(x.is_base for x in case.setup.modal_loads):
         return
     if fault := _participation_fault(case, structure, structure.modes.participation[structure.kept, :3]):
         yield Said(
@@ -138,7 +138,7 @@ def frequencies_differ(case: Case) -> Iterator[Said]:
 def damping(case: Case) -> Iterator[Said]:
     """That of the mode which does most damage. A ratio typed with its unit is believed further."""
     structure, stated = case.setup.structure, case.setup.job.model
-    if structure is None or structure.damping is None or not case.setup.loads:
+    if structure is None or structure.damping is None or not case.setup.modal_loads:
         return
     by_mode = case.worst.evidence.mode_damage
     at = int(np.nan_to_num([by_mode.get(str(mode + 1), 0.0) for mode in structure.kept]).argmax())

@@ -35,7 +35,7 @@ def tiny_stress(case: Case) -> Iterator[str]:
 def criterion_misses(case: Case) -> Iterator[Said]:
     """One component that lies across the stress shows little of it."""
     structure, criterion = case.setup.structure, case.setup.plan.criterion
-    if criterion not in COMPONENTS or structure is None or structure.implied is None or not case.setup.loads:
+    if criterion not in COMPONENTS or structure is None or structure.implied is None or not case.setup.modal_loads:
         return
     whole = (case.modal_rms * structure.modes.stress.largest_von_mises()[structure.kept]).max()
     shown = case.largest_rms * (3**0.5 if criterion[0] != criterion[1] else 1)

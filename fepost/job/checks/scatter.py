@@ -64,8 +64,8 @@ def uncertainty_unused(case: Case) -> Iterator[Said]:
     uncertainty = case.setup.plan.uncertainty
     for event in case.setup.plan.events if uncertainty and uncertainty.variations else ():
         if event.variants is None:
+            cause = "has no resonance" if event.loads else "gives a response and no load"
             yield Said(
-                f"Event '{event.name}' gives a response and no load, so the uncertainty of damping and frequency "
-                "cannot act on it.",
+                f"Event '{event.name}' {cause}, so the uncertainty of damping and frequency cannot act on it.",
                 f"Event '{event.name}'",
             )

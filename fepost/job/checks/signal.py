@@ -36,7 +36,9 @@ def _is_vibration(load: Load, record: Record) -> bool:
 
 
 def _first_resonance(load: Load) -> float:
-    """The lowest mode that takes a notable part of the load."""
+    """The lowest mode that takes a notable part of the load. A static case has none, and so NaN."""
+    if load.own:
+        return float(min(load.resonances.frequencies, default=np.nan))
     inputs = np.abs(load.system.inputs[:, load.column])
     return float(load.system.frequencies[inputs >= 0.1 * inputs.max()].min())
 
@@ -69,14 +71,14 @@ def load_below_modes(case: Case) -> Iterator[Said]:
             unsure = signal.time_unit_assumed and signal.sample_rate <= 200 and _is_vibration(load, signal)
             advice = "If its time is in ms, head that column 'time [ms]'; if not, 'time [s]'."
         else:
-            unsure, advice = load.is_base, "Give its frequencies in Hz, not kHz."
+            unsure, advice = load.is_shaking, "Give its frequencies in Hz, not kHz."
         if unsure and not load.static and _is_slow(load) and not _rides_on_another(load, case.setup.loads):
             message = f"{load.label} ends at {load.reach:.3g} Hz, far below the first mode at {first:.4g} Hz. {advice}"
             yield Said(message, load.label)
 
 
 def _is_slow(load: Load) -> bool:
-    return 0 < load.reach < min(5.0, _first_resonance(load) / 20)
+    return 0 < load.reach < 5.0 and load.reach < _first_resonance(load) / 20
 
 
 def _rides_on_another(load: Load, loads: Sequence[Load]) -> bool:
@@ -157,7 +159,7 @@ def dropout(case: Case) -> Iterator[Said]:
     for load, record in _records(case):
         gap = longest_dropout(record.values)
         share = len(gap) / len(record.values)
-        if not 0.1 < share < 1:
+        if not 0.1 < share < 1 or _is_idle(case, load, gap):
             continue
         moving = np.count_nonzero(np.diff(record.values)) / (len(record.values) - len(gap))  # Unlike a row of shocks.
         if moving > 0.5 and load.psd.frequency_at(0.5) * record.duration * (1 - share) >= FEWEST_CYCLES:
@@ -174,11 +176,17 @@ def dropout(case: Case) -> Iterator[Said]:
         )
 
 
+def _is_idle(case: Case, load: Load, gap: range) -> bool:
+    """Whether a static channel rests while another one moves, as a brake's does."""
+    others = [record for other, record in _records(case) if other.event == load.event]
+    return load.is_quasi_static and any(np.ptp(record.values[gap.start : gap.stop]) for record in others)
+
+
 @check("gravity-offset", DOUBT)
 def gravity_offset(case: Case) -> Iterator[Said]:
     """A vertical sensor reads gravity, which tells its unit."""
     for load, record in _records(case):
-        if not load.is_base or record.unit or not _is_vibration(load, record):
+        if not load.is_shaking or record.unit or not _is_vibration(load, record):
             continue
         mean, unit = abs(record.values.mean()), load.section.unit
         for other in ("g", "m/s2"):

@@ -38,11 +38,12 @@ def fast_sweep(case: Case) -> Iterator[Said]:
     """The true stress is lower, so only a failure is in doubt."""
     found = []
     for load in case.setup.loads:
-        if not isinstance(sweep := load.signal, Sweep) or sweep.bandwidth:
+        natural, damping = load.resonances
+        if not isinstance(sweep := load.signal, Sweep) or sweep.bandwidth or not len(natural):
             continue
-        natural, (low, high) = load.system.frequencies, sweep.levels.frequencies[[0, -1]]
+        low, high = sweep.levels.frequencies[[0, -1]]
         stresses = case.stress_gain(load, natural) * sweep.levels.at(natural) ** 2
-        speeds = sweep.speed_at(natural) / (2 * load.system.damping * natural) ** 2
+        speeds = sweep.speed_at(natural) / (2 * damping * natural) ** 2
         speeds *= (stresses > 0.3 * stresses.max()) & (natural > low) & (natural < high)
         if speeds.max() > _FAST:
             found.append((load, natural[speeds.argmax()], speeds.max()))
@@ -97,7 +98,7 @@ def tone_beside_resonance(case: Case) -> Iterator[Said]:
     for load in case.setup.loads:
         if not isinstance(tones := load.signal, Tones):
             continue
-        natural = load.system.frequencies
+        natural = load.resonances.frequencies
         for frequency, amplitude in zip(tones.frequencies, tones.amplitudes):
             if not len(near := natural[np.abs(natural / frequency - 1) < _NEAR]):
                 continue

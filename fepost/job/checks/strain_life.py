@@ -9,7 +9,6 @@ from fepost.job.checks.margin import can_turn
 from fepost.job.setup.materials import region_section
 from fepost.model.common.arrays import Array
 from fepost.model.common.findings import DOUBT, NOTICE
-from fepost.model.geometry.implied import moduli_of
 from fepost.model.geometry.mesh import MODULUS
 
 _BY_DECK, _BY_MODES = 1.15, 2.2  # The factors by which a modulus may differ from the model's.
@@ -54,16 +53,16 @@ def modulus_differs(case: Case) -> Iterator[Said]:
 
 def _model_moduli(case: Case, index: int) -> tuple[Array, float, str] | None:
     """Those that the model may have at this place, their tolerance and their source."""
-    mesh, structure = case.setup.mesh, case.setup.structure
+    mesh = case.setup.mesh
     if mesh is None:
         return None
     cells = mesh.cells_at(case.setup.plan.location, index)
     if MODULUS in mesh.cell_data and len(known := [own for own in mesh.cell_data[MODULUS][cells] if own > 0]):
         return np.array(known), _BY_DECK, "the deck has"
-    if structure is None or structure.implied is None or not structure.implied.modulus > 0:
+    if case.deformed is None or not case.deformed.implied.modulus > 0:
         return None
-    moduli = np.append(moduli_of(mesh, structure.modes, structure.kept, cells), structure.implied.modulus)
-    return moduli, _BY_MODES, "the modes imply"
+    source = "the modes imply" if case.setup.structure else "the displacements imply"
+    return case.deformed.moduli_at(mesh, cells), _BY_MODES, source
 
 
 @check("support-twice", DOUBT)

@@ -9,7 +9,7 @@ from fepost.job.checks.margin import can_turn
 from fepost.job.setup.structure import Structure
 from fepost.model.common.findings import DOUBT, NOTICE
 from fepost.model.common.systems import UnitSystem
-from fepost.model.geometry.implied import Implied, moduli_of
+from fepost.model.geometry.implied import Implied
 from fepost.model.material.groups import GROUPS
 
 # What materials have, in SI, with room for the estimates' errors.
@@ -27,24 +27,36 @@ _OTHER_METAL = 1.6  # Between moduli. Steel has 1.9 times that of titanium.
 @check("model-units", DOUBT)
 def model_units(case: Case) -> Iterator[Said]:
     structure, system = case.setup.structure, case.system
-    if structure is None or system is None or (implied := structure.implied) is None:
+    if system is None or case.deformed is None:
         return
-    fault = (_solid_fault if implied.is_solid else _shell_fault)(case, structure, implied, system)
+    implied = case.deformed.implied
+    if structure:
+        fault = (_solid_fault if implied.is_solid else _shell_fault)(case, structure, implied, system)
+    else:
+        fault = _modulus_fault(implied.modulus * system.pascals)
     if fault:
         yield Said(
-            f"In the units {case.setup.job.model.units}, the modes imply {fault}, which no material has. In these "
-            f"units steel has the modulus {_STEEL[0] / system.pascals:.3g} and the density "
+            f"In the units {case.setup.job.model.units}, {_witness(case)} imply {fault}, which no material has. In "
+            f"these units steel has the modulus {_STEEL[0] / system.pascals:.3g} and the density "
             f"{_STEEL[1] / system.density:.3g}. Check [model] units, and the material data of the model.",
             "model.units",
         )
+
+
+def _modulus_fault(pascals: float) -> str | None:
+    return f"a Young's modulus of {pascals / 1e6:.3g} MPa" if pascals < _MODULI[0] or pascals > _MODULI[1] else None
+
+
+def _witness(case: Case) -> str:
+    return "the modes" if case.setup.structure else "the stress and displacements"
 
 
 def _solid_fault(case: Case, structure: Structure, implied: Implied, system: UnitSystem) -> str | None:
     modulus = implied.modulus * system.pascals
     if np.isnan(modulus):  # Without strain, springs can make the estimate far too low, but not too high.
         modulus = max(implied.energy_moduli.max() * system.pascals / 3, _MODULI[0])
-    if modulus < _MODULI[0] or modulus > _MODULI[1]:
-        return f"a Young's modulus of {modulus / 1e6:.3g} MPa"
+    if fault := _modulus_fault(modulus):
+        return fault
     densities = _densities(case, structure, implied) * system.density
     if densities.max() < _DENSITIES[0]:
         return f"a density of {densities.max():.3g} kg/m³"
@@ -69,7 +81,11 @@ def _shell_fault(case: Case, structure: Structure, implied: Implied, system: Uni
 def _densities(case: Case, structure: Structure, implied: Implied) -> np.ndarray:
     """Without displacements, from the effective mass, which a base load needs to be most of the whole."""
     masses = structure.effective_masses
-    if np.isfinite(implied.densities).all() or masses is None or not any(load.is_base for load in case.setup.loads):
+    if (
+        np.isfinite(implied.densities).all()
+        or masses is None
+        or not any(load.is_base for load in case.setup.modal_loads)
+    ):
         return implied.densities
     return np.array([1, 10]) * masses.sum(axis=0).max() / implied.size
 
@@ -110,8 +126,8 @@ def strength_units(case: Case) -> Iterator[Said]:
         modulus = stiffest if strength > _WEAKEST * softest else softest
         yield Said(
             f"The fatigue strength at a million cycles, {case.stress(strength)}, is {strength / modulus:.1g} times the "
-            f"modulus that the modes imply, {case.stress(modulus)}; a metal has about 0.001. Give strengths in the "
-            "model's stress unit, and check the model's own modulus.",
+            f"modulus that {_witness(case)} imply, {case.stress(modulus)}; a metal has about 0.001. Give strengths in "
+            "the model's stress unit, and check the model's own modulus.",
             "material.strength",
         )
 
@@ -128,7 +144,7 @@ def group_modulus(case: Case) -> Iterator[Said]:
     if not 1 / _OTHER_METAL < excess < _OTHER_METAL:
         yield Said(
             f"The material at {case.place_of(case.worst)} is {group}, with a modulus of {case.stress(expected)}, but "
-            f"the modes imply {case.stress(nearest)} there. Check that the curve is of the model's metal.",
+            f"{_witness(case)} imply {case.stress(nearest)} there. Check that the curve is of the model's metal.",
             case.place_of(case.worst),
             mild=not can_turn(case, min(excess, 1), max(excess, 1)),
         )
@@ -136,12 +152,12 @@ def group_modulus(case: Case) -> Iterator[Said]:
 
 def _moduli_at_the_worst_spot(case: Case) -> tuple[float, float] | None:
     """The least and the most that the modulus can be there."""
-    structure, mesh = case.setup.structure, case.setup.mesh
-    if structure is None or mesh is None or (implied := structure.implied) is None:
+    deformed, mesh = case.deformed, case.setup.mesh
+    if deformed is None or mesh is None:
         return None
+    implied = deformed.implied
     if np.isfinite(implied.modulus):
-        cells = mesh.cells_at(case.setup.plan.location, case.worst.index)
-        moduli = np.append(moduli_of(mesh, structure.modes, structure.kept, cells), implied.modulus)
+        moduli = deformed.moduli_at(mesh, mesh.cells_at(case.setup.plan.location, case.worst.index))
         return float(moduli.min()), float(moduli.max())
     estimate = float(implied.energy_moduli.max())
     if not 0 < estimate < np.inf:

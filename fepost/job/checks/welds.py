@@ -32,7 +32,7 @@ _SITES_AT_A_TIME = 128
 class _ToePoints(Points):
     """Sites of a seam with their whole surface stress, on its critical plane. `toe` holds their places in the seam."""
 
-    def __init__(self, sites: Array, modes: Shapes, material: Material, seam: Seam, toe: Array) -> None:
+    def __init__(self, sites: Array, modes: Shapes | None, material: Material, seam: Seam, toe: Array) -> None:
         super().__init__(sites, modes, material, "max-normal", False)
         self._modes, self._seam, self._toe = modes, seam, toe
         self._view = np.eye(6)[None]
@@ -45,12 +45,13 @@ class _ToePoints(Points):
 
     @cached_property
     def shapes(self) -> Array:
-        stress = surface_stress(self._modes.stress, self._seam, self.sites, self._toe)
-        return self._view @ stress[:, self._modes.kept].swapaxes(1, 2)
+        if self._modes is None:
+            raise TypeError("the job has no modes")
+        return self.cases(Scaled(self._modes.stress, 1.0))[:, :, self._modes.kept]
 
-    def static(self, stress: Scaled) -> Array:
+    def cases(self, stress: Scaled) -> Array:
         tensors = stress.factor * surface_stress(stress.stress, self._seam, self.sites, self._toe)
-        return (self._view @ tensors.swapaxes(1, 2))[:, :, 0]
+        return self._view @ tensors.swapaxes(1, 2)
 
 
 @dataclass(frozen=True)
@@ -64,9 +65,7 @@ class _Principal:
 
 def _principal(plan: Plan, at: int, seam: Seam, points: Array) -> _Principal:
     """The worst of these points of the toe of the weld at this index."""
-    if plan.shapes is None:
-        raise TypeError("a weld needs modes")
-    sites, toe = sites_of(plan.shapes.stress, seam)
+    sites, toe = sites_of(plan.sites, seam)
     owners = plan.sites.owner[sites] if plan.sites else sites
     is_chosen = np.isin(owners, points)
     sites, toe, owners = sites[is_chosen], toe[is_chosen], owners[is_chosen]

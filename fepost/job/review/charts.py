@@ -7,21 +7,27 @@ import numpy as np
 from fepost.job.review.closer_look import HotSpot, Review
 from fepost.job.review.curve_charts import curve_charts
 from fepost.job.review.places import damage_along_seams
+from fepost.job.review.shares import channel_name
 from fepost.job.setup.loads import Load
 from fepost.job.setup.prepare import Setup
 from fepost.model.chart import Chart, Line, histogram_line, trace
 from fepost.model.common.arrays import Array
+from fepost.model.common.tensors import von_mises
 from fepost.model.loads.signals import Record
 from fepost.model.loads.spec_loads import Sweep, Tones
 from fepost.model.probe import Probe
 
 _SPOTS = 3
+_STATIC_CHANNELS = 6  # Of each event. Those that do most at the deciding place are drawn.
 
 
 def build_charts(setup: Setup, review: Review, unit: str) -> dict[str, list[Chart]]:
     """By the part of the report that shows them. `unit` is that of stress."""
     charts = {f"spot {spot.rank}": _spot_charts(spot, unit) for spot in review.spots[:_SPOTS]}
-    charts["loads"] = [chart for load in setup.loads for chart in _load_charts(load)]
+    charts["loads"] = [chart for load in _shown_loads(setup, review) for chart in _load_charts(load)]
+    by_case = {load.own.case: load for load in reversed(setup.loads) if load.own}
+    site = review.maps.site_of[[review.decision.spot.index]]
+    charts["responses"] = [chart for load in reversed(by_case.values()) for chart in _response_charts(load, site, unit)]
     charts["probes"] = [chart for probe in setup.probes for chart in _probe_charts(probe)]
     if any(event.record and not event.estimator.method.is_own for event in setup.plan.events):
         charts["histograms"] = _histograms(review.maps.arrays)
@@ -63,6 +69,32 @@ def _probe_charts(probe: Probe) -> list[Chart]:
         Chart(title, "Frequency [Hz]", "Transmissibility of load 1", by_axis(probe.transmissibility[:, :, 0]), "xy"),
     ]
     return [chart for chart in charts if chart.lines]
+
+
+def _shown_loads(setup: Setup, review: Review) -> list[Load]:
+    shares, shown = review.decision.spot.evidence.mode_damage, []
+    for event in setup.plan.events:
+        channels = [load for load in event.loads if load.is_quasi_static]
+        ranked = sorted(channels, key=lambda load: -abs(shares.get(channel_name(load), 0.0)))
+        hidden = [load.column for load in ranked[_STATIC_CHANNELS:]]
+        shown += [load for load in event.loads if load.column not in hidden]
+    return shown
+
+
+def _response_charts(load: Load, site: Array, unit: str) -> list[Chart]:
+    """The solver's lines and the fit through them, at this site."""
+    if load.own is None or load.own.case.fitted is None:
+        return []
+    response, shapes = load.own.case.fitted.fit.response, np.nan_to_num(load.own.stress.cases(site)[0]).T
+    lines, (low, high) = response.lines.frequencies, response.band
+    if len(lines) > 1 and lines[1] > 100 * low:  # The first line stands for 0 Hz.
+        lines, low = lines[1:], lines[1]
+    natural, damping = response.resonances
+    peaks = (natural[:, None] * (1 + damping[:, None] * np.linspace(-3, 3, 13))).ravel()
+    axis = np.union1d(np.geomspace(low, high, 600), peaks[(peaks > low) & (peaks < high)])
+    fit, solved = (von_mises(response.transfer(own) @ shapes) for own in (axis, lines))
+    drawn = (Line("Fit", axis, fit), Line("The solver's lines", lines, solved, marker="o" if len(lines) < 200 else ","))
+    return [Chart(load.label, "Frequency [Hz]", f"Von Mises amplitude [{unit} per {load.section.unit}]", drawn, "xy")]
 
 
 def _load_charts(load: Load) -> list[Chart]:

@@ -151,7 +151,7 @@ def _spots(
     """By index. The first so many are `ranked`."""
     mesh, location, damage = setup.mesh, setup.plan.location, maps.arrays["damage"]
     leading = indices[np.isfinite(damage[indices]) & (damage[indices] >= _LEADING * damage[indices[0]])]
-    evidence, stationary = gather_evidence(setup.plan, maps.site_of[indices], maps.site_of[leading], setup.material_of)
+    evidence, stationary = gather_evidence(setup, maps.site_of[indices], maps.site_of[leading])
     positions = list(mesh.centres(location, indices)) if mesh else [None] * len(indices)
     kinds, spots = singularities.kinds(indices), {}
     errors = mesh_errors(setup, maps, indices, kinds)

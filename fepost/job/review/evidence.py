@@ -6,8 +6,10 @@ import numpy as np
 
 from fepost.job.review.certainty import WHAT_IF
 from fepost.job.review.planes import PlaneScan, scan_planes
+from fepost.job.review.shares import mode_shares
 from fepost.job.setup.events.base import Event
-from fepost.job.setup.plan import Chunk, Plan
+from fepost.job.setup.plan import Chunk
+from fepost.job.setup.prepare import Setup
 from fepost.model.chart import Line
 from fepost.model.common.arrays import Array, ratio
 from fepost.processing.counting.synthesis import luck, simulated_count
@@ -20,7 +22,6 @@ from fepost.processing.estimators.methods import COUNT, FITTED, SPECTRAL, Method
 from fepost.processing.estimators.recorded import RecordedStress, recorded
 from fepost.processing.estimators.varied import Variants
 from fepost.processing.records.stationarity import BLOCKS, FEWEST_CYCLES, block_tests
-from fepost.processing.statistics.modal_stress import ModalStress
 from fepost.runtime.threads import spans
 
 _PIECE = 1 << 18  # Values of the modal coordinates that are held at a time.
@@ -55,16 +56,15 @@ class Evidence:
     amplitudes: list[Line] = field(default_factory=list)
 
 
-def gather_evidence(
-    plan: Plan, sites: Array, leading: Array, material_of: Array
-) -> tuple[list[Evidence], dict[str, bool | None]]:
+def gather_evidence(setup: Setup, sites: Array, leading: Array) -> tuple[list[Evidence], dict[str, bool | None]]:
     """The evidence for each site, and whether each event is stationary at the first one.
 
     Planes are scanned at the `leading` sites.
     """
+    plan, material_of = setup.plan, setup.material_of
     found = {int(site): Evidence() for site in sites}
     stationary: dict[str, bool | None] = {}
-    variants = {event.name: event.vary(WHAT_IF) for event in plan.events}
+    variants = {event.name: event.vary(WHAT_IF) if event.resonates else None for event in plan.events}
     for index in np.unique(material_of[sites]):
         chunk = Chunk(np.sort(sites[material_of[sites] == index]), int(index))
         points = chunk.points(plan, bands=True)
@@ -74,7 +74,7 @@ def gather_evidence(
             with np.errstate(over="ignore", invalid="ignore"):
                 contest = event.estimator.contest(stress)
                 _add_methods(event, stress, contest, spots)
-                _add_sources(plan, event, contest, variants[event.name], spots)
+                _add_sources(setup, event, contest, variants[event.name], spots)
             if event.record:
                 histories.append(recorded(stress))
             if sites[0] in chunk.sites:
@@ -128,7 +128,9 @@ def _add_methods(event: Event, stress: LocalStress, contest: Contest, spots: lis
         spot.amplitudes.append(_amplitude_line(event, COUNT, entry.rival.stress, entry.loading, index))
 
 
-def _add_sources(plan: Plan, event: Event, contest: Contest, variants: Variants | None, spots: list[Evidence]) -> None:
+def _add_sources(
+    setup: Setup, event: Event, contest: Contest, variants: Variants | None, spots: list[Evidence]
+) -> None:
     """Where each spot's damage comes from, on the plane or along the direction that does it."""
     leaders, method = [contest.leader(at) for at in range(len(spots))], event.estimator.method
     for entry in contest.entries:
@@ -136,7 +138,7 @@ def _add_sources(plan: Plan, event: Event, contest: Contest, variants: Variants 
         if not led:
             continue
         stress, damage = entry.rival.stress, np.nan_to_num(entry.loading.damage, posinf=0)
-        shares, varied = _mode_shares(plan, stress), _varied(stress, entry.loading, variants)
+        shares, varied = mode_shares(setup, event, stress), _varied(stress, entry.loading, variants)
         noise = None if event.kind == "shock" else stress.random_spectra  # A pulse's would depend on the silence.
         for spot, at in led:
             spot.varied = spot.varied + varied[:, at]
@@ -204,13 +206,3 @@ def _amplitude_line(event: Event, method: Method, stress: LocalStress, loading: 
     levels = np.linspace(0, top, 160)
     counts = exceedance_rate(terms, levels) * loading.time
     return Line(label, counts[counts >= 1], levels[counts >= 1], method != own and not own.is_own)
-
-
-def _mode_shares(plan: Plan, stress: LocalStress) -> dict[str, Array]:
-    if not isinstance(stress.statistics, ModalStress) or plan.shapes is None:
-        return {}
-    shares, kept = stress.coordinate_shares(), plan.shapes.kept
-    named = {str(mode + 1): shares[:, at] for at, mode in enumerate(kept)}
-    if shares.shape[1] > len(kept):
-        named["static"] = shares[:, len(kept) :].sum(axis=1)
-    return named

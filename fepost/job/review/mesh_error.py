@@ -125,7 +125,7 @@ def _is_free(setup: Setup, mesh: Mesh, patch: Patch, stress: Array, tractions: A
     for name, members in mesh.node_sets.items():
         if name.startswith("*"):  # The sets that a reader makes of a deck's constraints.
             is_free &= ~np.isin(patch.corners, members).all(axis=1)
-    shapes = setup.structure and setup.structure.modes.displacement
+    shapes = setup.layout.displacement
     if shapes and len(patch.cells):
         points, back = np.unique(patch.corners, return_inverse=True)
         moves = np.nan_to_num(shapes.take(points))[back.reshape(patch.corners.shape)]

@@ -8,6 +8,7 @@ import numpy as np
 from fepost.job.engine.margins import ULTIMATE
 from fepost.job.engine.stages import run_stages
 from fepost.job.engine.walk import Maps
+from fepost.job.review.shares import mode_shares
 from fepost.job.setup.plan import Chunk, Plan
 from fepost.job.setup.prepare import Setup
 from fepost.model.common.arrays import Array, ratio
@@ -18,7 +19,6 @@ from fepost.processing.scatter.sources import Variation
 
 DAMPINGS = (0.5, 2.0)
 FREQUENCIES = (0.5, 0.7, 0.85, 1.2, 1.5, 2.0)
-_TWINS = 0.02  # Modes so near in frequency, as those of a round post, move together.
 _PRECISION = 1e-3
 _NEAR = (1e-3, 1e3)  # The range of the factor that brings each place to its margin, where the curve is to be read.
 
@@ -27,10 +27,12 @@ _NEAR = (1e-3, 1e3)  # The range of the factor that brings each place to its mar
 class Remedies:
     """The least margin of the hot spots under each of the factors DAMPINGS and FREQUENCIES.
 
-    `mode` is the moved mode's place among the kept ones.
+    `mode` is the moved mode's number, with its own `frequency` and `damping`.
     """
 
     mode: int
+    frequency: float
+    damping: float
     by_damping: Array
     by_frequency: Array
 
@@ -38,20 +40,33 @@ class Remedies:
 def find_remedies(setup: Setup, maps: Maps, indices: Array, deciding: int, event: int) -> Remedies | None:
     """`indices` are the places that could come to decide. The mode is the one that leads this event at `deciding`.
 
-    None unless every event has loads, since a given response cannot follow a change of the model.
+    None unless every event has loads, since a given response cannot follow a change of the model, and unless a
+    resonance takes part.
     """
     plan = setup.plan
     if not all(own.loads for own in plan.events) or not 0 < maps.arrays["margin"][deciding] < np.inf:
         return None
-    frequencies = plan.events[event].loads[0].system.frequencies
     site = maps.site_of[[deciding]]
     stress = plan.events[event].stress(Chunk(site, int(setup.material_of[site[0]])).points(plan, bands=False))
-    mode = int(stress.coordinate_shares()[0, : len(frequencies)].argmax())
-    moved = tuple(np.flatnonzero(np.abs(frequencies / frequencies[mode] - 1) <= _TWINS).tolist())
+    shares = mode_shares(setup, plan.events[event], stress)
+    numbered = {int(name): float(share[0]) for name, share in shares.items() if name.isdecimal()}
+    if not numbered:
+        return None
+    mode = max(numbered, key=numbered.__getitem__)
+    frequency, damping = _resonance(setup, mode)
     variations = [Variation(), *(Variation(damping=factor) for factor in DAMPINGS)]
-    variations += [Variation(factor, stiffened=moved) for factor in FREQUENCIES]
+    variations += [Variation(factor, stiffened=frequency) for factor in FREQUENCIES]
     margins = _least_margins(setup, maps, np.unique(indices), variations)
-    return Remedies(mode, margins[: len(DAMPINGS)], margins[len(DAMPINGS) :])
+    return Remedies(mode, frequency, damping, margins[: len(DAMPINGS)], margins[len(DAMPINGS) :])
+
+
+def _resonance(setup: Setup, number: int) -> tuple[float, float]:
+    """The frequency and the damping of a mode, or of a resonance that a fit found."""
+    fitted = setup.resonances
+    if setup.structure and number < fitted.first:
+        system, at = setup.modal_loads[0].system, int(np.searchsorted(setup.structure.kept, number - 1))
+        return float(system.frequencies[at]), float(system.damping[at])
+    return float(fitted.frequencies[number - fitted.first]), float(fitted.damping[number - fitted.first])
 
 
 def _least_margins(setup: Setup, maps: Maps, indices: Array, variations: list[Variation]) -> Array:

@@ -27,7 +27,7 @@ class Singularities:
         mesh, location = setup.mesh, setup.plan.location
         if mesh is None:
             return cls(None, location, np.full(len(setup.material_of), SOUND, np.int8))
-        search = ZoneSearch.of(setup.job, mesh, setup.structure, setup.seams)
+        search = ZoneSearch.of(mesh, setup.layout)
         return cls(search, location, np.full(mesh.count(location), _UNKNOWN, np.int8))
 
     def kinds(self, indices: Array | list[int]) -> list[str | None]:

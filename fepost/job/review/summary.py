@@ -14,6 +14,7 @@ from fepost.job.review.verdict import way_at
 from fepost.job.setup.events.base import Event
 from fepost.job.setup.loads import Load
 from fepost.job.setup.prepare import Setup
+from fepost.job.setup.resonances import NamedResonances
 from fepost.job.setup.structure import Structure
 from fepost.job.setup.welds import weld_name
 from fepost.model.common.arrays import ratio
@@ -65,7 +66,8 @@ def build_summary(setup: Setup, review: Review, findings: Collection[Finding]) -
         "excluded": [vars(worst) for worst in review.excluded],
         "events": _events(setup, review),
         "probes": [{key: getattr(probe, key) for key in _PROBE_KEYS} for probe in setup.probes],
-        "modes": _modes(setup.structure) if setup.structure else [],
+        "modes": [*(_modes(setup.structure) if setup.structure else []), *_resonances(setup.resonances)],
+        "frfs": _responses(setup),
         "total_mass": setup.structure and setup.structure.total_mass,
         "mass_share": setup.structure and _mass_shares(setup.structure),
         "materials": [_material(name, material) for name, material in setup.materials],
@@ -82,7 +84,7 @@ def _margin(setup: Setup, review: Review) -> Row:
         "material": _material_name(setup, spot),
         "events": [{"name": event.name} | _of_event(setup, review, event, spot) for event in setup.plan.events],
         "sound": review.sound_decision and _decision(setup, review, review.sound_decision),
-        "what_if": _remedies(setup, review),
+        "what_if": _remedies(review),
     }
 
 
@@ -92,15 +94,13 @@ def _decision(setup: Setup, review: Review, decision: Decision) -> Row:
     return {"factor": factor, "by": decision.way, "id": spot.number, "event": event.name}
 
 
-def _remedies(setup: Setup, review: Review) -> Row | None:
-    found, structure = review.remedies, setup.structure
-    if found is None or structure is None:
+def _remedies(review: Review) -> Row | None:
+    if (found := review.remedies) is None:
         return None
-    system = setup.loads[0].system
     return {
-        "mode": structure.kept[found.mode] + 1,
-        "damping": np.column_stack([system.damping[found.mode] * np.array(DAMPINGS), found.by_damping]),
-        "frequency": np.column_stack([system.frequencies[found.mode] * np.array(FREQUENCIES), found.by_frequency]),
+        "mode": found.mode,
+        "damping": np.column_stack([found.damping * np.array(DAMPINGS), found.by_damping]),
+        "frequency": np.column_stack([found.frequency * np.array(FREQUENCIES), found.by_frequency]),
     }
 
 
@@ -132,7 +132,7 @@ def _hot_spot(setup: Setup, review: Review, spot: HotSpot) -> Row:
     if evidence.simulated is not None:
         row["simulated_rainflow_damage"] = evidence.simulated
         row["simulated_rainflow_ratio"] = float(ratio(evidence.simulated_mapped, np.array(evidence.simulated), 1.0))
-    if setup.loads:
+    if any(event.resonates for event in events):
         row["what_if"] = what_if(evidence.varied * ratio(spot.damage, evidence.varied[0], 1.0))
     by_method = np.array(list(evidence.methods.values()))
     row["methods"], row["method_spread"] = evidence.methods, float(ratio(by_method.max(), by_method.min(), np.inf))
@@ -195,6 +195,8 @@ def _left_out(setup: Setup, review: Review) -> list[str]:
     known = budget.keys() | (stated.model_fields_set - {"damping", "frequency"} if stated else set())
     if stated and any(event.variants for event in setup.plan.events):
         known |= {name for name, cov in stated if cov}
+    if all(event.loads and all(load.is_quasi_static for load in event.loads) for event in setup.plan.events):
+        known |= {"damping", "frequency"}
     return [*of_material, *(name for name in ("damping", "frequency", "stress", "load") if name not in known)]
 
 
@@ -222,6 +224,32 @@ def _modes(structure: Structure) -> list[Row]:
             "mass_share": None if masses is None or not total else masses[at] / total,
         }
         for at, mode in enumerate(structure.kept)
+    ]
+
+
+def _resonances(found: NamedResonances) -> list[Row]:
+    """Rows like those of the modes."""
+    return [
+        {"mode": number, "frequency": frequency, "damping": damping, "effective_mass": None, "mass_share": None}
+        | {"fitted": True}
+        for number, (frequency, damping) in enumerate(zip(found.frequencies, found.damping), found.first)
+    ]
+
+
+def _responses(setup: Setup) -> list[Row]:
+    cases = dict.fromkeys(load.own.case for load in setup.loads if load.own)
+    return [
+        {
+            "file": case.name,
+            "steps": case.steps,
+            "lines": len(fitted.fit.response.lines),
+            "band": fitted.fit.response.band,
+            "shapes": fitted.shapes.cases,
+            "error": fitted.error,
+            "resonances": [dict(zip(("frequency", "damping"), own)) for own in zip(*fitted.fit.found)],
+        }
+        for case in cases
+        if (fitted := case.fitted)
     ]
 
 

@@ -49,7 +49,6 @@ class Gravity:
     sources: Sources
     layout: Layout
     units: str | None
-    _stresses: dict[tuple[int, int | None], StressField] = field(default_factory=dict)  # By file and step.
     _sums: dict[tuple[float, ...], StressField] = field(default_factory=dict)  # By direction.
 
     def given_to(self, event: EventSection) -> EventSection:
@@ -103,10 +102,7 @@ class Gravity:
         )
 
     def _stress(self, case: StaticCase) -> StressField:
-        key = id(case.file), case.step
-        if key not in self._stresses:
-            self._stresses[key] = self.sources.static(case, self.layout)
-        return self._stresses[key]
+        return self.sources.static(case, self.layout)
 
     @cached_property
     def _steps(self) -> list[Step]:

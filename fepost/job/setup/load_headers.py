@@ -11,7 +11,7 @@ from fepost.job.spec.schema import LoadSection
 from fepost.model.common.errors import InputError
 from fepost.model.common.findings import DOUBT, WARNING, Finding, remark
 from fepost.model.loads.signals import FULL_SCALE, Psd, Record
-from fepost.model.loads.units import LOAD_UNITS
+from fepost.model.loads.units import CASE_UNITS
 from fepost.model.loads.vocabulary import Form, Measure, Quantity, Unit, known_unit, quantities_named, unit_of
 
 Signal = TypeVar("Signal", bound=Psd | Record)
@@ -55,7 +55,7 @@ def in_the_jobs_unit(signal: Signal, path: Path, load: LoadSection) -> Signal:
     elif signal.unit_inferred and own.quantity == job.quantity:
         factor = (own.size / job.size) ** (2 if isinstance(signal, Psd) else 1)
         signal = replace(signal, values=signal.values * factor, unit=job.name)
-        advice = f'write unit = "{own.name}"' if own.name in LOAD_UNITS else "accept this"
+        advice = f'write unit = "{own.name}"' if own.name in CASE_UNITS else "accept this"
         message = f"its file is in {own.name}, and the job says {job.name}. The file is believed."
         said.append(_file_unit(f"{message} If that is right, {advice}."))
     else:
@@ -74,7 +74,7 @@ def _scaled(text: str, own: Unit, job: Unit, scale: float | None, path: Path) ->
     if scale is None and not is_alike:
         raise InputError(f"{start} Calibrate it: give as scale how many {job.name} one {own.name} is.")
     converts = scale is not None and math.isclose(abs(scale), ratio, rel_tol=0.01)
-    if is_alike and own.name in LOAD_UNITS and not converts:
+    if is_alike and own.name in CASE_UNITS and not converts:
         raise InputError(f"{start} Correct the job's unit, or convert the file.")
     if scale is None:
         raise InputError(f"{start} Convert the file, or give scale = {ratio:.6g}.")

@@ -8,10 +8,9 @@ from typing import TypeVar
 import numpy as np
 
 from fepost.job.setup.gravity import GravityVector
+from fepost.job.setup.load_cases import LoadCases, OwnStress
 from fepost.job.setup.load_headers import in_the_jobs_unit
-from fepost.job.setup.locations import Layout
 from fepost.job.setup.points import Scaled
-from fepost.job.setup.sources import Sources
 from fepost.job.setup.structure import Structure
 from fepost.job.spec.schema import LoadSection
 from fepost.model.common.arrays import Array, mean_and_deviation
@@ -20,6 +19,7 @@ from fepost.model.common.errors import InputError, located
 from fepost.model.loads.signals import Psd, Record
 from fepost.model.loads.spec_loads import Sweep, Tones
 from fepost.model.loads.units import ACCELERATIONS, FORCES, PRESSURES, load_scale
+from fepost.processing.response.given import Resonances
 from fepost.processing.response.system import ModalSystem
 from fepost.processing.statistics.welch import Periodogram, record_psd
 from fepost.readers.tables.signals import read_psd, read_record
@@ -37,7 +37,10 @@ _KINDS = {
 
 @dataclass(frozen=True)
 class Load:
-    """One load as it acts: column `column` of its event's modal equations. `static` is its stress per unit load."""
+    """One load as it acts: column `column` of its event's modal equations. `static` is its static vector.
+
+    A load that drives no mode has the stress that it brings along in `own`. Both are for a unit of the load.
+    """
 
     event: str
     column: int
@@ -45,6 +48,7 @@ class Load:
     signal: Psd | Record | Tones | Sweep
     system: ModalSystem
     static: Scaled | None
+    own: OwnStress | None = None
 
     @property
     def label(self) -> str:
@@ -53,6 +57,19 @@ class Load:
     @property
     def is_base(self) -> bool:
         return self.section.base is not None
+
+    @property
+    def is_shaking(self) -> bool:
+        """Whether it is a base acceleration, by the modes or by an frf. The mean of its record is a sensor's offset."""
+        return self.is_base or (self.section.frf is not None and self.section.unit in ACCELERATIONS)
+
+    @property
+    def is_quasi_static(self) -> bool:
+        return self.own is not None and self.section.frf is None
+
+    @property
+    def resonances(self) -> Resonances:
+        return self.own.response.resonances if self.own else Resonances(self.system.frequencies, self.system.damping)
 
     @property
     def seconds(self) -> float:
@@ -99,19 +116,34 @@ def each_load(make: Callable[[LoadSection], Part], sections: Sequence[LoadSectio
     return parts
 
 
-def modal_system(loads: Sequence[LoadSection], structure: Structure, units: str | None) -> ModalSystem:
-    """The equations for loads in their own units."""
+def modal_system(
+    loads: Sequence[LoadSection], structure: Structure | None, units: str | None, cases: LoadCases | None = None
+) -> ModalSystem:
+    """The equations for loads in their own units. `cases` holds the stress that any of them brings along."""
+    owns = each_load(lambda load: cases and cases.of(load), loads)
+    given = tuple((at, own.response) for at, own in enumerate(owns) if own)
+    if len(given) == len(loads):
+        return ModalSystem(np.empty(0), np.empty(0), np.empty((0, len(loads))), given=given)
+    if structure is None:
+        raise InputError("the event needs mode shapes. Name the modal result in [model] file.")
     if structure.modes.frequencies is None:
         raise InputError(f"{structure.name} has no frequencies. Give them in [model] frequencies.")
     if structure.damping is None:
         raise InputError("loads need damping. Set [model] damping, for example to 0.02.")
-    inputs = each_load(lambda load: _inputs(load, structure) * load_scale(load.unit, units), loads)
-    static = tuple(at for at, load in enumerate(loads) if load.static)
+
+    def inputs(load: LoadSection) -> Array:
+        if load.own_case:
+            return np.zeros(len(structure.kept))
+        return _inputs(load, structure) * load_scale(load.unit, units)
+
+    static = tuple(at for at, load in enumerate(loads) if load.static and not load.own_case)
     frequencies = structure.modes.frequencies[structure.kept]
-    return ModalSystem(frequencies, structure.damping, np.column_stack(inputs), static)
+    return ModalSystem(frequencies, structure.damping, np.column_stack(each_load(inputs, loads)), static, given=given)
 
 
 def _inputs(load: LoadSection, structure: Structure) -> Array:
+    if not load.given(*_KINDS):
+        raise InputError("give one of base, node, pressure, or the load's own stress as frf or static.")
     kind, units = _KINDS[load.one_of(*_KINDS)]
     if load.unit not in units:
         raise InputError(f"unit '{load.unit}' is not that of {kind}. Choose from: {', '.join(units)}.")
@@ -129,24 +161,25 @@ def applied_loads(
     sections: Sequence[LoadSection],
     signals: Sequence[Psd | Record | Tones | Sweep],
     system: ModalSystem,
-    sources: Sources,
-    layout: Layout,
+    cases: LoadCases,
 ) -> tuple[Load, ...]:
     def static_vector(load: LoadSection) -> Scaled | None:
-        if load.static is None:
+        if load.static is None or load.own_case:
             return None
         if isinstance(load.static, GravityVector):
             return load.static.stress
-        if load.static.load == 0:
-            raise InputError("static.load is zero. Give the load that the static case was solved for.")
-        return Scaled(sources.static(load.static, layout), 1 / load.static.load)
+        return Scaled(cases.sources.static(load.static, cases.layout), 1 / load.static.load)
 
     vectors = each_load(static_vector, sections)
-    return tuple(Load(event, at, sections[at], signals[at], system, vectors[at]) for at in range(len(sections)))
+    return tuple(
+        Load(event, at, section, signals[at], system, vectors[at], cases.of(section))
+        for at, section in enumerate(sections)
+    )
 
 
-def static_vectors(loads: Sequence[Load]) -> tuple[Scaled, ...]:
-    return tuple(load.static for load in loads if load.static)
+def further_shapes(loads: Sequence[Load]) -> tuple[Scaled, ...]:
+    """Those after the modes, in the order of their system's coordinates."""
+    return (*(load.static for load in loads if load.static), *(load.own.stress for load in loads if load.own))
 
 
 def load_psd(load: LoadSection) -> Psd:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, TypeVar
 import numpy as np
 
 from fepost.model.common.errors import InputError
-from fepost.model.common.rows import MeanRows
+from fepost.model.common.rows import MeanRows, Rows
 from fepost.model.geometry.fields import BOTTOM, TOP, Sites, StressField, StressPsd
 from fepost.model.geometry.mesh import Mesh
 from fepost.model.geometry.seams import Seam
@@ -19,12 +19,19 @@ Field = TypeVar("Field", StressField, StressPsd)
 
 @dataclass(frozen=True)
 class Layout:
-    """A job's stress is at so many `locations`, points or cells. Shell faces and corners make more `sites`."""
+    """A job's stress is at so many `locations`, points or cells. Shell faces and corners make more `sites`.
+
+    `owners` says whose those are. `displacement` holds (points, shapes, 3) that show the supports, and `loaded_nodes`
+    the numbers of the nodes under a point force.
+    """
 
     mesh: Mesh | None
     location: str
     locations: int
     sites: int
+    owners: Sites | None = None
+    displacement: Rows | None = None
+    loaded_nodes: tuple[int, ...] = ()
     seams: tuple[Seam, ...] = ()
 
 

@@ -42,10 +42,12 @@ def with_deck_moduli(job: Job) -> Job:
 def _deck_mesh(job: Job) -> Mesh | None:
     """Only a CalculiX result takes the moduli from its deck."""
     model, sources = job.model, Sources()
-    if not isinstance(model.file, Path) or model.file.suffix.lower() != ".frd":
+    cases = [load.own_case for event in job.event for load in event.load or () if load.own_case]
+    file = model.file or next((case.file for case in cases), None)
+    if not isinstance(file, Path) or file.suffix.lower() != ".frd":
         return None
     with located("model"):
-        return sources.model(model.file, Request(False, model.step, sources.mesh(model.mesh))).mesh
+        return sources.model(file, Request(step=model.step, mesh=sources.mesh(model.mesh))).mesh
 
 
 def _one_value(moduli: Array) -> float | None:

@@ -26,6 +26,7 @@ class Plan:
     events: tuple[Event, ...]
     materials: tuple[Material, ...]
     shapes: Shapes | None
+    sites: Sites | None
     location: str
     criterion: str
     method: Method
@@ -38,10 +39,6 @@ class Plan:
     welds: int
     stretches: dict[str, float]
     record_groups: tuple[int, ...]
-
-    @property
-    def sites(self) -> Sites | None:
-        return self.shapes.stress.sites if self.shapes else None
 
     @property
     def duration(self) -> float:

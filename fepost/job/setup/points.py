@@ -30,14 +30,18 @@ class Shapes:
 
 @dataclass(frozen=True)
 class Scaled:
-    """A static stress times a factor."""
+    """A static stress, or the shapes of a frequency response, times a factor."""
 
     stress: StressField
     factor: float
 
     def take(self, sites: Array) -> Array:
-        """(sites, 6)."""
-        return self.factor * self.stress.take(sites)[:, 0].astype(float)
+        """(sites, 6) of a static stress."""
+        return self.cases(sites)[:, :, 0]
+
+    def cases(self, sites: Array) -> Array:
+        """(sites, 6, cases)."""
+        return np.multiply(self.stress.take(sites).swapaxes(1, 2), self.factor, dtype=float, order="C")
 
 
 class Points:
@@ -66,13 +70,13 @@ class Points:
             raise InputError("the event needs mode shapes. Name the modal result in [model] file.")
         return self.known(self._shapes.take(self.sites))
 
-    def static(self, stress: Scaled) -> Array:
-        """(sites, 6)."""
-        return self.known(stress.take(self.sites))
+    def cases(self, stress: Scaled) -> Array:
+        """(sites, 6, cases)."""
+        return self.known(stress.cases(self.sites))
 
     def mean(self, stress: Scaled | float | None) -> Array | float | None:
         """An event's mean stress."""
-        return self.static(stress) if isinstance(stress, Scaled) else stress
+        return self.cases(stress)[:, :, 0] if isinstance(stress, Scaled) else stress
 
     def loaded(self, values: Array, power: int = 1) -> Array:
         """A dynamic stress, or a `power` of it, under each site's factor on the loads."""

@@ -11,19 +11,23 @@ from fepost.job.setup.events import Kind, kind_of
 from fepost.job.setup.events.base import Event
 from fepost.job.setup.events.setting import Setting
 from fepost.job.setup.gravity import Gravity
+from fepost.job.setup.load_cases import CaseReading, LoadCases
 from fepost.job.setup.loads import Load
 from fepost.job.setup.locations import Layout, at_location
 from fepost.job.setup.moduli import with_deck_moduli
 from fepost.job.setup.plan import Plan
 from fepost.job.setup.probes import probe_responses
 from fepost.job.setup.regions import Exclusion, build_materials, material_index, without_excluded
+from fepost.job.setup.resonances import NamedResonances
 from fepost.job.setup.sources import Sources
 from fepost.job.setup.structure import Structure, load_structure
 from fepost.job.setup.support import with_support
 from fepost.job.setup.twins import record_groups, stretches
 from fepost.job.setup.welds import seams_of, weld_name
+from fepost.job.spec.inline import Response, StaticCase
 from fepost.job.spec.schema import EventSection, Job
 from fepost.model.common.arrays import Array
+from fepost.model.common.cached import cached_property
 from fepost.model.common.errors import InputError, located
 from fepost.model.common.findings import Finding
 from fepost.model.geometry.fields import StressField, StressPsd
@@ -55,17 +59,33 @@ class Setup:
     job: Job
     plan: Plan
     material_of: Array
-    mesh: Mesh | None
+    layout: Layout
     structure: Structure | None
     remarks: tuple[Finding, ...]
     probes: tuple[Probe, ...]
-    seams: tuple[Seam, ...]
     excluded: tuple[Exclusion, ...]
     withheld: tuple[Array, ...] = ()
 
     @property
     def loads(self) -> list[Load]:
         return [load for event in self.plan.events for load in event.loads]
+
+    @property
+    def modal_loads(self) -> list[Load]:
+        """Those that drive the modes."""
+        return [load for load in self.loads if load.own is None]
+
+    @property
+    def mesh(self) -> Mesh | None:
+        return self.layout.mesh
+
+    @property
+    def seams(self) -> tuple[Seam, ...]:
+        return self.layout.seams
+
+    @cached_property
+    def resonances(self) -> NamedResonances:
+        return NamedResonances.of(self.structure, self.loads)
 
     def id_of(self, index: int) -> int:
         """The solver's number of a point or cell. Without a mesh, its place counted from 1."""
@@ -100,12 +120,12 @@ def _prepared(job: Job, duration: float | None, sources: Sources) -> Setup:
     material_of = material_index(job, layout.mesh, layout.location, layout.locations)
     for number, seam in enumerate(layout.seams, 1 + len(job.region)):
         material_of[seam.zone[material_of[seam.zone] >= 0]] = number
-    material_of, excluded = without_excluded(job, layout, structure, material_of)
+    material_of, excluded = without_excluded(job, layout, material_of)
     events = _events(named, setting)
     if duration is not None:
         stretch = duration / sum(event.duration for event in events)
         events = [replace(event, duration=event.duration * stretch) for event in events]
-    uncertainty = _uncertainty(job, structure)
+    uncertainty = _uncertainty(job, events)
     if uncertainty and uncertainty.variations:
         events = [_with_variants(event, uncertainty) for event in events]
     is_counted = any(event.estimator.correction == COUNTED for event in events)
@@ -113,6 +133,7 @@ def _prepared(job: Job, duration: float | None, sources: Sources) -> Setup:
         events=tuple(events),
         materials=tuple(materials),
         shapes=structure.shapes if structure else None,
+        sites=layout.owners,
         location=layout.location,
         criterion=analysis.criterion,
         method=METHODS[analysis.method],
@@ -133,13 +154,13 @@ def _prepared(job: Job, duration: float | None, sources: Sources) -> Setup:
     if structure and uses_own_factors:
         remarks += structure.model.participation_remarks
     probes = tuple(probe_responses(job, structure, events))
-    setup = Setup(job, plan, material_of, layout.mesh, structure, tuple(remarks), probes, layout.seams, tuple(excluded))
+    setup = Setup(job, plan, material_of, layout, structure, tuple(remarks), probes, tuple(excluded))
     with located("analysis"):
         for _, material in setup.materials:
             require_compatible(plan, material)
     if any(material.notch_support for material in setup.unwelded_materials):
         with located("notch_support"):
-            plan, withheld = with_support(job, plan, layout, structure, material_of)
+            plan, withheld = with_support(job, plan, layout, material_of)
         setup = replace(setup, plan=plan, withheld=withheld)
     return setup
 
@@ -156,7 +177,7 @@ def _events(named: Sequence[NamedEvent], setting: Setting) -> list[Event]:
 
 
 def _with_variants(event: Event, uncertainty: Uncertainty) -> Event:
-    variants = event.vary(uncertainty.variations)
+    variants = event.vary(uncertainty.variations) if event.resonates else None
     return replace(event, variants=variants and variants.for_many_points())
 
 
@@ -175,31 +196,54 @@ def _named_events(job: Job) -> list[NamedEvent]:
 
 def _setting(job: Job, named: Sequence[NamedEvent], materials: Sequence[Material], sources: Sources) -> Setting:
     """Read the modes and any stress that events bring themselves, and bring all to the same places."""
-    structure = None
-    with located("model"):
-        mesh = sources.mesh(job.model.mesh)
-        if any(kind.read_stress is None for _, kind, _ in named):
-            structure = load_structure(job.model, mesh, sources)
-            mesh = structure.model.mesh
-        elif mesh is None and isinstance(job.model.file, Path):
-            mesh, said = deck_mesh(job.model.file)
-            sources.remarks += said
+    sources.expect(_named_cases(job))
+    reading = CaseReading(job, sources)
+    structure, mesh = _model(job, named, reading)
     own: dict[str, StressPsd] = {}
     for name, kind, section in named:
-        if kind.read_stress:
-            with located(f"event '{name}'"):
+        with located(f"event '{name}'"):
+            mesh = reading.read(section, mesh)
+            if kind.read_stress:
                 own[name], mesh = kind.read_stress(section, job, mesh, sources)
-    modal = [structure.modes.stress] if structure else []
-    location = modal[0].location if modal else job.model.location or next(iter(own.values())).location
+    sources.forget_responses()
+    shapes = structure.modes.stress if structure else reading.first_stress
+    location = job.model.location or (shapes or next(iter(own.values()))).location
+    shapes = shapes and at_location(shapes, location, mesh)
     own = {name: at_location(stress, location, mesh) for name, stress in own.items()}
-    fields: list[StressField | StressPsd] = [*modal, *own.values()]
-    layout = Layout(mesh, location, fields[0].locations, len(fields[0].rows))
-    if any(len(other.rows) != layout.sites for other in fields):
+    fields: list[StressField | StressPsd] = [*([shapes] if shapes else []), *own.values()]
+    if any(len(other.rows) != len(fields[0].rows) for other in fields):
         raise InputError("the events give stress at different places or shell faces. Use one mesh for all.")
-    if (seams := seams_of(job, layout, bool(own))) and structure:
-        modes = replace(structure.modes, stress=with_hot_spot_stress(structure.modes.stress, seams))
-        layout, structure = replace(layout, seams=tuple(seams)), replace(structure, modes=modes)
-    return Setting(job, sources, layout, _orders(materials), structure, own, materials)
+    nodes = (*(load.node for event in job.event for load in event.load or () if load.node is not None), *reading.nodes)
+    moves = structure.modes.displacement if structure else reading.displacement
+    owners = shapes.sites if shapes else None
+    layout = Layout(mesh, location, fields[0].locations, len(fields[0].rows), owners, moves, nodes)
+    layout = replace(layout, seams=tuple(seams_of(job, layout, bool(own))))
+    if layout.seams and structure:
+        modes = replace(structure.modes, stress=with_hot_spot_stress(structure.modes.stress, list(layout.seams)))
+        structure = replace(structure, modes=modes)
+    return Setting(job, sources, layout, _orders(materials), structure, own, materials, LoadCases(reading, layout))
+
+
+def _named_cases(job: Job) -> list[StaticCase | Response]:
+    means = [job.model.static_stress, *(event.static_stress for event in job.event)]
+    of_loads = [load.frf or load.static for event in job.event for load in event.load or ()]
+    return [case for case in (*means, *of_loads) if isinstance(case, StaticCase | Response)]
+
+
+def _model(job: Job, named: Sequence[NamedEvent], reading: CaseReading) -> tuple[Structure | None, Mesh | None]:
+    """The modes, if any event needs them, and the mesh as far as [model] gives it."""
+    sources, others = reading.sources, [section for _, kind, section in named if kind.read_stress is None]
+    with located("model"):
+        mesh = sources.mesh(job.model.mesh)
+        if any(not section.load or not all(load.own_case for load in section.load) for section in others):
+            structure = load_structure(job.model, mesh, sources)
+            return structure, structure.model.mesh
+        if others:
+            return None, reading.beside_the_cases(mesh)
+        if mesh is None and isinstance(job.model.file, Path):
+            mesh, said = deck_mesh(job.model.file)
+            sources.remarks += said
+    return None, mesh
 
 
 def _orders(materials: Sequence[Material]) -> tuple[float, ...]:
@@ -220,8 +264,8 @@ def _scatter(job: Job, sites: int) -> Scatter | None:
     return Scatter(analysis.variance, damping, analysis.empirical_fit, is_named, sites >= _MANY_SITES)
 
 
-def _uncertainty(job: Job, structure: Structure | None) -> Uncertainty | None:
+def _uncertainty(job: Job, events: Sequence[Event]) -> Uncertainty | None:
     if job.uncertainty is None:
         return None
-    finest = 1.0 if structure is None or structure.damping is None else float(structure.damping.min())
+    finest = min((float(load.resonances.damping.min(initial=1)) for own in events for load in own.loads), default=1.0)
     return Uncertainty(**{key: log_deviation(cov) for key, cov in job.uncertainty}, finest=finest)

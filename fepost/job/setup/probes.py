@@ -20,7 +20,9 @@ def probe_responses(job: Job, structure: Structure | None, events: Sequence[Even
     probes: list[Probe] = []
     for number, section in enumerate(job.probe, 1):
         with located(f"probe {number}"):
-            if structure is None or job.model.units is None or not any(event.drive for event in events):
+            if any(event.loads for event in events) and not any(map(_has_motion, events)):
+                raise InputError("needs modes: an frf or a static case gives stress, and no motion. Remove the probe.")
+            if structure is None or job.model.units is None or not any(map(_has_motion, events)):
                 raise InputError("needs [model] units, and an event with loads. Add them, or remove the probe.")
             shapes, metres = structure.displacement_at(section.node), SYSTEMS[job.model.units].metres
             name = section.name or f"node {section.node}"
@@ -28,9 +30,13 @@ def probe_responses(job: Job, structure: Structure | None, events: Sequence[Even
     return probes
 
 
+def _has_motion(event: Event) -> bool:
+    return event.drive is not None and not any(load.own for load in event.loads)
+
+
 def _response(name: str, node: int, shapes: Array, metres: float, event: Event) -> Probe | None:
     """`shapes` is (modes, 3). A static vector has no displacement, so the modes give all of it."""
-    if event.drive is None:
+    if event.drive is None or not _has_motion(event):
         return None
     system: ModalSystem = replace(event.loads[0].system, static_loads=())
     sizes = np.array([ACCELERATIONS.get(load.section.unit, 0) / ACCELERATIONS["g"] for load in event.loads])

@@ -8,7 +8,6 @@ from fepost.job.setup.locations import Layout
 from fepost.job.setup.materials import build_material, region_material
 from fepost.job.setup.singular import ZoneSearch
 from fepost.job.setup.sources import Sources
-from fepost.job.setup.structure import Structure
 from fepost.job.setup.welds import weld_materials
 from fepost.job.spec.schema import ExcludeSection, Job, Selection
 from fepost.model.common.arrays import Array, positions
@@ -76,12 +75,10 @@ class Exclusion:
     is_singular: bool
 
 
-def without_excluded(
-    job: Job, layout: Layout, structure: Structure | None, index: Array
-) -> tuple[Array, list[Exclusion]]:
+def without_excluded(job: Job, layout: Layout, index: Array) -> tuple[Array, list[Exclusion]]:
     """The materials of the locations that remain, and what each [[exclude]] takes."""
     remaining, exclusions, mesh = index.copy(), [], layout.mesh
-    search = ZoneSearch.of(job, mesh, structure, layout.seams) if mesh else None
+    search = ZoneSearch.of(mesh, layout) if mesh else None
     for number, section in enumerate(job.exclude, 1):
         with located(f"exclude {number}"):
             if search is None:

@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fepost.job.setup.structure import Structure
-from fepost.job.spec.schema import Job
+from fepost.job.setup.locations import Layout
 from fepost.model.common.arrays import Array
 from fepost.model.common.cached import cached_property
 from fepost.model.common.rows import Rows
@@ -31,9 +30,8 @@ class ZoneSearch:
     seams: tuple[Seam, ...] = ()
 
     @classmethod
-    def of(cls, job: Job, mesh: Mesh, structure: Structure | None, seams: tuple[Seam, ...]) -> "ZoneSearch":
-        nodes = tuple(load.node for event in job.event for load in event.load or () if load.node is not None)
-        return cls(mesh, structure.modes.displacement if structure else None, nodes, seams)
+    def of(cls, mesh: Mesh, layout: Layout) -> "ZoneSearch":
+        return cls(mesh, layout.displacement, layout.loaded_nodes, layout.seams)
 
     @cached_property
     def everywhere(self) -> Zones:

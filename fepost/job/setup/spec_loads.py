@@ -23,7 +23,7 @@ def load_tones(load: LoadSection) -> Tones | Sweep:
             source = amplitudes(rows)
     if source is None:
         raise InputError("give sine or sweep.")
-    if source.motions.any() and (load.base is None or load.bandwidth):
+    if source.motions.any() and (load.unit not in ACCELERATIONS or load.bandwidth):
         raise InputError("a displacement or a velocity is a level only for a base sine. Give numbers in its unit.")
     values = np.where(source.motions, source.values / ACCELERATIONS.get(load.unit, 1), source.values)
     values = values * load.factor ** (2 if load.bandwidth else 1)

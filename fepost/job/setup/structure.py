@@ -22,7 +22,7 @@ from fepost.model.geometry.mesh import Mesh
 from fepost.model.model import Model
 from fepost.processing.response.system import rayleigh_damping, rigid_body_modes
 from fepost.readers.factors.files import with_named_factors
-from fepost.readers.request import Request
+from fepost.readers.request import MODAL, Request
 
 
 @dataclass(frozen=True)
@@ -172,7 +172,7 @@ def load_structure(section: ModelSection, mesh: Mesh | None, sources: Sources) -
         model = Model(mesh, Modes(replace(stress, location=Request().location_of(stress.locations, mesh))))
     else:
         order, array = section.stress_order, section.stress_array
-        request = Request(False, section.step, mesh, frequencies, order, array, section.location)
+        request = Request(MODAL, section.step, mesh, frequencies, order, array, section.location)
         model = sources.model(section.file, request)
     if model.modes is None:
         raise InputError(f"{name}: {model.lacks}")

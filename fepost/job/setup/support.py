@@ -12,7 +12,6 @@ from fepost.job.setup.motions import Motion, least_gradient
 from fepost.job.setup.plan import Chunk, Plan
 from fepost.job.setup.points import Points
 from fepost.job.setup.singular import ZoneSearch
-from fepost.job.setup.structure import Structure
 from fepost.job.spec.schema import Job
 from fepost.model.common.arrays import Array
 from fepost.model.common.cached import cached_property
@@ -54,9 +53,7 @@ class Withheld(IntEnum):
     NOTHING, MIXED, ELEMENT_STRESS, THICKNESS, COARSE, SINGULAR = range(6)
 
 
-def with_support(
-    job: Job, plan: Plan, layout: Layout, structure: Structure | None, material_of: Array
-) -> tuple[Plan, tuple[Array, ...]]:
+def with_support(job: Job, plan: Plan, layout: Layout, material_of: Array) -> tuple[Plan, tuple[Array, ...]]:
     """The plan whose events know their support, and for each event every site's `Withheld`."""
     mesh = layout.mesh
     if mesh is None or not np.isin(mesh.types, SOLIDS + SURFACES).any():
@@ -67,7 +64,7 @@ def with_support(
     slope = min(plan.materials[at].curve.slope for at in asking)
     motions = [Motion.of(event, slope) for event in plan.events]
     sites = plan.sites or Sites(np.arange(layout.sites), np.full(layout.sites, NO_FACE))
-    search = ZoneSearch.of(job, mesh, structure, layout.seams)
+    search = ZoneSearch.of(mesh, layout)
     field = _Field(plan, sites, search, motions, np.isin(material_of, asking))
     gradients, withheld = field.gradients(job.model.shell_thickness)
     events = [

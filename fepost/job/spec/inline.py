@@ -1,12 +1,26 @@
-"""Keys that take a plain value or an inline table: static stress, damping and critical damage."""
+"""Keys that take a plain value or an inline table: static stress, responses, damping and critical damage."""
 
 import os
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
 
 from fepost.job.spec.section import Section
-from fepost.job.spec.values import Grid, Number, Positive, Words, array_or_grid, converted, file_or, plain_number
-from fepost.model.common.arrays import Array, finite_array
+from fepost.job.spec.values import (
+    FileOrGrid,
+    FileOrValues,
+    Grid,
+    Number,
+    Positive,
+    Words,
+    array_or_grid,
+    converted,
+    file_or,
+    one_of,
+    plain_number,
+)
+from fepost.model.common.arrays import Array, finite_array, number_array
 from fepost.model.common.errors import InputError
 from fepost.model.loads.units import damping_ratio
 from fepost.model.material.properties import CriticalDamage
@@ -25,6 +39,28 @@ class StaticStress(StaticCase):
 
 class StaticVector(StaticCase):
     load: Number
+
+
+class Response(Section):
+    """A frequency response under a `load` of one amplitude, or under a `motion` of one. Several steps are joined."""
+
+    file: FileOrGrid = None
+    stress: Annotated[Array | None, converted(lambda value, folder: number_array("the array", value))] = None
+    frequencies: FileOrValues = None
+    step: int | Annotated[list[int], Field(min_length=1)] | None = None
+    load: Number
+    motion: Annotated[str, one_of("motion", ("displacement", "velocity"))] | None = None
+    stress_array: str | None = None
+    stress_order: Words | None = None
+
+    @model_validator(mode="after")
+    def _has_one_source(self) -> Self:
+        self.one_of("file", "stress")
+        return self
+
+    @property
+    def steps(self) -> list[int | None]:
+        return list(dict.fromkeys(self.step)) if isinstance(self.step, list) else [self.step]
 
 
 class Rayleigh(Section):

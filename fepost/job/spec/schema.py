@@ -6,7 +6,7 @@ from typing import Annotated, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from fepost.job.spec.axes import Axes, Axis
-from fepost.job.spec.inline import Damping, MeanStress, StaticVector
+from fepost.job.spec.inline import Damping, MeanStress, Response, StaticVector
 from fepost.job.spec.load_values import FileOrAmplitudes, FileOrPsd, Rate, Scale, Shock, SweepTime
 from fepost.job.spec.material import CURVE_SOURCES, MaterialSection
 from fepost.job.spec.section import Section
@@ -160,6 +160,7 @@ class LoadSection(Section):
     channel: int | str | None = None
     sample_rate: Positive | None = None
     static: StaticVector | None = None
+    frf: Response | None = None
 
     @model_validator(mode="after")
     def _has_one_signal(self) -> Self:
@@ -171,12 +172,28 @@ class LoadSection(Section):
             raise InputError("give one of sweep_rate, sweep_time, not both.")
         return self
 
+    @model_validator(mode="after")
+    def _acts_in_one_way(self) -> Self:
+        if self.frf and (strays := self.given("base", "node", "direction", "pressure", "static")):
+            raise InputError(f"an frf holds the whole response to the load, where it acts. Remove {strays[0]}.")
+        for key, case in (("frf", self.frf), ("static", self.static)):
+            if case and case.load == 0:
+                raise InputError(f"{key}.load is zero. Give the load that the case was solved for.")
+        return self
+
+    @property
+    def own_case(self) -> Response | StaticVector | None:
+        """What a load brings along that drives no mode: its frf, or a static case alone."""
+        return None if self.given("base", "node", "direction", "pressure") else self.frf or self.static
+
     def along(self, axis: Axis) -> Self:
         """A base load or a force takes the axis of its event. A pressure has no direction, and stays as it is."""
         if self.pressure is not None:
             return self
         if stated := self.given("base", "direction"):
             raise InputError(f"axes gives its direction. Remove {stated[0]}, or write an event for each axis.")
+        if self.frf:
+            raise InputError("its frf fits one direction only. Write an event for each axis.")
         if self.static:
             raise InputError(
                 "its static vector fits one direction only. Write an event for each axis, "

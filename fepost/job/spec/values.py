@@ -15,7 +15,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, Val
 from fepost.model.common.arrays import Array, finite_array, number_array, real_array
 from fepost.model.common.errors import InputError, require_choice
 from fepost.model.loads.printed_specs import NUMBER
-from fepost.model.loads.units import LOAD_UNITS, load_unit
+from fepost.model.loads.units import CASE_UNITS, load_unit
 from fepost.model.material.fatigue_tests import RUN_OUT_WORDS, FatigueTests
 
 
@@ -118,8 +118,8 @@ def unit_vector(value: object) -> Array:
 
 
 def _load_unit(text: str) -> str:
-    if not (unit := load_unit(text)):
-        raise InputError(f"unknown unit '{text}'. Choose from: {', '.join(LOAD_UNITS)}.")
+    if not (unit := load_unit(text, CASE_UNITS)):
+        raise InputError(f"unknown unit '{text}'. Choose from: {', '.join(CASE_UNITS)}.")
     return unit
 
 

@@ -126,6 +126,20 @@ class ColumnRows(Rows):
 
 
 @dataclass(frozen=True)
+class JoinedRows(Rows):
+    """The columns of several sets of rows, side by side."""
+
+    parts: tuple[Rows, ...]
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return (len(self.parts[0]), sum(part.shape[1] for part in self.parts), *self.parts[0].shape[2:])
+
+    def window(self, start: int, stop: int) -> Array:
+        return np.concatenate([part.window(start, stop) for part in self.parts], axis=1)
+
+
+@dataclass(frozen=True)
 class StackedRows(Rows):
     """One set of rows below another."""
 

@@ -62,6 +62,8 @@ def to_global(stress: Array, axes: Array) -> Array:
 
 
 def von_mises(stress: Array) -> Array:
-    """The von Mises stress of (..., 6) tensors."""
+    """The von Mises stress of (..., 6) tensors. The two parts of a complex one add by their squares."""
+    if np.iscomplexobj(stress):
+        return np.hypot(von_mises(stress.real), von_mises(stress.imag))
     normal = stress[..., :3] - stress[..., [1, 2, 0]]
     return np.sqrt(0.5 * (normal**2).sum(axis=-1) + 3 * (stress[..., 3:] ** 2).sum(axis=-1))

@@ -44,6 +44,7 @@ class Sites:
 class StressField:
     """One stress tensor for each site and case, as rows of shape (sites, cases, 6 or 3).
 
+    The cases of a frequency response are its lines, and their stress is complex.
     `has_open_order` says that its source does not fix the order of the components, so that a job may state one.
     """
 
@@ -58,7 +59,7 @@ class StressField:
         if len(self.rows.shape) != 3 or 0 in self.rows.shape:
             raise InputError("stress must have shape (modes, locations, 6 or 3), with none of them empty.")
         component_slots(self.rows.shape[2], self.order)
-        check_limit("modes", self.cases)
+        check_limit("frequency lines", self.cases)
         check_limit("points", len(self.rows))
         if self.sites is not None and len(self.sites.owner) != len(self.rows):
             raise InputError("the list of sites does not match the stress. Give one entry for each.")
@@ -88,7 +89,8 @@ class StressField:
         """For each case."""
         count, size = len(self.rows), self.rows.window_size
         parts = (self.take(np.arange(start, min(start + size, count))) for start in range(0, count, size))
-        return np.max([np.nan_to_num(von_mises(part.astype(float))).max(axis=0) for part in parts], axis=0)
+        sizes = (von_mises(part.astype(np.result_type(part, float))) for part in parts)
+        return np.max([np.nan_to_num(size).max(axis=0) for size in sizes], axis=0)
 
     def take(self, index: Array) -> Array:
         """(sites, cases, 6) in the standard order. A site without data is NaN throughout."""
@@ -152,6 +154,7 @@ class Modes:
     off_mesh: dict[int, Array] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
+        check_limit("modes", self.count)
         for name, rank in (("frequencies", 1), ("participation", 2), ("masses", 1)):
             if (values := getattr(self, name)) is not None:
                 object.__setattr__(self, name, finite_array(name, values, (None,) * rank))

@@ -11,7 +11,7 @@ from fepost.model.common.arrays import Array, ratio
 from fepost.model.common.errors import InputError
 from fepost.model.common.rows import PatchedRows, Rows
 from fepost.model.common.tensors import COLUMNS, ROWS
-from fepost.model.geometry.fields import StressField
+from fepost.model.geometry.fields import Sites, StressField
 from fepost.model.geometry.mesh import Mesh
 from fepost.model.geometry.skin import Skin, within_reach
 
@@ -95,7 +95,7 @@ class Seam:
 def with_hot_spot_stress(field: StressField, seams: list[Seam]) -> StressField:
     """In each seam's zone, the stress becomes a plain tension across the toe. A shell's faces stay apart."""
     for seam in seams:
-        sites, toe = sites_of(field, seam)
+        sites, toe = sites_of(field.sites, seam)
         across = seam.across[toe]
         stress = _extrapolated(_read_out(field, seam, sites, toe), seam.weights[toe], across, across)
         tension = across[:, :1, ROWS] * across[:, :1, COLUMNS]
@@ -115,11 +115,11 @@ def surface_stress(field: StressField, seam: Seam, sites: Array, toe: Array) -> 
     return stress
 
 
-def sites_of(field: StressField, seam: Seam) -> tuple[Array, Array]:
+def sites_of(all_sites: Sites | None, seam: Seam) -> tuple[Array, Array]:
     """The sites of the seam's zone, and the index of each one's point among the toe's."""
-    owner = _owners_and_faces(field)[0]
-    sites = np.flatnonzero(np.isin(owner, seam.zone))
-    return sites, seam.nearest[np.searchsorted(seam.zone, owner[sites])]
+    sites = np.flatnonzero(np.isin(all_sites.owner, seam.zone)) if all_sites else seam.zone
+    points = all_sites.owner[sites] if all_sites else sites
+    return sites, seam.nearest[np.searchsorted(seam.zone, points)]
 
 
 def _owners_and_faces(field: StressField) -> tuple[Array, Array]:

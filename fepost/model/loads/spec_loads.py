@@ -89,9 +89,9 @@ def shock_samples(shapes: Collection[str], length: float, frequencies: Array, in
     A jump that `is_stress` is rounded, and needs more of them for the modes to feel it as a jump.
     """
     cycles, sizes = frequencies * length, np.abs(inputs)
-    is_driven = (sizes > 1e-6 * sizes.max(axis=0)).any(axis=1)
+    is_driven = (sizes > 1e-6 * sizes.max(axis=0, initial=0)).any(axis=1)
     rung = min(cycles[is_driven].max(initial=0), max(_RUNG_CYCLES[shape] for shape in shapes))
-    smooth = np.clip(16 * cycles.max(), _FEWEST_SAMPLES, _MOST_SAMPLES)
+    smooth = np.clip(16 * cycles.max(initial=0), _FEWEST_SAMPLES, _MOST_SAMPLES)
     samples = 10 * int(max(smooth, _RINGING_SAMPLES * rung) / 10)
     return _FINER * samples if is_stress and "sawtooth" in shapes else samples
 

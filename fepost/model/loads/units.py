@@ -2,10 +2,11 @@
 
 import math
 import re
+from collections.abc import Collection
 
 from fepost.model.common.errors import InputError, suggestion
 from fepost.model.common.systems import SYSTEMS
-from fepost.model.loads.vocabulary import Form, Measure, known_unit, unit_of
+from fepost.model.loads.vocabulary import Form, Measure, Quantity, known_unit, unit_of
 
 YEAR = 365.25 * 86400
 
@@ -19,12 +20,14 @@ ACCELERATIONS = _sizes("g", "m/s2", "mm/s2", "in/s2", "cm/s2", "ft/s2")
 FORCES = _sizes("N", "kN", "lbf")
 PRESSURES = _sizes("Pa", "kPa", "MPa", "bar", "psi")
 LOAD_UNITS = ACCELERATIONS | FORCES | PRESSURES
+# A load that brings its own stress may be in these too.
+CASE_UNITS = LOAD_UNITS | _sizes("Nm", "Nmm", "kNm", "lbf·ft", "lbf·in", "mm", "m", "in", "deg", "rad")
 _SECONDS: dict[str, float] = {"ms": 1e-3, "msec": 1e-3, "us": 1e-6, "µs": 1e-6}
 _SECONDS |= {"s": 1, "sec": 1, "second": 1, "min": 60, "minute": 60, "h": 3600, "hr": 3600, "hour": 3600}
 _SECONDS |= {"d": 86400, "day": 86400, "week": 604800, "y": int(YEAR), "yr": int(YEAR), "year": int(YEAR)}
 
 
-def load_unit(text: str) -> str | None:
+def load_unit(text: str, among: Collection[str] = LOAD_UNITS) -> str | None:
     """The load unit that `text` spells, as a signal or as its PSD, or None.
 
     >>> load_unit("(m/s^2)^2/Hz"), load_unit("G²/Hz"), load_unit("m²/s⁴/Hz"), load_unit("volt")
@@ -32,7 +35,7 @@ def load_unit(text: str) -> str | None:
     """
     unit = unit_of(text)
     if unit and unit.form in (Form.PLAIN, Form.DENSITY) and unit.measure in (Measure.NONE, Measure.RMS):
-        return unit.name if unit.name in LOAD_UNITS else None
+        return unit.name if unit.name in among else None
     return None
 
 
@@ -49,6 +52,24 @@ def load_scale(unit: str, system: str | None) -> float:
     if unit in PRESSURES:
         return PRESSURES[unit] * SYSTEMS[system].metres / SYSTEMS[system].kilograms
     return ACCELERATIONS[unit] / SYSTEMS[system].metres
+
+
+def model_unit(quantity: str, system: str | None) -> float | None:
+    """The SI size of the model's unit of this quantity. None without a system."""
+    if system is None:
+        return None
+    own = SYSTEMS[system]
+    force = own.pascals * own.metres**2
+    sizes: dict[str, float] = {
+        Quantity.FORCE: force,
+        Quantity.MOMENT: force * own.metres,
+        Quantity.PRESSURE: own.pascals,
+        Quantity.DISPLACEMENT: own.metres,
+        Quantity.VELOCITY: own.metres / own.seconds,
+        Quantity.ACCELERATION: own.metres / own.seconds**2,
+        Quantity.ANGLE: 1.0,
+    }
+    return sizes[quantity]
 
 
 def damping_ratio(text: str) -> float:

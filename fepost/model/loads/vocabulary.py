@@ -242,7 +242,7 @@ def unit_of(text: str) -> Unit | None:
 
 def known_unit(name: str) -> Unit:
     """By the name that a job gives it."""
-    return _SPELLINGS[name.lower()]
+    return _SPELLINGS[name.lower().replace("·", "")]
 
 
 def unit_name(text: str) -> str:

@@ -33,7 +33,7 @@ def largest_stride(system: ModalSystem, loads: Array, sample_rate: float) -> int
     """
     lines = fft.rfftfreq(SEGMENT, 1 / sample_rate)
     # More damping lowers a resonance that the lines would miss, and so errs on the safe side.
-    blunt = system.varied(1.0, np.maximum(lines[1] / (system.damping * system.frequencies), 1))
+    blunt = system.blunted(lines[1])
     gains, sharp = (np.abs(own.transfer(lines)).transpose(1, 2, 0) ** 2 for own in (blunt, system))
     is_lost = (lines >= _KEPT * sample_rate / _STRIDES[:, None])[:, None, None]
     # Loads may be correlated, which at most multiplies the sum of their parts by their number.

@@ -37,7 +37,7 @@ def integration_grid(
     """
     low = min(psd.frequencies[0] for psd in psds)
     high = max(psd.frequencies[-1] for psd in psds)
-    floor = max(low, 1e-3 * min(high, system.frequencies.min()))
+    floor = max(low, 1e-3 * system.resonances.frequencies.min(initial=high))
     knots = [*breakpoints, np.geomspace(floor, high, int(np.log(high / floor) / 0.04) + 2)]
     knots.append(_resonance_knots(system, low, high))
     for psd in psds:
@@ -54,8 +54,8 @@ def integration_grid(
 
 def _resonance_knots(system: ModalSystem, low: float, high: float) -> Array:
     """Where many resonances overlap, a knot is left out if the last one is as near as its own mode needs."""
-    knots, steps = [], []
-    for frequency, damping in zip(system.frequencies, np.minimum(system.damping, 0.5)):
+    knots, steps, resonances = [], [], system.resonances
+    for frequency, damping in zip(resonances.frequencies, np.minimum(resonances.damping, 0.5)):
         reach = np.arcsinh(0.3 / damping)
         if low < 1.3 * frequency and 0.7 * frequency < high:
             angles, step = np.linspace(-reach, reach, int(8 * reach) + 2, retstep=True)

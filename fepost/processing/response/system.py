@@ -1,10 +1,11 @@
-"""The modal equations q̈ + 2ζω q̇ + ω² q = inputs @ u."""
+"""The modal equations q̈ + 2ζω q̇ + ω² q = inputs @ u, and beside them the responses that some loads bring along."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from fepost.model.common.arrays import Array
+from fepost.processing.response.given import TWINS, GivenResponse, Resonances
 from fepost.runtime.threads import spans
 
 _CACHED_VALUES = 1 << 13
@@ -16,6 +17,9 @@ class ModalSystem:
 
     Each load in `static_loads` adds a coordinate that equals the load times `static_gain` and multiplies its static
     stress. The modes then keep only their response beyond the static one (mode acceleration).
+
+    `given` holds the loads that drive no mode, each with a response of its own. Its coordinates come last. If all
+    loads are such, there are no modes.
     """
 
     frequencies: Array
@@ -23,25 +27,46 @@ class ModalSystem:
     inputs: Array
     static_loads: tuple[int, ...] = ()
     static_gain: float = 1.0
+    given: tuple[tuple[int, GivenResponse], ...] = ()
 
     @property
     def size(self) -> int:
         """The number of coordinates."""
-        return len(self.frequencies) + len(self.static_loads)
+        return len(self.frequencies) + len(self.static_loads) + sum(response.size for _, response in self.given)
 
-    def varied(self, frequency: float, damping: Array | float) -> "ModalSystem":
+    @property
+    def resonances(self) -> Resonances:
+        """The modes, and those of the given responses."""
+        every = [Resonances(self.frequencies, self.damping), *(response.resonances for _, response in self.given)]
+        return Resonances(*map(np.concatenate, zip(*every)))
+
+    def varied(self, frequency: float, damping: float) -> "ModalSystem":
         """With these factors on all frequencies and damping ratios, and the same mode shapes.
 
         A static vector is the sum of all modes' static responses, so it follows them.
         """
-        gain = self.static_gain / frequency**2
-        return replace(self, frequencies=self.frequencies * frequency, damping=self.damping * damping, static_gain=gain)
+        return replace(
+            self,
+            frequencies=self.frequencies * frequency,
+            damping=self.damping * damping,
+            static_gain=self.static_gain / frequency**2,
+            given=tuple((load, response.varied(frequency, damping)) for load, response in self.given),
+        )
 
-    def stiffened(self, modes: tuple[int, ...], frequency: float) -> "ModalSystem":
-        """With this factor on these modes' frequencies, and the same stress under a static load."""
-        factors = np.ones(len(self.frequencies))
-        factors[list(modes)] = frequency
-        return replace(self, frequencies=self.frequencies * factors, inputs=self.inputs * factors[:, None] ** 2)
+    def stiffened(self, resonance: float, factor: float) -> "ModalSystem":
+        """With this factor on the frequency of the modes at a `resonance`, and the same stress under a static load."""
+        factors = np.where(np.abs(self.frequencies / resonance - 1) <= TWINS, factor, 1.0)
+        return replace(
+            self,
+            frequencies=self.frequencies * factors,
+            inputs=self.inputs * factors[:, None] ** 2,
+            given=tuple((load, response.stiffened(resonance, factor)) for load, response in self.given),
+        )
+
+    def blunted(self, width: float) -> "ModalSystem":
+        """With so much damping that every resonance has at least this half width, in Hz."""
+        given = tuple((load, response.blunted(width)) for load, response in self.given)
+        return replace(self, damping=np.maximum(self.damping, width / self.frequencies), given=given)
 
     @property
     def static_response(self) -> Array:
@@ -52,11 +77,15 @@ class ModalSystem:
         """(lines, coordinates, loads): the response to each unit load e^{2πift}."""
         modes, static = len(self.frequencies), self.static_response
         transfer = np.zeros((len(frequencies), self.size, static.shape[1]), complex)
-        for span in spans(len(frequencies), max(1, _CACHED_VALUES // modes)):
+        for span in spans(len(frequencies), max(1, _CACHED_VALUES // max(modes, 1))):
             np.multiply(self._gains(frequencies[span])[:, :, None], static, out=transfer[span, :modes])
         for coordinate, load in enumerate(self.static_loads, modes):
             transfer[:, :modes, load] -= static[:, load]
             transfer[:, coordinate, load] = self.static_gain
+        first = modes + len(self.static_loads)
+        for load, response in self.given:
+            transfer[:, first : first + response.size, load] = response.transfer(frequencies)
+            first += response.size
         return transfer
 
     def amplitudes(self, frequencies: Array, factors: Array) -> Array:
@@ -76,9 +105,9 @@ class ModalSystem:
         """(coordinates, lines): the response to loads of these (lines, loads) amplitudes."""
         modal = (self.static_response @ loads.T) * self._gains(frequencies).T
         direct = loads.T[list(self.static_loads)]
-        return np.concatenate(
-            [modal - self.static_response[:, list(self.static_loads)] @ direct, self.static_gain * direct]
-        )
+        dynamic = modal - self.static_response[:, list(self.static_loads)] @ direct
+        given = [response.transfer(frequencies).T * loads[:, load] for load, response in self.given]
+        return np.concatenate([dynamic, self.static_gain * direct, *given])
 
 
 def rigid_body_modes(frequencies: Array) -> Array:

@@ -189,7 +189,8 @@ def _positions(sweeps: Sequence[Sweep], system: ModalSystem, step: float) -> tup
     wanted = np.concatenate(targets)
     positions = _inverse(measure, wanted)
     shares = np.concatenate(weights) / measure(positions)[1]
-    peaks = [sweep.position_of(np.append(system.frequencies, sweep.levels.frequencies)) for sweep in sweeps]
+    resonant = system.resonances.frequencies
+    peaks = [sweep.position_of(np.append(resonant, sweep.levels.frequencies)) for sweep in sweeps]
     peak_positions = np.unique(np.concatenate(peaks))
     every, all_shares = np.append(positions, peak_positions), np.pad(shares / shares.sum(), (0, len(peak_positions)))
     return np.sort(every), all_shares[np.argsort(every)]
@@ -197,7 +198,8 @@ def _positions(sweeps: Sequence[Sweep], system: ModalSystem, step: float) -> tup
 
 def _distinct_resonances(system: ModalSystem) -> tuple[Array, Array]:
     """Their frequencies and half widths. Of many, one is left out if a sharper one lies within its own half width."""
-    natural, widths = system.frequencies, system.frequencies * np.minimum(system.damping, 0.5)
+    natural, damping = system.resonances
+    widths = natural * np.minimum(damping, 0.5)
     kept = np.ones(len(natural), bool)
     for mode in np.argsort(widths) if len(natural) > FEW_RESONANCES else ():
         if kept[mode]:

@@ -86,9 +86,9 @@ def _faded(loads: Array, before: int, after: int) -> Array:
 
 def _ringing(system: ModalSystem, sample_rate: float, decades: float) -> int:
     """Samples until the slowest mode has decayed by so many powers of ten."""
-    damping = system.damping
-    decay = 2 * np.pi * system.frequencies * (damping - np.sqrt(np.maximum(damping**2 - 1, 0)))
-    return min(int(np.log(10) * decades / decay.min() * sample_rate), _LONGEST_RINGING)
+    frequencies, damping = system.resonances
+    decay = 2 * np.pi * frequencies * (damping - np.sqrt(np.maximum(damping**2 - 1, 0)))
+    return min(int(np.log(10) * decades / decay.min(initial=np.inf) * sample_rate), _LONGEST_RINGING)
 
 
 def _memory(system: ModalSystem, sample_rate: float) -> int:

@@ -109,5 +109,5 @@ def point_moments(system: ModalSystem, loads: Drive, shapes: Array) -> Array:
 def _responses(system: ModalSystem, loads: Drive) -> Iterator[tuple[Array, Array]]:
     """Blocks of lines, with their (lines, coordinates, sources) amplitudes."""
     lines, factors = loads.lines(system)
-    for at in spans(len(lines), max(256, _BLOCK_VALUES // system.inputs.size)):
+    for at in spans(len(lines), max(256, _BLOCK_VALUES // (system.size * factors.shape[1]))):
         yield lines[at], system.amplitudes(lines[at], factors[at])

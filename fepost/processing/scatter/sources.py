@@ -27,11 +27,11 @@ def log_deviation(cov: float) -> float:
 
 @dataclass(frozen=True)
 class Variation:
-    """Factors on all frequencies and damping ratios, or on the frequencies of the `stiffened` modes alone."""
+    """Factors on all frequencies and damping ratios, or only on the frequency of the resonance at `stiffened` Hz."""
 
     frequency: float = 1.0
     damping: float = 1.0
-    stiffened: tuple[int, ...] = ()
+    stiffened: float | None = None
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ The library's nodal stress has only the bottom face of shells, and is averaged a
 records are averaged here.
 """
 
+import json
 import os
 import re
 import shutil
@@ -20,13 +21,19 @@ from fepost.model.common.tensors import to_global
 from fepost.model.geometry.fields import BOTTOM, NO_FACE, TOP
 from fepost.model.geometry.mesh import node_positions
 from fepost.readers.ansys.sites import site_key
-from fepost.readers.request import Request, describe_modes
+from fepost.readers.request import HARMONIC, MODAL, STATIC, Request, describe_lines, describe_modes
 
-_SOLIDS = (2, 42, 45, 65, 82, 92, 95, 182, 183, 185, 186, 187, 285)
+_COUPLED_FIELDS = (5, 98, 223, 225, 226, 227)
+_SOLIDS = (2, 42, 45, 65, 82, 92, 95, 182, 183, 185, 186, 187, 285, *_COUPLED_FIELDS)
 _SHELLS = (43, 63, 93, 143, 181, 281)
 _CONTACT = tuple(range(169, 178))
 _CYCLIC_EDGE = re.compile(r"_.*_CYC(HIGH|LOW)_NOD")
-_NO_STRESS = "has no stress. Solve again with MXPAND,ALL,,,YES and OUTRES,STRS,ALL."
+_KINDS = {0: STATIC, 2: MODAL, 3: HARMONIC}
+_NO_STRESS = {
+    MODAL: "has no stress. Solve again with MXPAND,ALL,,,YES and OUTRES,STRS,ALL.",
+    STATIC: "has no stress. Solve again with OUTRES,STRS,ALL.",
+    HARMONIC: "has no stress. Solve again with OUTRES,STRS,ALL, and expand HROPT,MSUP by NUMEXP,ALL.",
+}
 
 
 class _Group(NamedTuple):
@@ -37,11 +44,11 @@ class _Group(NamedTuple):
     faces: Array
 
 
-def main(path: str, out: str, kind: str, step: str) -> None:
+def main(path: str, out: str, asked: str) -> None:
+    """`asked` is the request as JSON."""
     try:
-        np.savez(
-            out, **_extract(_ascii_name(Path(path), Path(out).parent), Request(kind == "static", int(step) or None))
-        )
+        request = Request(**json.loads(asked))
+        np.savez(out, **_extract(_ascii_name(Path(path), Path(out).parent), request, Path(out).parent))
     except InputError as error:
         Path(out).with_suffix(".txt").write_text(str(error), "utf-8")
         sys.exit(2)
@@ -64,28 +71,39 @@ def _ascii_name(path: Path, scratch: Path) -> Path:
     return Path(f"file{path.stem.removeprefix(prefix)}.rst")
 
 
-def _extract(path: Path, request: Request) -> dict[str, Any]:
-    """`stress` is (cases, sites, 6), and `site_key` says which node, face and material each site has."""
+def _extract(path: Path, request: Request, scratch: Path) -> dict[str, Any]:
+    """The (sites, 6) stress of each of the `sets` goes to a file of its own in `scratch`, named by its place there.
+
+    `site_key` says which node, face and material each site has. A file of another kind gives only its mesh.
+    """
     parts = _parts(path)
+    found, kind = _mesh(parts), _KINDS.get(int(parts[0]._resultheader["kan"]), "")
+    found["kind"], nodes = kind, found["node_id"]
+    if kind != request.kind:
+        return found
     sets = _result_sets(parts[0], request)
-    found = _mesh(parts)
-    nodes = found["node_id"]
-    check_limit("bytes in memory", len(sets) * len(nodes) * 100)
-    stress, moves = [], np.full((len(sets), len(nodes), 3), np.nan)
+    steps = parts[0]._resultheader["ls_table"][sets, 0]
+    frequencies = parts[0].time_values[sets]
+    moved = list(range(len(sets)))
+    if kind == HARMONIC:  # Each step's lowest line.
+        moved = [int(np.argmin(np.where(steps == step, frequencies, np.inf))) for step in dict.fromkeys(steps)]
+    check_limit("bytes in memory", len(moved) * len(nodes) * 100)
+    moves = np.full((len(moved), len(nodes), 3), np.nan)
     for case, number in enumerate(sets):
         groups = [group for part in parts for group in _element_stress(part, number)]
         if not groups:
-            raise InputError(_NO_STRESS)
+            raise InputError(_NO_STRESS[kind])
         keys, means = _nodal_means(groups, nodes)
         if not np.array_equal(found.setdefault("site_key", keys), keys):
-            raise InputError(f"its modes do not all have stress for the same elements. It {_NO_STRESS}")
-        stress.append(means.astype(np.float32))
+            raise InputError(f"its results do not all have stress for the same elements. It {_NO_STRESS[kind]}")
+        np.save(scratch / f"{case}.npy", means.astype(np.float32))
+    for row, case in zip(moves, moved):
         for part in parts:
-            _displacements(part, number, nodes, moves[case])
+            _displacements(part, sets[case], nodes, row)
     found["without_tensor"] = len(found["types"]) - sum(len(group.nodes) for group in groups)
     kinds = np.concatenate([part.quadgrid.cell_data["ansys_elem_type_num"] for part in parts])
     found["is_shell"] = np.isin(kinds, _SHELLS)
-    return found | {"stress": np.array(stress), "displacement": moves, "frequencies": parts[0].time_values[sets]}
+    return found | {"steps": steps, "displacement": moves, "frequencies": frequencies}
 
 
 def _nodal_means(groups: list[_Group], nodes: Array) -> tuple[Array, Array]:
@@ -146,15 +164,22 @@ def _open(path: Path) -> Any:
 
 
 def _result_sets(result: Any, request: Request) -> list[int]:
-    if result._resultheader["kan"] != (0 if request.static else 2):
-        wanted = "no static result" if request.static else "no modes. Solve with ANTYPE,MODAL and MXPAND,ALL,,,YES"
-        raise InputError(f"has {wanted}.")
-    if result._resultheader["cpxrst"]:
-        raise InputError("has complex modes. Solve with MODOPT,LANB.")
+    """The modes of one step, the last set of each static one, or the real and imaginary set of each harmonic line."""
     steps, values = result._resultheader["ls_table"][: result.nsets, 0], result.time_values
-    words = {int(s): describe_modes(list(values[steps == s])) for s in np.unique(steps)}
-    chosen = request.choose_step({s: f"time {values[steps == s][-1]:g}" for s in words} if request.static else words)
-    return np.flatnonzero(steps == chosen)[-1 if request.static else 0 :].tolist()
+    own = {int(step): np.flatnonzero(steps == step).tolist() for step in np.unique(steps)}
+    if request.kind == STATIC:
+        chosen = request.choose_steps({step: f"time {values[sets[-1]]:g}" for step, sets in own.items()})
+        return [own[step][-1] for step in chosen]
+    if request.kind == MODAL:
+        if result._resultheader["cpxrst"]:
+            raise InputError("has complex modes. Solve with MODOPT,LANB, or give a harmonic result as a load's frf.")
+        return own[request.choose_step({step: describe_modes(list(values[sets])) for step, sets in own.items()})]
+    chosen = request.choose_steps({step: describe_lines(list(values[sets[::2]])) for step, sets in own.items()})
+    sets = [number for step in chosen for number in own[step]]
+    parts = [int(result._result_solution_header(number)["kcmplx"]) for number in sets]
+    if parts != [0, 1] * (len(sets) // 2) or not np.array_equal(values[sets[::2]], values[sets[1::2]]):
+        raise InputError("lacks the real or the imaginary part of a line. Solve with damping, and expand both parts.")
+    return sets
 
 
 def _mesh(parts: list[Any]) -> dict[str, Any]:
@@ -184,7 +209,7 @@ def _element_stress(part: Any, number: int) -> list[_Group]:
     try:
         _, records, nodes = part.element_solution_data(number, "ENS", sort=False)
     except ValueError:
-        raise InputError(_NO_STRESS) from None
+        return []
     angles = part.element_solution_data(number, "EUL", sort=False)[1] if part.available_results["EUL"] else None
     angles = angles or [None] * len(records)
     sizes = [[0 if row is None else len(row) for row in column] for column in (nodes, records, angles)]

@@ -1,5 +1,7 @@
 """The places of stress in an Ansys result: a node has one for each material and each shell face that meets there."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from fepost.model.common.arrays import Array, positions
@@ -17,20 +19,43 @@ def site_key(node: Array, face: int, material: Array) -> Array:
     return (3 * node.astype(np.int64) + _FACES.index(face)) * _MATERIALS + material
 
 
-def nodal_field(mesh: Mesh, keys: Array, stress: Array) -> tuple[StressField, int]:
-    """From (cases, sites, 6) at rising keys. Also returns how many midside nodes took the mean of their edge."""
-    middle, ends = _midside_sites(mesh, keys)
-    filled = len(np.unique(middle // (3 * _MATERIALS)))
-    keys, values = np.append(keys, middle), np.concatenate([stress, stress[:, ends].mean(axis=2)], axis=1)
-    order = np.argsort(keys)
-    node, rank = np.divmod(keys[order] // _MATERIALS, 3)
-    is_extra, count = np.diff(node, prepend=-1) == 0, len(mesh.points)
-    site = np.where(is_extra, count + np.cumsum(is_extra) - 1, node)
-    rows = np.full((count + is_extra.sum(), len(stress), 6), np.nan, np.float32)
-    face = np.zeros(len(rows), np.int64)
-    rows[site], face[site] = values[:, order].swapaxes(0, 1), np.take(_FACES, rank)
-    sites = Sites(np.append(np.arange(count), node[is_extra]), face) if is_extra.any() else None
-    return StressField(ArrayRows(rows), "point", sites), filled
+@dataclass(frozen=True)
+class NodalSites:
+    """Where the stress at the file's keys belongs. So many midside nodes are `filled` with the mean of their edge.
+
+    `rows` holds the site of each key, and then that of each midside site, whose `ends` are indices among the keys.
+    """
+
+    sites: Sites | None
+    count: int
+    rows: Array
+    ends: Array
+    filled: int
+
+    @classmethod
+    def of(cls, mesh: Mesh, keys: Array) -> "NodalSites":
+        """The keys rise."""
+        middle, ends = _midside_sites(mesh, keys)
+        filled = len(np.unique(middle // (3 * _MATERIALS)))
+        keys = np.append(keys, middle)
+        order = np.argsort(keys)
+        node, rank = np.divmod(keys[order] // _MATERIALS, 3)
+        is_extra, count = np.diff(node, prepend=-1) == 0, len(mesh.points)
+        site = np.where(is_extra, count + np.cumsum(is_extra) - 1, node)
+        face = np.zeros(count + is_extra.sum(), np.int64)
+        face[site] = np.take(_FACES, rank)
+        sites = Sites(np.append(np.arange(count), node[is_extra]), face) if is_extra.any() else None
+        return cls(sites, len(face), site[np.argsort(order)], ends, filled)
+
+    def spread(self, stress: Array) -> Array:
+        """From (keys, ...) to (sites, ...)."""
+        values = np.full((self.count, *stress.shape[1:]), np.nan, stress.dtype)
+        values[self.rows] = np.concatenate([stress, stress[self.ends].mean(axis=1)])
+        return values
+
+    def field(self, stress: Array) -> StressField:
+        """From (cases, keys, 6)."""
+        return StressField(ArrayRows(self.spread(stress.swapaxes(0, 1))), "point", self.sites)
 
 
 def _midside_sites(mesh: Mesh, keys: Array) -> tuple[Array, Array]:

@@ -31,6 +31,10 @@ class Block:
     parameters: dict[str, list[float]] = field(default_factory=dict)
 
     @property
+    def step(self) -> int:
+        return int((self.parameters.get("STEP") or [1])[-1])
+
+    @property
     def record(self) -> np.dtype:
         return np.dtype([("id", "<i4"), ("values", "<f4" if self.form == 2 else "<f8", (self.width,))])
 
@@ -67,6 +71,12 @@ class FrdFile:
             node = ids[~np.isfinite(values).all(axis=1)][0]
             raise InputError(f"{block.name} is NaN or infinite at node {node}. Check the solver's run.")
         return ids, values
+
+    def release(self, block: Block) -> None:
+        """Its bytes no longer count as the program's memory."""
+        if hasattr(mmap, "MADV_DONTNEED"):
+            start = block.start - block.start % mmap.PAGESIZE
+            self._data.madvise(mmap.MADV_DONTNEED, start, block.stop - start)
 
     def elements(self, block: Block) -> tuple[Array, Array]:
         """The words of the binary form, and where each element starts among them."""

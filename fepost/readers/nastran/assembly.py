@@ -54,7 +54,10 @@ class Table:
 
 @dataclass
 class Case:
-    """One mode, or one static subcase. `others` holds the ids of elements with other kinds of stress."""
+    """One mode, static subcase or line. `others` holds the ids of elements with other kinds of stress.
+
+    `loads` holds the loaded grids, with the forces and moments on each.
+    """
 
     frequency: float = 0.0
     mass: float | None = None
@@ -62,6 +65,7 @@ class Case:
     others: set[int] = field(default_factory=set)
     displacement: tuple[Array, Array] | None = None
     in_basic_axes: bool = False
+    loads: tuple[Array, Array] | None = None
 
     def take_mass(self, frequency: float, mass: float) -> None:
         """From a row of an eigenvalue table, if that is this mode's."""
@@ -77,38 +81,34 @@ def frequency_of(eigenvalue: float) -> float:
 def assemble(
     subcases: dict[int, dict[int, Case]], geometry: Geometry | None, request: Request, advice: Advice = NASTRAN
 ) -> Model:
-    """`subcases` holds the cases of each subcase by mode number."""
-    if not subcases:
-        wanted = "static stress. Solve SOL 101" if request.static else "modes. Solve SOL 103"
-        raise InputError(f"has no {wanted} with {advice.stress}.")
-    words = {
-        n: "static" if request.static else describe_modes([c.frequency for c in s.values()])
-        for n, s in subcases.items()
-    }
+    """The modes. `subcases` holds the cases of each subcase by mode number, and is not empty."""
+    words = {n: describe_modes([case.frequency for case in cases.values()]) for n, cases in subcases.items()}
     cases = [case for _, case in sorted(subcases[request.choose_step(words)].items())]
     frequencies, masses = [case.frequency for case in cases], [case.mass or 1.0 for case in cases]
-    mesh = geometry.mesh() if geometry and (geometry.elements or not cases[0].tables) else request.mesh
-    if not cases[0].tables:
-        lacks = "has no stress tensor: only solids and plain shells have one."
-        lacks += f" Request {advice.stress} for such elements."
-        return Model(mesh, lacks=lacks, outline=(frequencies, masses))
-    if mesh is None:
-        return Model(lacks=f"has no mesh. {advice.mesh}, or name the deck in mesh =.", outline=(frequencies, masses))
-    stress, said = _stress(cases, mesh, geometry)
-    mesh = _with_thickness(mesh, cases[0])
-    assessed = np.concatenate([table.elements for table in cases[0].tables.values()])
-    count = len(np.setdiff1d([*cases[0].others, *mesh.ids("cell")], assessed))
-    if count:
-        said.append(remarks.no_stress_tensor(count))
-    if request.static:
-        return Model(mesh, static=stress, remarks=tuple(said))
-    displacement = _displacement(cases, mesh, geometry)
+    mesh = mesh_for(cases[0], geometry, request)
+    if not cases[0].tables or mesh is None:
+        return Model(mesh, lacks=lack_of(cases[0], advice), outline=(frequencies, masses))
+    placement = Placement.of(cases[0], mesh, geometry)
+    stress = StressField.of_array(np.array([placement.stress(case) for case in cases]), "cell", placement.sites)
+    mesh, said = placement.mesh, list(placement.remarks)
+    displacement = displacement_of(cases, mesh, geometry)
     if any(case.mass is None for case in cases):
         said.append(remarks.no_modal_masses())
     if displacement and geometry is None and not cases[0].in_basic_axes:
         said.append(remarks.displacement_axes())
     modes = Modes(stress, np.array(frequencies), displacement, None, np.array(masses))
     return Model(mesh, modes, remarks=tuple(said), participation_hint=advice.factors)
+
+
+def mesh_for(case: Case, geometry: Geometry | None, request: Request) -> Mesh | None:
+    return geometry.mesh() if geometry and (geometry.elements or not case.tables) else request.mesh
+
+
+def lack_of(case: Case, advice: Advice) -> str:
+    """Of a file without a stress tensor, or else without a mesh."""
+    if case.tables:
+        return f"has no mesh. {advice.mesh}, or name the deck in mesh =."
+    return f"has no stress tensor: only solids and plain shells have one. Request {advice.stress} for such elements."
 
 
 def _with_thickness(mesh: Mesh, case: Case) -> Mesh:
@@ -123,44 +123,73 @@ def _with_thickness(mesh: Mesh, case: Case) -> Mesh:
     return replace(mesh, cell_data=mesh.cell_data | {THICKNESS: thickness})
 
 
-def _stress(cases: Sequence[Case], mesh: Mesh, geometry: Geometry | None) -> tuple[StressField, list[Finding]]:
-    cells = len(mesh.types)
-    parts, owners = [np.full((len(cases), cells, 6), np.nan, np.float32)], [np.arange(cells)]
-    faces, unturned = [np.full(cells, NO_FACE)], 0
-    for key, first in cases[0].tables.items():
-        tables = [case.tables.get(key) for case in cases]
-        if not all(
-            t and np.array_equal(t.elements, first.elements) and t.stress.shape == first.stress.shape for t in tables
-        ):
-            raise InputError("its modes do not all have stress for the same elements. Check that it is complete.")
-        at = positions(mesh.ids("cell"), first.elements)
-        if (at < 0).any():
-            raise InputError(
-                f"element {first.elements[at < 0][0]} has stress but is not in the mesh. Use its own mesh."
-            )
-        if first.system is None and first.shell:
-            axes = shell_axes(mesh, first.elements, first.midside)
-        elif first.system is None:
-            axes = solid_axes(mesh, first.elements)
-        else:
-            axes = geometry.axes(first.system, mesh.centres("cell", at)) if geometry else np.eye(3)[None]
-            unturned += int((first.system < 0 if geometry else first.system != 0).sum())
-        stress = np.array([to_global(t.stress, axes[:, None]).astype(np.float32) for t in tables if t])
-        if not np.isfinite(stress).all():
-            raise InputError("some stress is NaN or infinite. Check the solver's run.")
-        face = np.resize([BOTTOM, TOP] if first.shell else [NO_FACE], stress.shape[2])
-        parts[0][:, at], faces[0][at] = stress[:, :, 0], face[0]
-        parts.append(stress[:, :, 1:].reshape(len(cases), -1, 6))
-        owners.append(np.repeat(at, len(face) - 1))
-        faces.append(np.tile(face[1:], len(at)))
-    if any(len(case.tables) != len(cases[0].tables) for case in cases):
-        raise InputError("its first mode lacks stress that others have. Check that it is complete.")
-    sites = Sites(np.concatenate(owners), np.concatenate(faces))
-    said = [remarks.element_axes(unturned)] if unturned else []
-    return StressField.of_array(np.concatenate(parts, axis=1), "cell", sites), said
+@dataclass(frozen=True)
+class Placement:
+    """Where the stress tables of the `first` case belong, and those of any other case like it.
+
+    By table, `cells` holds the elements' indices, and `turns` the matrices that turn their stress to the basic system.
+    """
+
+    first: Case
+    mesh: Mesh
+    sites: Sites
+    cells: dict[object, Array]
+    turns: dict[object, Array | None]
+    remarks: tuple[Finding, ...]
+
+    @classmethod
+    def of(cls, first: Case, mesh: Mesh, geometry: Geometry | None) -> "Placement":
+        count, cells, turns, unturned = len(mesh.types), {}, {}, 0
+        owners, faces = [np.arange(count)], [np.full(count, NO_FACE)]
+        for key, table in first.tables.items():
+            cells[key] = at = positions(mesh.ids("cell"), table.elements)
+            if (at < 0).any():
+                raise InputError(
+                    f"element {table.elements[at < 0][0]} has stress but is not in the mesh. Use its own mesh."
+                )
+            axes = _axes(table, mesh, at, geometry)
+            turns[key] = None if (axes == np.eye(3)).all() else to_global(np.eye(6), axes[:, None])
+            if table.system is not None:
+                unturned += int((table.system < 0 if geometry else table.system != 0).sum())
+            face = np.resize([BOTTOM, TOP] if table.shell else [NO_FACE], table.stress.shape[1])
+            faces[0][at] = face[0]
+            owners.append(np.repeat(at, len(face) - 1))
+            faces.append(np.tile(face[1:], len(at)))
+        said = [remarks.element_axes(unturned)] if unturned else []
+        assessed = np.concatenate([table.elements for table in first.tables.values()])
+        if without := len(np.setdiff1d([*first.others, *mesh.ids("cell")], assessed)):
+            said.append(remarks.no_stress_tensor(without))
+        sites = Sites(np.concatenate(owners), np.concatenate(faces))
+        return cls(first, _with_thickness(mesh, first), sites, cells, turns, tuple(said))
+
+    def stress(self, case: Case) -> Array:
+        """(sites, 6)."""
+        if len(case.tables) > len(self.first.tables):
+            raise InputError("its first result lacks stress that others have. Check that it is complete.")
+        is_complex = any(np.iscomplexobj(table.stress) for table in case.tables.values())
+        values = np.full((len(self.sites.owner), 6), np.nan, np.complex64 if is_complex else np.float32)
+        start = len(self.mesh.types)
+        for key, first in self.first.tables.items():
+            table, turn = case.tables.get(key), self.turns[key]
+            if not table or table.stress.shape != first.stress.shape or (table.elements != first.elements).any():
+                raise InputError("its results do not all have stress for the same elements. Check that it is complete.")
+            stress = table.stress if turn is None else table.stress @ turn
+            corners = stress[:, 1:].reshape(-1, 6)
+            values[self.cells[key]], values[start : start + len(corners)] = stress[:, 0], corners
+            if not (np.isfinite(values[self.cells[key]]).all() and np.isfinite(values[start:][: len(corners)]).all()):
+                raise InputError("some stress is NaN or infinite. Check the solver's run.")
+            start += len(corners)
+        return values
 
 
-def _displacement(cases: Sequence[Case], mesh: Mesh, geometry: Geometry | None) -> ArrayRows | None:
+def _axes(table: Table, mesh: Mesh, cells: Array, geometry: Geometry | None) -> Array:
+    """(elements or 1, 3, 3): those that the table's stress is in."""
+    if table.system is not None:
+        return geometry.axes(table.system, mesh.centres("cell", cells)) if geometry else np.eye(3)[None]
+    return shell_axes(mesh, table.elements, table.midside) if table.shell else solid_axes(mesh, table.elements)
+
+
+def displacement_of(cases: Sequence[Case], mesh: Mesh, geometry: Geometry | None) -> ArrayRows | None:
     moves = np.full((len(mesh.points), len(cases), 3), np.nan)
     for mode, case in enumerate(cases):
         if case.displacement is None:
@@ -177,6 +206,6 @@ def shell_table(
     elements: Array, plane: Array, fibres: Array | None, midside: bool, system: Array | None = None
 ) -> Table:
     """From (elements, sites, 3) xx, yy and xy."""
-    stress = np.zeros((*plane.shape[:2], 6))
+    stress = np.zeros((*plane.shape[:2], 6), plane.dtype)
     stress[..., [0, 1, 3]] = plane
     return Table(elements, stress, system, True, midside, fibres)

@@ -4,11 +4,13 @@ import h5py
 import numpy as np
 
 from fepost.model.common.arrays import Array
+from fepost.model.common.errors import InputError
 from fepost.model.model import Model
 from fepost.readers.datasets import whole
-from fepost.readers.nastran.assembly import Case, Table, assemble, frequency_of, shell_table
+from fepost.readers.nastran.assembly import NASTRAN, Case, Table, assemble, frequency_of, shell_table
 from fepost.readers.nastran.geometry import CARDS, Geometry
-from fepost.readers.request import Request
+from fepost.readers.nastran.load_cases import assemble_statics, without_modal_result
+from fepost.readers.request import HARMONIC, STATIC, Request
 
 _SOLIDS = ("HEXA", "PENTA", "TETRA")
 _SHELLS = ("QUAD4", "QUAD_CN", "QUADR", "QUAD8", "TRIA3", "TRIAR", "TRIA6")
@@ -19,11 +21,14 @@ def read_msc(file: h5py.File, request: Request) -> Model:
     def table(name: str) -> Array | None:
         return whole(file, f"NASTRAN/RESULT/{name}") if f"NASTRAN/RESULT/{name}" in file else None
 
+    if request.kind == HARMONIC:
+        raise InputError("is an MSC HDF5 result, whose frequency responses are not read. Give the run's .op2.")
+    is_static = request.kind == STATIC
     domains, summary, vectors = table("DOMAINS"), table("SUMMARY/EIGENVALUE"), table("NODAL/EIGENVECTOR")
     subcases: dict[int, dict[int, Case]] = {}
     cases: dict[int, Case] = {}
-    for domain in () if domains is None else domains[domains["ANALYSIS"] == (_STATIC if request.static else _MODAL)]:
-        case = cases[int(domain["ID"])] = Case(0.0 if request.static else frequency_of(domain["TIME_FREQ_EIGR"]))
+    for domain in () if domains is None else domains[domains["ANALYSIS"] == (_STATIC if is_static else _MODAL)]:
+        case = cases[int(domain["ID"])] = Case(0.0 if is_static else frequency_of(domain["TIME_FREQ_EIGR"]))
         subcases.setdefault(int(domain["SUBCASE"]), {})[int(domain["MODE"])] = case
         for row in () if summary is None else summary[summary["MODE"] == domain["MODE"]]:
             if row["MASS"] > 0 and np.isclose(frequency_of(row["EIGEN"]), case.frequency, rtol=1e-5, atol=1e-3):
@@ -35,6 +40,12 @@ def read_msc(file: h5py.File, request: Request) -> Model:
         for number, case in cases.items():
             if len(own := rows[rows["DOMAIN_ID"] == number]):
                 _add(case, name, own)
+    if is_static:
+        statics = {number: own[max(own)] for number, own in subcases.items()}
+        return assemble_statics(statics, _geometry(file), request, NASTRAN)
+    if not subcases:
+        unread = (STATIC,) if domains is not None and (domains["ANALYSIS"] == _STATIC).any() else ()
+        return without_modal_result(unread, _geometry(file), request, NASTRAN)
     return assemble(subcases, _geometry(file), request)
 
 

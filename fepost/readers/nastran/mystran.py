@@ -17,7 +17,7 @@ from fepost.readers.files import damaged
 from fepost.readers.nastran.assembly import Advice, Case, Table
 from fepost.readers.nastran.mystran_listing import read_modal_masses
 from fepost.readers.nastran.op2_framing import KIND
-from fepost.readers.nastran.op2_tables import EIGENVECTOR, STATIC, STRESS, Result
+from fepost.readers.nastran.op2_tables import EIGENVECTOR, LOAD, STATIC, STRESS, Result
 
 ADVICE = Advice(
     stress="DISPLACEMENT(PLOT) = ALL and STRESS(PLOT,CORNER) = ALL",
@@ -63,7 +63,7 @@ def relabelled(results: Iterable[Result]) -> list[Result]:
 
 def _relabelled_subcase(results: list[Result]) -> list[Result]:
     stresses = [result for result in results if result.content == STRESS]
-    others = [result for result in results if result.content != STRESS]
+    others = [result for result in results if result.content not in (STRESS, LOAD)]
     has_static_vector = any(result.analysis == STATIC for result in others)
     if has_static_vector or any(result.analysis != STATIC for result in stresses):
         return results

@@ -1,8 +1,9 @@
 """Nastran .op2 files. pyyeti finds the data blocks, and their words are given meaning here."""
 
 import contextlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,59 +12,116 @@ import numpy as np
 from fepost.model.common.arrays import Array
 from fepost.model.common.errors import InputError
 from fepost.model.model import Model
+from fepost.readers import request as kinds
 from fepost.readers.files import library_errors, optional
 from fepost.readers.nastran import deck, mystran
-from fepost.readers.nastran.assembly import NASTRAN, OWN_AXES, Case, Table, assemble, frequency_of, shell_table
+from fepost.readers.nastran.assembly import NASTRAN, Case, assemble, frequency_of
 from fepost.readers.nastran.bulk import read_cards
 from fepost.readers.nastran.geometry import Geometry
+from fepost.readers.nastran.load_cases import assemble_responses, assemble_statics, without_modal_result
 from fepost.readers.nastran.op2_framing import KIND, plain_op2
 from fepost.readers.nastran.op2_geometry import floats, read_geometry
-from fepost.readers.nastran.op2_tables import EIGENVECTOR, MODAL, STATIC, STRESS, Result
+from fepost.readers.nastran.op2_tables import DISPLACEMENT, EIGENVECTOR, HARMONIC, LOAD, MODAL, STATIC, STRESS, Result
+from fepost.readers.nastran.op2_values import add_result
 from fepost.readers.printed_factors import Factors, joined
 from fepost.readers.request import Request
 
 _VECTORS = ("OUG", "BOUG", "OPHIG", "BOPHIG")
-_SOLIDS, _CENTRE_SHELLS, _CORNER_SHELLS, _MIDSIDE = (39, 67, 68), (33, 74, 227, 228), (64, 70, 75, 82, 144), 64
-_IS_STRAIN, _IN_MATERIAL_AXES = 2, 16  # Bits of a table's stress code.
+_RESULTS = ("OES", "OPG", *_VECTORS)
 
 
 def read(path: Path, request: Request) -> Model:
     is_mystran = mystran.is_mystran(path)
+    advice = mystran.ADVICE if is_mystran else NASTRAN
     with mystran.naming_broken_tables(path), _opened(path) as file:
-        results: Iterable[Result] = _results(file, ("OES", *_VECTORS))
+        if request.kind == kinds.HARMONIC:
+            return assemble_responses(_lines(file), _geometry(file, path, request), request, advice)
+        results: Iterable[Result] = _results(file, _RESULTS)
         if is_mystran:
             mystran.require_read_to_the_end(path, file.dblist)
             results = mystran.relabelled(results)
-        subcases = _subcases(results, request.static)
-        if not subcases and any("PSD" in name for name in file.names):
+        subcases, analyses = _subcases(results, request.kind == kinds.STATIC)
+        if not subcases and HARMONIC not in analyses and any("PSD" in name for name in file.names):
             raise InputError(
                 "holds random-response auto-spectra but no cross-spectra, so it gives no stress PSD matrix. "
                 "Give the SOL 103 result, and the load in the job."
             )
+        geometry = _geometry(file, path, request)
+        if request.kind == kinds.STATIC:
+            return assemble_statics({number: cases[1] for number, cases in subcases.items()}, geometry, request, advice)
+        unread = tuple(kind for code, kind in ((HARMONIC, kinds.HARMONIC), (STATIC, kinds.STATIC)) if code in analyses)
+        if not subcases:
+            return without_modal_result(unread, geometry, request, advice)
         for result in _results(file, ("LAMA",)):
             _add_masses(subcases, result.data.reshape(-1, 7))
-        if is_mystran and not request.static:
+        if is_mystran:
             mystran.add_listed_masses(subcases, path)
-        cards = [
-            record for block in file.dblist if block.name[:5] in ("GEOM1", "GEOM2") for record in _records(file, block)
-        ]
-        geometry = read_geometry(cards)
-        if not (geometry and geometry.elements) and request.mesh is None:
-            geometry = _deck_beside(path) or geometry
-        model = assemble(subcases, geometry, request, mystran.ADVICE if is_mystran else NASTRAN)
+        model = replace(assemble(subcases, geometry, request, advice), unread=unread)
         modes = model.modes
         steps = [step for step in _factors(file) if step.fits(np.asarray(modes.frequencies))] if modes else []
         return replace(model, modes=joined(modes, steps, same_scaling=True)) if modes and steps else model
 
 
-def _subcases(results: Iterable[Result], static: bool) -> dict[int, dict[int, Case]]:
+def _geometry(file: Any, path: Path, request: Request) -> Geometry | None:
+    blocks = [block for block in file.dblist if block.name[:5] in ("GEOM1", "GEOM2")]
+    geometry = read_geometry([record for block in blocks for record in _records(file, block)])
+    if not (geometry and geometry.elements) and request.mesh is None:
+        return _deck_beside(path) or geometry
+    return geometry
+
+
+def _subcases(results: Iterable[Result], static: bool) -> tuple[dict[int, dict[int, Case]], set[int]]:
+    """The static ones or the modal ones, and all kinds of analysis that have stress."""
     subcases: dict[int, dict[int, Case]] = {}
+    analyses, contents = set(), (STRESS, DISPLACEMENT, LOAD) if static else (STRESS, EIGENVECTOR)
     for result in results:
-        if result.analysis == (STATIC if static else MODAL) and result.content in (STRESS, EIGENVECTOR):
+        if result.content == STRESS or result.is_sorted_by_element:
+            analyses.add(result.analysis)
+        if result.analysis == (STATIC if static else MODAL) and result.content in contents:
             case = subcases.setdefault(result.subcase, {}).setdefault(1 if static else result.mode, Case())
             case.frequency = 0.0 if static else frequency_of(result.eigenvalue)
-            _add(case, result)
-    return subcases
+            add_result(case, result)
+    if static:
+        subcases = {number: cases for number, cases in subcases.items() if cases[1].tables or cases[1].others}
+    return subcases, analyses
+
+
+def _lines(file: Any) -> dict[int, dict[float, Callable[[], Case]]]:
+    """By subcase and frequency, what reads each line. Only the headers are read here."""
+    tables: dict[int, dict[float, list[tuple[Result, int]]]] = {}
+    is_unsorted = False
+    for result, position in _headers(file):
+        is_unsorted |= result.is_sorted_by_element
+        if result.analysis == HARMONIC and result.is_complex and result.content in (STRESS, DISPLACEMENT, LOAD):
+            tables.setdefault(result.subcase, {}).setdefault(result.frequency, []).append((result, position))
+
+    def line(parts: list[tuple[Result, int]]) -> Case:
+        case = Case()
+        for result, position in parts:
+            file.set_position(position)
+            add_result(case, replace(result, data=_words(file, file.rdop2record())))
+        return case
+
+    found: dict[int, dict[float, Callable[[], Case]]] = {}
+    for subcase, lines in tables.items():
+        stressed = [at for at, parts in lines.items() if any(result.content == STRESS for result, _ in parts)]
+        if stressed:
+            found[subcase] = {at: partial(line, lines[at]) for at in stressed}
+    if is_unsorted and not found:
+        raise InputError("has its stress sorted by element (SORT2). Solve again with STRESS(SORT1,PLOT,CORNER) = ALL.")
+    return found
+
+
+def _headers(file: Any) -> Iterator[tuple[Result, int]]:
+    """Each table of results without its data, and where those start."""
+    for block in file.dblist:
+        if block.name.startswith(_RESULTS) and block.dbtype == 0:
+            file.set_position(block.start)
+            file.rdop2nt()
+            while (header := file.rdop2record()) is not None:
+                position = file._fileh.tell()
+                file.skipop2record()
+                yield Result(block.name, _words(file, header), np.empty(0, int)), position
 
 
 def read_op2_factors(path: Path) -> list[Factors]:
@@ -116,7 +174,11 @@ def _records(file: Any, block: Any) -> Iterator[Array]:
     file.set_position(block.start)
     file.rdop2nt()
     while (record := file.rdop2record()) is not None:
-        yield np.asarray(record, f"i{file._ibytes}")
+        yield _words(file, record)
+
+
+def _words(file: Any, record: Any) -> Array:
+    return np.asarray(record, f"i{file._ibytes}")
 
 
 def _results(file: Any, prefixes: tuple[str, ...]) -> Iterator[Result]:
@@ -124,28 +186,6 @@ def _results(file: Any, prefixes: tuple[str, ...]) -> Iterator[Result]:
         if block.name.startswith(prefixes) and block.dbtype == 0:
             records = _records(file, block)
             yield from (Result(block.name, header, data) for header, data in zip(records, records))
-
-
-def _add(case: Case, result: Result) -> None:
-    kind, rows = result.element_type, result.rows
-    ids, values = rows[:, 0] // 10, floats(rows)
-    if result.content == EIGENVECTOR:
-        case.displacement, case.in_basic_axes = (ids, values[:, 2:5]), result.name.startswith("B")
-        return
-    if result.stress_code & _IS_STRAIN:
-        return
-    if kind in _SOLIDS:
-        stress = values[:, 4:].reshape(len(ids), -1, 21)[..., [1, 9, 15, 2, 10, 16]]
-        table = mystran.with_one_row_each(Table(ids, stress, rows[:, 1]))
-    elif kind in _CENTRE_SHELLS + _CORNER_SHELLS:
-        points = values[:, 2 * (kind in _CORNER_SHELLS) :].reshape(len(ids), -1, 17)
-        system = np.full(len(ids), OWN_AXES) if result.stress_code & _IN_MATERIAL_AXES else None
-        sites = points[..., 1:].reshape(len(ids), -1, 8)
-        table = shell_table(ids, sites[..., 1:4], sites[..., 0], kind == _MIDSIDE, system)
-    else:
-        case.others.update(ids.tolist())
-        return
-    case.tables[kind, int(ids[0])] = table
 
 
 def _add_masses(subcases: dict[int, dict[int, Case]], rows: Array) -> None:

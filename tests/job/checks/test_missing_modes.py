@@ -56,7 +56,7 @@ def tray(tool, tmp_path_factory):
 
 
 def static_stress(path, step=None):
-    stress = read_model(path, Request(True, step)).static
+    stress = read_model(path, Request("static", step)).static
     return stress.take(np.arange(len(stress.rows)))[:, 0].astype(float)
 
 
@@ -131,7 +131,7 @@ def test_a_static_vector_that_the_modes_cannot_judge(tray, file, step, load):
 def test_gravity_gives_any_base_load_its_static_stress(tray, file):
     stresses = np.array([static_stress(tray / "g.frd", step) for step in (1, 2, 3)])
     if file == "steps.vtu":
-        grid = pv.UnstructuredGrid(read_model(tray / "g.frd", Request(True, 1)).mesh.to_pyvista())
+        grid = pv.UnstructuredGrid(read_model(tray / "g.frd", Request("static", 1)).mesh.to_pyvista())
         grid.point_data.update({f"stress_{step}": stress for step, stress in enumerate(stresses, 1)})
         grid.point_data["node_id"] = read_model(tray / "tray.frd").mesh.ids("point")
         grid.save(tray / file)

@@ -347,6 +347,6 @@ def test_the_sound_peak_of_a_short_neck_is_that_of_beam_theory(solve, tmp_path):
     tip = read_mesh(path).points[:, 0] == 44
     load = "\n".join(f"{at + 1},3,{1 / tip.sum():.9g}" for at in np.flatnonzero(tip))
     deck = path.read_text().replace("*FREQUENCY\n3", f"*STATIC\n*CLOAD\n{load}")
-    model = read_model(solved(tmp_path, deck), Request(static=True))
+    model = read_model(solved(tmp_path, deck), Request("static"))
     stress = von_mises(model.static.take(np.arange(len(tip)))[:, 0].astype(float))
     assert stress[kinds_of(model.mesh) == ""].max() == pytest.approx(42 / (8 * 6**2 / 6), rel=0.15)

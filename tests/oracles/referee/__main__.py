@@ -6,7 +6,7 @@ For the job of a seed, call `generator.generate(seed).job`, or `relations.pair(s
 import argparse
 import time
 
-from tests.oracles.referee import files, judging, margins, relations, rulings
+from tests.oracles.referee import files, judging, margins, relations, responses, rulings
 
 WORK = {
     "jobs": judging.judge,
@@ -14,6 +14,7 @@ WORK = {
     "short": relations.relate_short,
     "margins": margins.turn,
     "files": files.relate_files,
+    "responses": responses.relate_responses,
 }
 
 

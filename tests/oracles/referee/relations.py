@@ -65,8 +65,8 @@ def rotate(rng, job):
     for key in ("participation", "displacement"):
         model[key] = model[key] @ rotation.T
     for load in _loads(job):
-        key = "base" if "base" in load else "direction"
-        load[key] = (rotation @ response.direction_of(load[key])).tolist()
+        for key in load.keys() & {"base", "direction"}:
+            load[key] = (rotation @ response.direction_of(load[key])).tolist()
     for weld in job.get("weld", []):
         weld["away"] = (rotation @ weld["away"]).tolist()
     if "mesh" in model:

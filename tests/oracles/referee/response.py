@@ -41,6 +41,8 @@ def direction_of(stated):
 
 def modal_forces(model, load):
     """The right side of each mode's equation for one unit of the load: −Γa, or φF."""
+    if "base" not in load and "node" not in load:
+        return np.zeros(len(model["frequencies"]))
     if "base" in load:
         forces = -np.array(model["participation"]) @ direction_of(load["base"])
     else:

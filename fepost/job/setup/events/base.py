@@ -61,6 +61,11 @@ class Event(ABC):
         """The memory that one site takes while its chunk is computed."""
 
     @property
+    def resonates(self) -> bool:
+        """Whether its loads drive any resonance, whose damping and frequency could be other than they are."""
+        return any(len(load.resonances.frequencies) for load in self.loads)
+
+    @property
     def repeats(self) -> float | None:
         return None if self.length is None else self.duration / self.length
 

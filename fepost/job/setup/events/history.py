@@ -8,7 +8,7 @@ import numpy as np
 
 from fepost.job.setup.events.recorded import RecordedEvent
 from fepost.job.setup.events.setting import Setting
-from fepost.job.setup.loads import Load, applied_loads, each_load, load_records, modal_system
+from fepost.job.setup.loads import Load, applied_loads, each_load, load_records
 from fepost.job.spec.schema import EventSection
 from fepost.model.common.arrays import Array
 from fepost.model.common.errors import InputError
@@ -36,7 +36,7 @@ class HistoryEvent(RecordedEvent):
     @classmethod
     def build(cls, section: EventSection, name: str, setting: Setting) -> "HistoryEvent":
         sections = section.load or []
-        system = modal_system(sections, setting.structure, setting.job.model.units)
+        system = setting.system_of(sections)
         if section.correlation or any(load.given("psd", "history") == ["psd"] for load in sections):
             raise InputError("histories cannot be mixed with PSDs or correlations. Give all loads as one kind.")
         by_load = each_load(load_records, sections)
@@ -51,9 +51,9 @@ class HistoryEvent(RecordedEvent):
         sections = section.load or []
         runs = [_stacked(records) for records in zip(*by_load)]
         joined = [_as_one(records) for records in by_load]
-        loads = applied_loads(name, sections, joined, system, setting.sources, setting.layout)
+        loads = applied_loads(name, sections, joined, system, setting.cases)
         respond, rate = transient_response if section.repeats else continuing_response, joined[0].sample_rate
-        responses = [respond(system, run, rate, _are_forces(loads)) for run in runs]
+        responses = [respond(system, run, rate, _keep_their_means(loads)) for run in runs]
         stride = min(response.largest_stride() for response in responses)
         rows = [response.kept(stride) for response in responses]
         coordinates = Coordinates(_joined(rows), rate / stride)
@@ -70,7 +70,7 @@ class HistoryEvent(RecordedEvent):
         respond = partial(transient_response, decades=_VARIED_DECADES) if record.is_transient else continuing_response
         recordings = []
         for system in self.systems(variations):
-            rows = respond(system, drive.values, drive.sample_rate, _are_forces(self.loads)).kept()
+            rows = respond(system, drive.values, drive.sample_rate, _keep_their_means(self.loads)).kept()
             history = History.of(Coordinates(rows, drive.sample_rate))
             recordings.append(Recording(history, record.recording.closed, Parts.of([len(rows)])))
         return VariedRecords(recordings)
@@ -86,8 +86,8 @@ class HistoryEvent(RecordedEvent):
         return self.estimator.counts and is_one_run and samples * variations * columns <= _RECOUNTED_VALUES
 
 
-def _are_forces(loads: Sequence[Load]) -> Array:
-    return np.array([not load.is_base for load in loads])
+def _keep_their_means(loads: Sequence[Load]) -> Array:
+    return np.array([not load.is_shaking for load in loads])
 
 
 def _as_one(records: Sequence[Record]) -> Record:

@@ -16,10 +16,17 @@ from fepost.processing.statistics.modal_spectrum import ModalSpectrum
 
 @dataclass(frozen=True, kw_only=True)
 class ModalEvent(Event):
-    """`vectors` are static stresses that follow the modes as further shapes."""
+    """`vectors` follow the modes as further shapes: static vectors, and then what loads bring along.
+
+    If all its loads bring their own stress, it has no modes.
+    """
 
     spectrum: ModalSpectrum
     vectors: tuple[Scaled, ...] = ()
+
+    @property
+    def has_modes(self) -> bool:
+        return sum(vector.stress.cases for vector in self.vectors) < len(self.spectrum.modal_variances)
 
     @property
     def bytes_per_site(self) -> int:
@@ -28,10 +35,9 @@ class ModalEvent(Event):
 
     def shapes(self, points: Points) -> Array:
         """(points, 6, coordinates)."""
-        if not self.vectors:
-            return points.loaded(points.shapes)
-        vectors = [points.static(vector)[:, :, None] for vector in self.vectors]
-        return points.loaded(np.concatenate([points.shapes, *vectors], axis=2))
+        parts = [points.shapes] if self.has_modes else []
+        parts += [points.cases(vector) for vector in self.vectors]
+        return points.loaded(parts[0] if len(parts) == 1 else np.concatenate(parts, axis=2))
 
     def vary(self, variations: Sequence[Variation]) -> Variants | None:
         return None if self.drive is None else VariedSpectra(self.systems(variations), self.drive)

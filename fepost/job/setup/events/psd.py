@@ -6,7 +6,7 @@ from fepost.job.setup.correlations import matrix_loads, pair_correlations
 from fepost.job.setup.events.base import stated_shape
 from fepost.job.setup.events.modal import ModalEvent
 from fepost.job.setup.events.setting import Setting
-from fepost.job.setup.loads import applied_loads, each_load, load_psd, modal_system, static_vectors
+from fepost.job.setup.loads import applied_loads, each_load, further_shapes, load_psd
 from fepost.job.setup.points import Points
 from fepost.job.spec.schema import EventSection
 from fepost.model.common.errors import InputError, located
@@ -21,7 +21,7 @@ class PsdEvent(ModalEvent):
     @classmethod
     def build(cls, section: EventSection, name: str, setting: Setting) -> "PsdEvent":
         sections = section.load or []
-        system = modal_system(sections, setting.structure, setting.job.model.units)
+        system = setting.system_of(sections)
         correlations = pair_correlations(section.correlation or [], len(sections))
         if section.cross_psd is None:
             psds = each_load(load_psd, sections)
@@ -31,18 +31,18 @@ class PsdEvent(ModalEvent):
                     raise InputError("holds every PSD and correlation of the event. Remove the others.")
                 psds, correlations = matrix_loads(section.cross_psd, len(sections))
             psds = [replace(psd, values=psd.values * load.factor**2) for psd, load in zip(psds, sections)]
-        loads = applied_loads(name, sections, psds, system, setting.sources, setting.layout)
+        loads = applied_loads(name, sections, psds, system, setting.cases)
         return cls(
             name=name,
             kind="psd",
             duration=section.time(),
-            source=setting.structure.name,
+            source=setting.source_of(loads),
             mean=setting.mean_of(section),
             estimator=setting.spectrum_estimator(section),
             stated=stated_shape(section),
             loads=loads,
             spectrum=psd_response(system, psds, correlations, setting.orders),
-            vectors=static_vectors(loads),
+            vectors=further_shapes(loads),
             drive=PsdLoads(psds, correlations),
         )
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from fepost.job.setup.events.modal import ModalEvent
 from fepost.job.setup.events.setting import Setting
-from fepost.job.setup.loads import Load, static_vectors
+from fepost.job.setup.loads import Load, further_shapes
 from fepost.job.setup.points import Points
 from fepost.job.setup.sources import name_of
 from fepost.job.spec.schema import EventSection
@@ -67,7 +67,7 @@ class RecordedEvent(ModalEvent):
             search=Search(Recording(history, closed, parts), _fastest(spectrum) / coordinates.sample_rate),
             length=length,
             is_transient=is_transient,
-            has_offset=is_transient or not loads or not all(load.is_base for load in loads),
+            has_offset=is_transient or not loads or not all(load.is_shaking for load in loads),
             is_random=random,
             kurtosis=_leading_kurtosis(history) if random else 3.0,
             local_covariances=history.local_covariances if is_estimated else None,
@@ -77,13 +77,13 @@ class RecordedEvent(ModalEvent):
             name=name,
             kind="history",
             duration=section.time(length),
-            source=setting.structure.name,
+            source=setting.source_of(loads),
             mean=setting.mean_of(section),
             estimator=setting.record_estimator(),
             length=length if is_transient else None,
             loads=loads,
             spectrum=spectrum,
-            vectors=static_vectors(loads),
+            vectors=further_shapes(loads),
             record=record,
         )
 

@@ -3,18 +3,21 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from fepost.job.setup.load_cases import LoadCases
+from fepost.job.setup.loads import Load, modal_system
 from fepost.job.setup.locations import Layout
 from fepost.job.setup.points import Scaled
 from fepost.job.setup.sources import Sources
 from fepost.job.setup.structure import Structure
 from fepost.job.spec.inline import StaticStress
-from fepost.job.spec.schema import EventSection, Job
+from fepost.job.spec.schema import EventSection, Job, LoadSection
 from fepost.model.common.errors import InputError, located
 from fepost.model.geometry.fields import StressPsd
 from fepost.model.material.properties import Material
 from fepost.processing.estimators.corrections import CORRECTIONS, COUNTED, DEFAULT_CORRECTION, NONE, Correction
 from fepost.processing.estimators.estimator import Estimator
 from fepost.processing.estimators.methods import METHODS
+from fepost.processing.response.system import ModalSystem
 
 
 @dataclass(frozen=True)
@@ -28,12 +31,20 @@ class Setting:
     modal: Structure | None
     own_stress: Mapping[str, StressPsd]
     materials: Sequence[Material]
+    cases: LoadCases
 
     @property
     def structure(self) -> Structure:
         if self.modal is None:
             raise InputError("the event needs mode shapes. Name the modal result in [model] file.")
         return self.modal
+
+    def system_of(self, loads: Sequence[LoadSection]) -> ModalSystem:
+        return modal_system(loads, self.modal, self.job.model.units, self.cases)
+
+    def source_of(self, loads: Sequence[Load]) -> str:
+        """The file that an event with these loads takes its stress from."""
+        return loads[0].own.name if loads and loads[0].own else self.structure.name
 
     @property
     def named_correction(self) -> Correction:

@@ -2,14 +2,17 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from fepost.job.setup.events.history import HistoryEvent
 from fepost.job.setup.events.setting import Setting
-from fepost.job.setup.loads import modal_system
 from fepost.job.spec.schema import EventSection
 from fepost.model.common.errors import InputError
 from fepost.model.loads.spec_loads import shock_record, shock_samples
 from fepost.processing.estimators.estimator import Estimator
 from fepost.processing.estimators.methods import EXACT_SHOCK, SHOCK
+
+_SAMPLES_OF_A_STRESS = 1000  # Where the pulse is all of the stress, its corners overshoot between fewer.
 
 
 def shock_event(section: EventSection, name: str, setting: Setting) -> HistoryEvent:
@@ -21,9 +24,14 @@ def shock_event(section: EventSection, name: str, setting: Setting) -> HistoryEv
         raise InputError("a shock has no duration. Give the number of shocks as repeats.")
     if (length := shocks[0].length) >= 1:
         raise InputError(f'the shock lasts {length:g} s. Give its unit, as length = "{length:g} ms".')
-    system = modal_system(sections, setting.structure, setting.job.model.units)
-    is_stress = any(load.static for load in sections)
-    samples = shock_samples([s.shape for s in shocks], length, system.frequencies, system.inputs, is_stress)
+    system = setting.system_of(sections)
+    is_stress = any(load.given("static", "frf") for load in sections)
+    natural = system.resonances.frequencies
+    inputs = np.pad(system.inputs, ((0, len(natural) - len(system.inputs)), (0, 0)))
+    inputs[len(system.inputs) :, [load for load, _ in system.given]] = 1
+    samples = shock_samples([s.shape for s in shocks], length, natural, inputs, is_stress)
+    if any(load.own_case and not load.frf for load in sections):
+        samples = max(samples, _SAMPLES_OF_A_STRESS)
     pulses = [
         shock_record(shock.shape, shock.peak * load.factor, length, samples, is_stress)
         for load, shock in zip(sections, shocks)

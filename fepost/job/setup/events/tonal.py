@@ -8,7 +8,7 @@ import numpy as np
 from fepost.job.setup.correlations import pair_correlations
 from fepost.job.setup.events.modal import ModalEvent
 from fepost.job.setup.events.setting import Setting
-from fepost.job.setup.loads import applied_loads, each_load, load_psd, modal_system, static_vectors
+from fepost.job.setup.loads import applied_loads, each_load, further_shapes, load_psd
 from fepost.job.setup.points import Points
 from fepost.job.setup.spec_loads import load_tones
 from fepost.job.spec.schema import EventSection
@@ -43,7 +43,7 @@ class TonalEvent(ModalEvent):
             raise InputError(
                 "sines and sweeps mix only with Gaussian loads given as psd. Make another event of the rest."
             )
-        system = modal_system(sections, setting.structure, setting.job.model.units)
+        system = setting.system_of(sections)
         signals = each_load(lambda load: load_tones(load) if load.given("sine", "sweep") else load_psd(load), sections)
         correlations = pair_correlations(section.correlation or [], len(sections))
         if any(not isinstance(signals[at], Psd) for pair in correlations for at in (pair.first, pair.second)):
@@ -51,7 +51,7 @@ class TonalEvent(ModalEvent):
         is_abrupt = len(signals) == 1 and any(material.curve.has_knee for material in setting.materials)
         drive = SteadyLoads(signals, correlations, _STEP_AT_A_KNEE if is_abrupt else _STEP)
         length, random = _pass_length(drive.sweeps, section), drive.random
-        loads = applied_loads(name, sections, signals, system, setting.sources, setting.layout)
+        loads = applied_loads(name, sections, signals, system, setting.cases)
         states = drive.states(system, ORDERS)
         noise = psd_response(system, random.psds, correlations, setting.orders) if random else None
         moments = states.tone_moments(setting.orders) + (noise.modal_moments if noise else 0)
@@ -59,12 +59,12 @@ class TonalEvent(ModalEvent):
             name=name,
             kind=("sweep" if length else "sine") + ("-on-random" if noise else ""),
             duration=section.time(length or 0),
-            source=setting.structure.name,
+            source=setting.source_of(loads),
             mean=setting.mean_of(section),
             estimator=Estimator(TONES),
             loads=loads,
             spectrum=ModalSpectrum(setting.orders, moments, np.zeros(1)),
-            vectors=static_vectors(loads),
+            vectors=further_shapes(loads),
             drive=drive,
             states=states,
             random=noise,

@@ -18,6 +18,8 @@ MANY_POINTS = 300
 # From this seed on, jobs also have `shear-normal`, every source of a curve, `walker`, roughness and notch support.
 WIDER_SEEDS = 10_000
 WIDER_CRITERIA = {"shear-normal": 13, "von-mises": 4, "max-normal": 1.5, "max-shear": 1, "csv-calibrated": 0.5}
+# From this seed on, some loads are static cases alone.
+STATIC_SEEDS = 20_000
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,8 @@ def generate(seed):
         _move_forces_to_a_corner(job)
     if happens(rng, 0.18):
         _add_static_vectors(rng, traits, job)
+    if seed >= STATIC_SEEDS:
+        _make_loads_static(rng, traits, job)
     _add_method(rng, traits, job)
     if scattered:
         _add_scatter(rng, traits, job, kinds)
@@ -158,6 +162,17 @@ def _add_static_vectors(rng, traits, job):
         traits.append("static vector")
 
 
+def _make_loads_static(rng, traits, job):
+    """The first load of each event, and most of the others."""
+    for event in job["event"]:
+        for number, load in enumerate(event.get("load", [])):
+            if number == 0 or happens(rng, 0.6):
+                load["static"] = models.static_vector(rng, job["model"], load, traits[0] in models.TURNING_STATES)
+                for key in ("base", "node", "direction"):
+                    load.pop(key, None)
+    traits.append("static case")
+
+
 def _add_method(rng, traits, job):
     """Mostly the default."""
     has_noise = any(map(signals.is_noise, job["event"]))
@@ -177,7 +192,7 @@ def _sources(rng, traits, job, kinds):
         sources = one_of(rng, [], [], ["damping"], ["damping"], ["frequency"], ["frequency"])
     if set(kinds) <= {"dwell", "shock", "transient"} and happens(rng, 0.15):
         sources = ["damping", "frequency"]
-    if "static vector" in traits or isinstance(job["model"]["damping"], dict):
+    if {"static vector", "static case"} & set(traits) or isinstance(job["model"]["damping"], dict):
         sources = [source for source in sources if source != "frequency"]
     if not sources or happens(rng, 0.5):
         sources = sources + one_of(rng, ["stress"], ["stress"], ["load"], ["stress", "load"])
