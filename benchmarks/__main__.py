@@ -6,7 +6,7 @@ import tempfile
 from pathlib import Path
 
 import fepost
-from benchmarks import checks, counting, criteria, files, moments, planes, real_jobs, scaling, time_domain
+from benchmarks import checks, counting, criteria, files, moments, planes, real_jobs, responses, scaling, time_domain
 
 BENCHMARKS = {
     "moments": moments.five_modes,
@@ -21,6 +21,8 @@ BENCHMARKS = {
     "checks": checks.million_points,
     "events": checks.kinds_of_event,
     "nodal-psd": files.nodal_psds,
+    "frf": responses.two_gigabytes,
+    "static-cases": responses.static_cases,
     "frd": files.frd,
     "maps": files.maps,
     "rainflow": time_domain.one_record,

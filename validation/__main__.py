@@ -16,6 +16,7 @@ from validation import (
     notch_support,
     peaks,
     referee,
+    responses,
     scatter,
     singular,
     statistics,
@@ -35,6 +36,7 @@ The test suite adds the comparisons that need CalculiX or real solver files: see
 if __name__ == "__main__":
     warnings.simplefilter("ignore", fepost.FepostWarning)
     of_methods = statistics, damage, unseen, corrections, scatter, certainty, tones, peaks, strain_life
-    modules = fatigue_tests, *of_methods, singular, mesh, notch_support, missing_modes, mystran, inputs, referee
+    of_models = singular, mesh, notch_support, missing_modes, responses, mystran
+    modules = fatigue_tests, *of_methods, *of_models, inputs, referee
     parts = [INTRODUCTION.strip(), *(part.strip() for module in modules for part in module.sections())]
     (Path(__file__).parents[1] / "docs/validation.md").write_text("\n\n".join(parts) + "\n", "utf-8")

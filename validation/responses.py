@@ -6,11 +6,11 @@ import numpy as np
 
 from tests.oracles.responses import Chain, Modes, narrow_band_damage, rounded, sweep_damage
 from tests.support import analyse, frf_load, job_without_modes, levels
-from validation.markdown import table
+from validation.markdown import span, table
 
 BAND = (20, 2000)
 SWEEP = {"sweep": [[20, 1], [2000, 1]], "sweep_rate": "1 oct/min"}
-CASES = 400
+FIRST_SEED, CASES = 1000, 300
 
 
 def error_of(response, lines, is_swept=False, digits=6):
@@ -30,7 +30,9 @@ def drawn(seed):
     if is_swept:  # The closed form holds for a uniaxial stress.
         response = Modes(response.frequencies, response.shapes * np.eye(6)[0], response.damping)
     if rng.random() < 0.2:
-        response = [Chain(dashpot=rng.uniform(0.1, 2)), Chain(loss=rng.uniform(0.02, 0.3)), Chain(rubber=True)][seed % 3]
+        response = [Chain(dashpot=rng.uniform(0.1, 2)), Chain(loss=rng.uniform(0.02, 0.3)), Chain(rubber=True)][
+            seed % 3
+        ]
     spaced = np.geomspace if rng.random() < 0.7 else np.linspace
     return response, spaced(*BAND, rng.choice([6, 10, 20, 30, 45, 60, 120])), is_swept, rng.choice([4, 6, 6])
 
@@ -44,5 +46,35 @@ def outcomes(seeds):
     return [[name, *(counts[at, level] for level in (None, "warning", "doubt"))] for at, name in enumerate(names)]
 
 
-def main():
-    print(table(["Error of the worst damage", "No finding", "Warning", "Doubt"], outcomes(range(1000, 1000 + CASES))))
+def by_lines():
+    """Five modes under a flat PSD, by the trapezoidal rule on the solver's lines and by the fit."""
+    modes = Modes.of([90.0, 240, 610, 1130, 1700])
+    spacings = {"991, 2 Hz apart": np.linspace(*BAND, 991), "199, 10 Hz apart": np.linspace(*BAND, 199)}
+    spacings |= {f"{count} on a log scale": np.geomspace(*BAND, count) for count in (60, 20)}
+    true = narrow_band_damage(modes, BAND, 0.1, 3600)
+    for name, lines in spacings.items():
+        fitted = analyse(job_without_modes(frf_load(modes, lines), method="narrowband"))["damage"] / true
+        assert np.abs(fitted - 1).max() < 0.03
+        summed = narrow_band_damage(modes, BAND, 0.1, 3600, lines=lines) / true
+        yield name, span(summed), f"{fitted.min():.4f}–{fitted.max():.4f}"
+
+
+def sections():
+    counts = outcomes(range(FIRST_SEED, FIRST_SEED + CASES))
+    assert counts[1][1] == counts[2][1] == counts[2][2] == 0
+    yield f"""
+## Frequency responses
+
+Damage at k = 5 over that of a direct solution on 8,001 lines, at 40 points. The response has five modes in the band
+and ten above it, 1.5 % of damping, and six digits.
+
+{table(["Lines", "Trapezoidal rule on the lines", "fepost"], by_lines())}
+
+The next table has {CASES} responses that are meant to be hard: 2 to 30 modes, or a chain on a dashpot or on rubber,
+6 to 120 lines, and four or six digits, under a PSD or a sweep. It counts them by what `frf-fit` said. Other seeds of
+the same generator set that check's limits.
+
+{table(["Error of the worst damage", "No finding", "Warning", "Doubt"], counts)}
+
+The tests hold CalculiX's own response on 60 lines within 1 % of its modes, under a PSD, a sweep, a history and a shock.
+"""

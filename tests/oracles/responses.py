@@ -20,9 +20,9 @@ def mises_squares(stress):
     return normal.sum(axis=-1) / 2 + 3 * (np.abs(stress[..., 3:]) ** 2).sum(axis=-1)
 
 
-def narrow_band_damage(response, band, level, seconds, slope=5, strength=100, cycles=1e6):
-    """At each point, under a flat PSD, by the trapezoidal rule on fine lines. `response` takes the lines."""
-    lines = np.geomspace(*band, 8001)
+def narrow_band_damage(response, band, level, seconds, slope=5, strength=100, cycles=1e6, lines=None):
+    """At each point, under a flat PSD, by the trapezoidal rule on fine lines or on the given ones."""
+    lines = np.geomspace(*band, 8001) if lines is None else lines
     psd = level * mises_squares(response(lines))
     variance, second = (np.trapezoid(psd * lines[:, None] ** order, lines, axis=0) for order in (0, 2))
     rayleigh = (2 * variance / strength**2) ** (slope / 2) * gamma(1 + slope / 2)

@@ -51,8 +51,8 @@ def frf_resonances(case: Case) -> Iterator[Said]:
         listing = ", ".join(words[:_LISTED]) + (f" and {len(words) - _LISTED} more" if len(words) > _LISTED else "")
         named = f"Its resonances and their damping are {listing}." if words else "It has no resonance in its band."
         yield Said(
-            f"{load.label}: its frf is fitted to {lines} lines, and is within {max(100 * fitted.error, 0.001):.2g} % at lines that "
-            f"were left out. {named}",
+            f"{load.label}: its frf is fitted to {lines} lines, and is within {max(100 * fitted.error, 0.001):.2g} % "
+            f"at lines that were left out. {named}",
             load.label,
         )
 
@@ -179,17 +179,25 @@ def _watched(case: Case, load: Load, fitted: FittedCase) -> tuple[Array, Array]:
 
 
 def _hidden_peaks(fitted: FittedCase, misses: Array, frequencies: Array) -> Array:
-    """The (lines, places) misses at these frequencies, raised to the power of a resonance that has them as its feet."""
+    """At these frequencies, the stress of a resonance in each gap that has the (lines, places) misses as its feet.
+
+    Its feet fall off with their distance from it, so their harmonic mean gives its size.
+    """
     lines = fitted.fit.response.lines.frequencies
     damping = max(fitted.fit.found.damping.min(initial=_USUAL_DAMPING), _LEAST_DAMPING)
-    gaps = np.minimum(np.gradient(np.log(lines)), 1)
-    raised = misses * np.sqrt(np.maximum(gaps / damping / 2, 1))[:, None]
-    return np.column_stack([np.interp(frequencies, lines, own) for own in raised.T])
+    misses = np.pad(misses[1:-1], ((1, 1), (0, 0)), "edge")  # No rival lacks an end line.
+    feet = ratio(2 * misses[1:] * misses[:-1], misses[1:] + misses[:-1])
+    gaps = np.minimum(np.diff(np.log(lines)), 1)
+    return (feet * np.sqrt(np.maximum(gaps / damping / 2, 1))[:, None])[_gap_of(lines, frequencies)]
+
+
+def _gap_of(lines: Array, frequencies: Array) -> Array:
+    return np.clip(np.searchsorted(lines, frequencies) - 1, 0, len(lines) - 2)
 
 
 def _lines_to_add(lines: Array, frequencies: Array, unsure: Array) -> str:
     """Three in each of the gaps that hold most of what is unsure."""
-    by_gap = np.bincount(np.clip(np.searchsorted(lines, frequencies) - 1, 0, len(lines) - 2), unsure, len(lines) - 1)
+    by_gap = np.bincount(_gap_of(lines, frequencies), unsure, len(lines) - 1)
     is_chosen = by_gap >= 0.03 * by_gap.max()
     is_chosen[1:-1] |= is_chosen[:-2] & is_chosen[2:]
     runs = np.flatnonzero(np.diff(is_chosen, prepend=False, append=False)).reshape(-1, 2)

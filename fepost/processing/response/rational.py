@@ -135,7 +135,7 @@ def _rival(best: Rational, lines: Lines, sides: int) -> Rational:
     if len(best.poles) > 0.7 * len(lines) or len(lines) < _FEW_LINES * sides:
         return _fit(lines, sides)
     few = lines.mixed()
-    return _with_residues(_relocated(_relocated(best.poles, few), few), lines)
+    return _with_residues(_pruned(_relocated(_relocated(best.poles, few), few), lines), lines)
 
 
 def _fit(lines: Lines, sides: int) -> Rational:
@@ -243,13 +243,15 @@ def _with_residues(poles: Array, lines: Lines) -> Rational:
 
 
 def _pruned(poles: Array, lines: Lines) -> Array:
-    """Without the poles within the band that only follow noise. Between two lines, one would make a peak of it."""
+    """Without the poles within the band that only follow noise, or a single line. They would make false peaks."""
     low, high = np.abs(lines.frequencies).min(), lines.frequencies.max()
     while len(poles):
         rows, variances = _least_squares(poles, lines)
         misfit = (lines.errors(Rational(poles, rows[:-1], rows[-1])) ** 2).sum()
         noise = max(misfit / max(len(lines) - len(rows), 1), 1e-2 * _EXACT**2)
         gains = (np.abs(rows[:-1]) ** 2).sum(axis=1) / variances[:-1] / noise
+        seen = 1 / np.maximum(np.abs((lines.frequencies[:, None] - poles) * lines.sizes[:, None]) ** 2, 1e-300)
+        gains *= np.sort(seen, axis=0)[:-1].sum(axis=0) / seen.sum(axis=0)
         is_sharp = np.abs(poles.imag) < 0.2 * np.abs(poles)
         gains[~(is_sharp & (np.abs(poles) > 0.9 * low) & (np.abs(poles) < 1.1 * high))] = np.inf
         if gains.min() > _SIGNIFICANT:

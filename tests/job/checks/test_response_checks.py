@@ -38,9 +38,8 @@ def test_the_notice_names_the_resonances_and_the_error():
 @pytest.mark.parametrize("seed", range(24))
 def test_a_fit_is_right_or_in_doubt(seed):
     rng = np.random.default_rng(seed)
-    modes = Modes.of(
-        np.sort(rng.uniform(50, 1950, rng.integers(2, 25))), rng.choice([1, 30]), rng.choice([0.005, 0.02]), seed
-    )
+    natural = np.sort(rng.uniform(50, 1950, rng.integers(2, 25)))
+    modes = Modes.of(natural, rng.choice([1, 30]), rng.choice([0.005, 0.02]), seed)
     load = frf_load(modes, np.geomspace(*BAND, rng.choice([5, 8, 12, 20, 30, 45])))
     result = run(load, method="narrowband")
     error = result["damage"].max() / narrow_band_damage(modes, BAND, 0.1, 3600).max()

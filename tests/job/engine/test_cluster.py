@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+import tomllib
 
 import numpy as np
 import pytest
@@ -15,6 +16,8 @@ from tests.oracles.measured import road, shaken
 from tests.support import EXAMPLES, analyse, file_job, history_event, job_of, model_datasets, random_model, write_h5
 
 distributed = pytest.importorskip("distributed")
+
+LEVER = (EXAMPLES / "lever").as_posix()
 
 
 @pytest.fixture
@@ -52,6 +55,17 @@ def test_shared_counts_are_the_same_on_a_cluster(client):
     found, expected = compute(job, scheduler=client), analyse(job)
     assert found.summary["events"][0]["count"]["checked"] > 0
     np.testing.assert_allclose(found["damage"], expected["damage"], rtol=1e-4)
+
+
+@pytest.mark.parametrize("name", ["job", "static"])
+def test_responses_and_static_cases_on_a_cluster(client, name):
+    job = tomllib.loads((EXAMPLES / f"lever/{name}.toml").read_text().replace('"lever.', f'"{LEVER}/lever.'))
+    for load in job["event"][0]["load"] if name == "static" else ():
+        load["history"] = f"{LEVER}/forces.csv"
+    job["uncertainty"] = {"damping": 0.2, "frequency": 0.03}
+    found, expected = compute(job, scheduler=client), analyse(job)
+    for array in ("damage", "failure_probability", "margin"):
+        np.testing.assert_allclose(found[array], expected[array], rtol=1e-6, atol=1e-30)
 
 
 def test_an_address_and_a_workers_error(client, cli, tmp_path):

@@ -14,7 +14,7 @@ from fepost import InputError
 from fepost.processing.damage.curve import LocalCurve
 from fepost.readers.models import read_mesh, read_model
 from tests.oracles.decks import Cantilever
-from tests.support import EXAMPLES, analyse, doubts, job_of, levels, message
+from tests.support import EXAMPLES, analyse, doubts, job_of, levels, message, modal_transfer
 
 JOINT = runpy.run_path(EXAMPLES / "t_joint/make_deck.py")
 WELD = {"name": "seam", "toe": "NEAR_TOE", "away": [-1, 0, 0], "thickness": 5.0, "fat": 90}
@@ -24,6 +24,24 @@ def example(**changes):
     job = tomllib.loads((EXAMPLES / "t_joint/job.toml").read_text())
     job["model"]["file"] = EXAMPLES / "t_joint/t_joint.frd"
     return job | changes
+
+
+def test_a_response_and_a_static_case_give_the_weld_of_the_modes():
+    model = read_model(EXAMPLES / "t_joint/t_joint.frd")
+    modes, lines = model.modes, np.geomspace(5, 1000, 60)
+    shapes = modes.stress.take(np.arange(len(model.mesh.points))).swapaxes(0, 1)
+    system = {"frequencies": modes.frequencies, "damping": 0.02}
+    stress = np.tensordot(modal_transfer(system, np.append(0, lines), -9806.65 * modes.participation[:, 2]), shapes, 1)
+    cases = [
+        ({"frf": {"stress": stress[1:], "frequencies": lines, "load": 1}}, {"psd": [[10, 0.04], [500, 0.04]]}),
+        ({"static": {"file": stress[0].real, "load": 1}}, {"sine": [[0.5, 30]]}),
+    ]
+    for own, signal in cases:
+        jobs = [
+            example(event=[{"duration": 1e4, "load": [way | signal | {"unit": "g"}]}]) for way in (own, {"base": "z"})
+        ]
+        found, expected = (analyse(job).summary["welds"] for job in jobs)
+        assert [weld["damage"] for weld in found] == pytest.approx([weld["damage"] for weld in expected], rel=1e-3)
 
 
 def test_the_hot_spot_stress_converges_where_the_nodal_peak_does_not(solve):
