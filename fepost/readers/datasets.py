@@ -15,6 +15,7 @@ from fepost.model.common.errors import InputError, located
 from fepost.model.common.limits import check_limit
 from fepost.model.common.rows import Rows
 from fepost.readers.files import library_errors
+from fepost.readers.lines import read_places
 
 
 @contextmanager
@@ -105,4 +106,7 @@ class DatasetRows(Rows):
             with h5py.File(self.path, "r", locking=False) as file:
                 return np.asarray(file[self.name][window])
         offset, dtype = self.contiguous
+        if self.axis == 1 and dtype.kind in "cV":
+            with self.path.open("rb", buffering=0) as stream:
+                return read_places(stream, offset, dtype, self.stored_shape, start, stop)
         return np.asarray(np.memmap(self.path, dtype, "r", offset, self.stored_shape)[window])

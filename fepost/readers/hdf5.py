@@ -114,11 +114,10 @@ def _load_cases(file: h5py.File, name: str, kind: str, mesh: Mesh | None, reques
     groups = {int(step): f"{name}/{step}" for step in file[name] if step.isdecimal()}
     cases = {step: _load_case(file, groups[step], kind, mesh, request) for step in sorted(groups)}
     if not groups:
-        only = _load_case(file, name, kind, mesh, request)
-        if kind == HARMONIC or only.stress.cases == 1:
-            return {request.step or 1: only}
-        rows = [ColumnRows(only.stress.rows, np.array([at])) for at in range(only.stress.cases)]
-        cases = {step: LoadCase(replace(only.stress, rows=own)) for step, own in enumerate(rows, 1)}
+        if kind == HARMONIC or (stress := _stress(file, name, mesh, request)).cases == 1:
+            return {request.step or 1: _load_case(file, name, kind, mesh, request)}
+        rows = [ColumnRows(stress.rows, np.array([at])) for at in range(stress.cases)]
+        cases = {step: LoadCase(replace(stress, rows=own)) for step, own in enumerate(rows, 1)}
     if request.kind != kind:
         return cases
     return {step: cases[step] for step in request.choose_steps(dict.fromkeys(cases, kind))}

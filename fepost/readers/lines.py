@@ -1,9 +1,12 @@
 """The lines of a frequency response, which solvers write one after the other, as rows that are read by places."""
 
+import math
 import tempfile
+import threading
 import weakref
 from collections.abc import Iterable
 from contextlib import ExitStack
+from io import FileIO
 from itertools import chain
 
 import numpy as np
@@ -38,11 +41,25 @@ def stored_lines(lines: Iterable[Array], count: int) -> Rows:
     return ArrayRows(np.array([first, *rest], np.complex64).swapaxes(0, 1))
 
 
+def read_places(stream: FileIO, offset: int, dtype: np.dtype, shape: tuple[int, ...], start: int, stop: int) -> Array:
+    """Some places of every line, from (lines, places, ...) values at this offset of a file.
+
+    They are copied. A map would count much of the file as memory, since its pieces lie all over it.
+    """
+    values = np.empty((shape[0], max(min(stop, shape[1]) - start, 0), *shape[2:]), dtype)
+    place_bytes = dtype.itemsize * math.prod(shape[2:])
+    for line, piece in enumerate(values.reshape(shape[0], -1).view(np.uint8)):
+        stream.seek(offset + (line * shape[1] + start) * place_bytes)
+        if stream.readinto(piece) != len(piece):
+            raise InputError("the file ends within its stress. Write or copy it again.")
+    return values
+
+
 class _FileRows(Rows):
     """The file has no name, and goes with this object or its process."""
 
     def __init__(self, lines: Iterable[Array], stored_shape: tuple[int, ...]) -> None:
-        self._stored_shape = stored_shape
+        self._stored_shape, self._lock = stored_shape, threading.Lock()
         with ExitStack() as stack:
             self._file = stack.enter_context(tempfile.TemporaryFile(prefix="fepost-", buffering=0))
             for line in lines:
@@ -64,5 +81,5 @@ class _FileRows(Rows):
         return sites, lines, components
 
     def window(self, start: int, stop: int) -> Array:
-        mapped = np.memmap(self._file, np.complex64, "r", 0, self._stored_shape)
-        return np.asarray(mapped[:, start:stop]).swapaxes(0, 1)
+        with self._lock:
+            return read_places(self._file, 0, np.dtype(np.complex64), self._stored_shape, start, stop).swapaxes(0, 1)

@@ -12,7 +12,7 @@ from fepost.model.common.rows import Rows
 from fepost.model.geometry.fields import StressPsd
 from fepost.model.model import Model
 from fepost.readers.files import library_errors
-from fepost.readers.lines import response_model
+from fepost.readers.lines import read_places, response_model
 from fepost.readers.request import HARMONIC, Request
 
 
@@ -43,7 +43,12 @@ class NpyRows(Rows):
         return (self.full_shape[self.axis], *rest)
 
     def window(self, start: int, stop: int) -> Array:
-        values = np.moveaxis(map_npy(self.path).reshape(self.full_shape), self.axis, 0)[start:stop]
+        mapped = map_npy(self.path)
+        if self.axis == 1 and isinstance(mapped, np.memmap) and mapped.flags.c_contiguous:
+            with self.path.open("rb", buffering=0) as stream:
+                values = read_places(stream, mapped.offset, mapped.dtype, mapped.shape, start, stop).swapaxes(0, 1)
+        else:
+            values = np.moveaxis(mapped.reshape(self.full_shape), self.axis, 0)[start:stop]
         return np.asarray(values, np.result_type(values, np.float32))
 
 

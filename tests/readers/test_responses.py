@@ -93,6 +93,14 @@ def test_a_response_that_is_chunked_by_lines_or_too_large_to_hold(tmp_path, monk
     np.testing.assert_allclose(rows.window(2, 7), STRESS[:, 2:7].swapaxes(0, 1), rtol=1e-6)
 
 
+def test_static_cases_in_one_dataset(tmp_path):
+    path = write_h5(tmp_path / "a.h5", {"static/stress": STRESS[:3].real})
+    load = {"static": {"file": path, "step": 2, "load": 1}, "unit": "N", "sine": [[1, 2**0.5]]}
+    np.testing.assert_allclose(
+        analyse(job_without_modes(load, criterion="xx"))["stress_rms"], abs(STRESS[1, :, 0].real)
+    )
+
+
 def test_info_and_convert(cli, tmp_path):
     code, out, _ = cli("info", LEVER)
     assert code == 0 and "26 lines from 10 to 2000 Hz" in out and "static step 3, force 100" in out

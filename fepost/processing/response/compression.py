@@ -12,7 +12,7 @@ import numpy as np
 from fepost.model.common.arrays import Array, ratio
 from fepost.model.common.errors import InputError
 from fepost.model.common.rows import Rows
-from fepost.runtime.threads import parallel_map
+from fepost.runtime.threads import parallel_map, spans
 
 _FINEST = 3e-6  # The share of a place's stress that may be left out. Solvers print six digits.
 _ROUNDED, _NOISY = 2e-3, 3e-2  # The same for fewer digits: at first sight, and after a search for more shapes.
@@ -22,7 +22,8 @@ _FIRST_TRY, _MOST_SHAPES = 48, 768
 _PROBES = 4
 _STICKS_OUT = 4.0  # Times the tolerance. The probes give only an estimate.
 _ROUNDS = 4
-_BLOCK_BYTES = 32 << 20
+_BLOCK_BYTES = 24 << 20
+_CACHED_SITES = 4096
 
 
 @dataclass(frozen=True)
@@ -171,7 +172,12 @@ def _require_whole(values: Array, suspects: Array, sites: Array) -> None:
 
 def _reliance(shapes: Array, norms: Array) -> tuple[Array, Array]:
     """For each shape, the largest share that it has in any site's stress, and that site."""
-    shares = np.einsum("sfc,sfc->sf", shapes, shapes)
-    np.nan_to_num(shares, copy=False)
-    shares /= (norms**2).astype(np.float32)[:, None]
-    return np.sqrt(np.maximum(shares.max(axis=0), 1e-30)).astype(float), shares.argmax(axis=0)
+
+    def of_some(span: slice) -> tuple[Array, Array]:
+        shares = np.square(shapes[span]) @ np.ones(shapes.shape[2], np.float32) / norms[span, None] ** 2
+        shares[np.isnan(shares[:, 0])] = 0
+        return shares.max(axis=0), span.start + shares.argmax(axis=0)
+
+    largest, sites = map(np.array, zip(*parallel_map(of_some, spans(len(shapes), _CACHED_SITES))))
+    witnesses = sites[largest.argmax(axis=0), np.arange(shapes.shape[1])]
+    return np.sqrt(np.maximum(largest.max(axis=0), 1e-30)), witnesses
