@@ -10,8 +10,10 @@ import rainflow
 
 import fepost
 from benchmarks.common import best_of, command
+from fepost.readers.models import read_model
+from fepost.readers.request import Request
 from tests.oracles.responses import Modes, narrow_band_damage
-from tests.support import band_noise, job_without_modes, write_h5, write_job
+from tests.support import EXAMPLES, band_noise, job_without_modes, write_h5, write_job
 
 BAND, DISTINCT = (20, 2000), 1000
 
@@ -37,6 +39,7 @@ def two_gigabytes(folder):
     for points, lines in ((84_000, 500), (210_000, 200), (700_000, 60)):
         job, damage = response_job(folder, points, lines)
         yield from _against_the_read(folder, job, damage, f"{points:,} points, {lines} lines")
+    yield from from_calculix(folder)
 
 
 def _against_the_read(folder, job, damage, size):
@@ -65,6 +68,47 @@ def _against_the_read(folder, job, damage, size):
     yield row("cached: the command", ours, theirs, f", {memory:.2f} GiB")
     pairs = [(from_disk(lambda: command("run", job, "--no-images", repeats=1)), from_disk(read)) for _ in range(3)]
     yield row("from disk: the command", *np.min(pairs, axis=0))
+
+
+def _write_frd(path, points, frequencies, values):
+    """ASCII, with the headers of the example. The (lines, DISTINCT, 6) values repeat over the points."""
+    example = (EXAMPLES / "lever/lever.frd").read_bytes()
+    rows = np.array([f" -1{node:10d}".encode() for node in range(1, points + 1)])
+
+    def block(numbers):
+        text = np.array([("%12.5E" * len(own) % tuple(own) + "\n").encode() for own in numbers])
+        return np.rec.fromarrays([rows, np.resize(text, points)]).tobytes() + b" -3\n"
+
+    with path.open("wb") as file:
+        file.write(example[: example.index(b"    2C")] + f"    2C{points:30d}{1:38d}\n".encode())
+        file.write(block(np.random.default_rng(0).random((DISTINCT, 3))))
+        for frequency, line in zip(frequencies, values):
+            for name, part in (("STRESS", line.real), ("STRESSI", line.imag)):
+                file.write(f"    1PSTEP{1:26d}{1:12d}{1:12d}\n".encode())
+                file.write(f"  100CL  101{frequency:12.6f}{points:12d}{1:22d}{1:5d}{1:12d}\n".encode())
+                file.write(f" -4  {name:<8}    6    1\n".encode() + b" -5  SXX         1    4    1    1\n" * 6)
+                file.write(block(part))
+        file.write(b" 9999\n")
+
+
+def from_calculix(folder, points=60_000, lines=200):
+    modes, frequencies = Modes.of(np.geomspace(60, 1800, 10), DISTINCT), np.geomspace(*BAND, lines)
+    path = folder / "large.frd"
+    _write_frd(path, points, frequencies, modes(frequencies))
+    load = {"frf": {"file": path.name, "load": 1}, "unit": "N", "psd": [[20, 0.1], [2000, 0.1]]}
+    ours, memory = command(
+        "run", write_job(folder / "job.toml", job_without_modes(load, method="narrowband")), "--no-images"
+    )
+    damage = narrow_band_damage(lambda own: modes(own)[:, :20], BAND, 0.1, 3600)
+    np.testing.assert_allclose(pv.read(folder / "results/result.vtu")["damage"][:20], damage, rtol=0.005)
+    theirs = best_of(lambda: read_model(path, Request("harmonic")), 2)[0]
+    work = f"{path.stat().st_size / 1e9:.1f} GB of FRFs as an ASCII .frd, {points:,} points, {lines} lines: the command"
+    yield (
+        work,
+        f"{ours:.2f} s, {memory:.2f} GiB",
+        f"fepost's reader alone: {theirs:.2f} s",
+        f"{ours / theirs:.1f}× the read",
+    )
 
 
 def static_cases(folder, points=50_000, channels=36, samples=200_000, rate=200):

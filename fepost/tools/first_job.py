@@ -25,6 +25,7 @@ _METALS = {"steel": (2.05e11, 7850), "aluminium": (7e10, 2700), "titanium": (1.1
 _POLYMERS = {"a plastic": (2.5e9, 1200), "a filled plastic": (8e9, 1450), "a circuit board": (2e10, 2200)}
 _MATERIALS = _METALS | _POLYMERS
 _LISTED = 30
+_SAG = 1e-4  # Under the gravity of a preloaded deck, as a share of the part's size.
 _GROUPS = {"steel": "steel", "aluminium": "wrought-aluminium"}  # The commonest of each metal.
 _MATERIAL = """
 [material]
@@ -101,7 +102,7 @@ def write_first_job(path: Path, out: Path, step: int | None, mesh: Path | None) 
     if modes.participation is None:
         lines += _comment(f"FILL IN the participation factors for a base load. {model.participation_hint}")
         lines.append('# participation = "factors.csv"')
-    gravity = gravity_steps(path, step, out.parent)
+    gravity = gravity_steps(path, step, out.parent, _felt_gravity(model, modes))
     lines += ["# Static steps under gravity add the stress of the missing modes to base loads.", *_comment(gravity.how)]
     lines.append(f"# gravity = {json.dumps(gravity.results if len(gravity.results) > 1 else gravity.results[0])}")
     lines += [
@@ -122,6 +123,14 @@ def write_first_job(path: Path, out: Path, step: int | None, mesh: Path | None) 
         with new_file(out.with_name(name)) as fresh:
             fresh.write_text(text, "utf-8")
     return [out.with_name(name) for name in gravity.texts]
+
+
+def _felt_gravity(model: Model, modes: Modes) -> float:
+    """It must drown what a nonlinear preload leaves out of balance, and yet keep the step linear."""
+    if model.mesh is None or modes.frequencies is None or (is_rigid := rigid_body_modes(modes.frequencies)).all():
+        return 1.0
+    size = np.linalg.norm(np.ptp(model.mesh.bounds, axis=0))
+    return float(_SAG * size * (2 * np.pi * modes.frequencies[~is_rigid].min()) ** 2)
 
 
 def _job_of_cases(model: Model, path: Path, out: Path, mesh: Path | None) -> str:

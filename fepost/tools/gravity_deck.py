@@ -13,14 +13,15 @@ from fepost.readers.calculix.steps import Step, elements_with_mass, model_and_st
 _SET = "FEPOST_WEIGHT"
 _HEAD = """\
 ** Static steps under gravity, written by fepost init. Included files are written out.
-** The acceleration is 1 in the model's own units. fepost reads that from this deck, so keep it beside the result."""
+** The acceleration is in the model's own units. fepost reads it from this deck, so keep it beside the result."""
 # What a frequency step without a preload does not feel, and a static step would. The supports are written anew.
 _UNFELT = ("PLASTIC", "CYCLICHARDENING", "CREEP", "BOUNDARY")
 
 
-def gravity_decks(deck: Deck, modal_step: int | None) -> dict[str, str]:
+def gravity_decks(deck: Deck, modal_step: int | None, beside_a_preload: float = 1.0) -> dict[str, str]:
     """The model as its frequency step sees it, with one step for each axis. The keys are the endings of the names.
 
+    The acceleration is 1, or the one given for use `beside_a_preload`.
     With contact, CalculiX 2.20 solves only one step about a preload correctly, so each axis gets a deck of its own.
     """
     model, steps = model_and_steps(deck)
@@ -35,15 +36,16 @@ def gravity_decks(deck: Deck, modal_step: int | None) -> dict[str, str]:
     else:
         lines = [*_written(card for card in model if not _is_unfelt(card)), *weight, *_boundary(supports)]
     start = _preloaded_start(model, preload, modal, supports) if preload else ["*STEP", "*STATIC"]
-    by_axis = {axis: [*start, *_gravity(axis), *_output(modal), "*END STEP"] for axis in _axes(deck)}
+    size = f"{beside_a_preload:.0E}" if preload else "1."
+    by_axis = {axis: [*start, *_gravity(axis, size), *_output(modal), "*END STEP"] for axis in _axes(deck)}
     if preload and deck.named("CONTACTPAIR"):
         return {f"_{axis}": "\n".join([_HEAD, *lines, *step, ""]) for axis, step in by_axis.items()}
     return {"": "\n".join([_HEAD, *lines, *chain.from_iterable(by_axis.values()), ""])}
 
 
-def _gravity(axis: str) -> list[str]:
+def _gravity(axis: str, size: str) -> list[str]:
     """CalculiX gives a point mass its weight if the set holds its element, also on a reference node."""
-    return ["*DLOAD, OP=NEW", f"{_SET}, GRAV, 1., " + ", ".join(f"{int(own == axis)}." for own in "xyz")]
+    return ["*DLOAD, OP=NEW", f"{_SET}, GRAV, {size}, " + ", ".join(f"{int(own == axis)}." for own in "xyz")]
 
 
 def _is_unfelt(card: Card) -> bool:

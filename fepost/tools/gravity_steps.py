@@ -54,11 +54,11 @@ class GravitySteps:
     texts: dict[str, str] = field(default_factory=dict)
 
 
-def gravity_steps(model: Path, step: int | None, folder: Path) -> GravitySteps:
+def gravity_steps(model: Path, step: int | None, folder: Path, beside_a_preload: float = 1.0) -> GravitySteps:
     """For a job in this folder. Their names are taken by no file there, so that the solver overwrites none either."""
     name, suffix = _free_name(model.stem, folder), model.suffix.lower()
     if suffix == ".frd":
-        return _for_calculix(model.with_suffix(".inp"), step, name)
+        return _for_calculix(model.with_suffix(".inp"), step, name, beside_a_preload)
     if suffix == ".rst":
         return GravitySteps([f"{name}.rst"], f"Run {name}.mac in Ansys.", {f"{name}.mac": _ANSYS.format(name=name)})
     if _is_nastran(model):
@@ -74,11 +74,11 @@ def _is_nastran(model: Path) -> bool:
         return "NASTRAN" in file
 
 
-def _for_calculix(deck: Path, step: int | None, name: str) -> GravitySteps:
+def _for_calculix(deck: Path, step: int | None, name: str, beside_a_preload: float) -> GravitySteps:
     if not deck.is_file():
         return GravitySteps([f"{name}.frd"], f"{_BY_HAND} With {deck.name} beside the result, init writes them.")
     try:
-        decks = {name + ending: text for ending, text in gravity_decks(Deck(deck), step).items()}
+        decks = {name + ending: text for ending, text in gravity_decks(Deck(deck), step, beside_a_preload).items()}
     except (InputError, OSError) as error:
         return GravitySteps([f"{name}.frd"], f"{_BY_HAND} init could not make them of {deck.name}: {error}")
     how = f"In this folder, run: {'; '.join(f'ccx {own}' for own in decks)}"

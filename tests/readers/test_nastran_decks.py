@@ -110,7 +110,8 @@ def test_op2_files_of_other_kinds(samples, tmp_path):
     assert with_stress(static(folder / "static_grids_only.op2")) == 8
     alone = shutil.copy(folder / "static_grids_only.op2", tmp_path / "alone.op2")
     assert with_stress(static(alone, mesh=read_mesh(folder / "static_grids_only.dat"))) == 8
-    assert "name the deck" in static(alone).lacks
+    with pytest.raises(InputError, match="name the deck"):
+        static(alone)
     peaks = [static(folder / "static_with_strain_table.op2", step).static.largest_von_mises()[0] for step in (1, 2)]
     assert pytest.approx(944.74, rel=1e-5) in peaks
 

@@ -75,5 +75,5 @@ def test_any_other_stored_text_is_a_warning(tmp_path):
 def test_convert_says_that_it_rescales(cli, tmp_path, monkeypatch):
     model = read_model(ROOT / "tests/data/beam.frd")
     heavy = replace(model, modes=replace(model.modes, masses=np.full(model.modes.count, 4.0)))
-    monkeypatch.setattr("fepost.tools.inspection.read_model", lambda *arguments: heavy)
+    monkeypatch.setattr("fepost.tools.inspection.read_contents", lambda *arguments: heavy)
     assert "modes-rescaled" in cli("convert", "any.frd", tmp_path / "out.h5")[1]

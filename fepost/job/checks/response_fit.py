@@ -26,7 +26,8 @@ ON_A_LINE = 1e-4  # Of its frequency.
 _SLIGHT, _UNFIXED = 0.006, 0.03  # Errors of the stress.
 _USUAL_DAMPING = 0.01
 _LEAST_DAMPING = 5e-4
-_LISTED, _RANGES = 8, 3
+_LISTED, _RANGES = 8, 3  # Resonances, and ranges of lines to add.
+_IN_A_GAP = 4  # Lines to add.
 
 
 def responses(case: Case) -> Iterator[tuple[Load, FittedCase]]:
@@ -157,9 +158,10 @@ def _unfixed(case: Case, load: Load, fitted: FittedCase) -> Said | None:
     np.maximum.at(factors, places, 1 + errors)
     rival = fit.rivals[int(changes[:, at].argmax())]
     unsure = spread.parts(np.maximum(hidden, gains(rival.transfer(spread.frequencies) - best)))[:, at]
+    size = f"{100 * errors[at]:.2g} %" if errors[at] < 0.99 else "any factor"
     return Said(
         f"{load.label}: the lines of its frf do not fix the response between them. The stress at "
-        f"{case.place_at(int(places[at]))} may be off by {100 * errors[at]:.2g} %. "
+        f"{case.place_at(int(places[at]))} may be off by {size}. "
         f"{_lines_to_add(fit.response.lines.frequencies, spread.frequencies, unsure)}",
         load.label,
         mild=effects[at] < _UNFIXED and not can_turn(case, 1 / factors, factors),
@@ -196,11 +198,10 @@ def _gap_of(lines: Array, frequencies: Array) -> Array:
 
 
 def _lines_to_add(lines: Array, frequencies: Array, unsure: Array) -> str:
-    """Three in each of the gaps that hold most of what is unsure."""
+    """In the gaps that hold most of what is unsure, and in those beside them."""
     by_gap = np.bincount(_gap_of(lines, frequencies), unsure, len(lines) - 1)
-    is_chosen = by_gap >= 0.03 * by_gap.max()
-    is_chosen[1:-1] |= is_chosen[:-2] & is_chosen[2:]
+    is_chosen = np.convolve(by_gap >= 0.01 * by_gap.max(), np.ones(3), "same") > 0
     runs = np.flatnonzero(np.diff(is_chosen, prepend=False, append=False)).reshape(-1, 2)
     leading = sorted(sorted(runs.tolist(), key=lambda run: -by_gap[run[0] : run[1]].sum())[:_RANGES])
-    words = [f"{3 * (stop - start)} from {lines[start]:.5g} to {lines[stop]:.5g} Hz" for start, stop in leading]
+    words = [f"{_IN_A_GAP * (stop - start)} from {lines[start]:.5g} to {lines[stop]:.5g} Hz" for start, stop in leading]
     return f"Add lines: {', '.join(words)}. Check too that the solver's load is the same at every line."

@@ -20,8 +20,10 @@ _LEVEL = 1.02  # A load within this factor is the same at all lines.
 
 
 def without_modal_result(unread: tuple[str, ...], geometry: Geometry | None, request: Request, advice: Advice) -> Model:
-    mesh = geometry.mesh() if geometry and geometry.elements else request.mesh
-    return Model(mesh, lacks=without_modes(f"Solve SOL 103 with {advice.stress}", unread), unread=unread)
+    lacks = without_modes(f"Solve SOL 103 with {advice.stress}", unread)
+    if not unread:
+        raise InputError(lacks)
+    return Model(geometry.mesh() if geometry and geometry.elements else request.mesh, lacks=lacks, unread=unread)
 
 
 def assemble_statics(

@@ -15,7 +15,7 @@ from fepost.readers.models import read_model
 from fepost.readers.request import Request
 from fepost.tools.gravity_steps import gravity_steps
 from tests.oracles.decks import Cantilever, point_mass
-from tests.support import analyse, doubts, levels, message
+from tests.support import EXAMPLES, analyse, doubts, frequency_step, job_of, levels, message
 
 OUTPUT = "*NODE FILE\nU\n*EL FILE\nS\n*END STEP\n"
 SHOCK = {"unit": "g", "shock": {"shape": "half-sine", "peak": 30, "length": "100 ms"}}
@@ -180,6 +180,18 @@ def test_from_init_to_the_result(cli, solve, tool, tmp_path, kind):
     few, many = analyse(job(tmp_path, load, modes=[1], gravity=gravity)), analyse(job(tmp_path, load))
     assert few["stress_peak"] == pytest.approx(many["stress_peak"], abs=0.02 * many["stress_peak"].max())
     assert "static-vector" not in levels(few) and (folder / "tray_gravity.inp").read_text() == "mine"
+
+
+def test_gravity_drowns_what_a_nonlinear_preload_leaves(cli, solve, tool, tmp_path):
+    """That is a hundred times the stress of this housing under a gravity of 1."""
+    model = (EXAMPLES / "box/box.inp").read_text().split("*STEP")[0]
+    preload = "*STEP,NLGEOM\n*STATIC\n*DLOAD\nLID,P,0.01\n*END STEP\n"
+    path = solve("box", model + preload + frequency_step(6).replace("*STEP", "*STEP,PERTURBATION"))
+    assert cli("init", path, "--out", tmp_path / "job.toml")[0] == 0
+    subprocess.run([tool("ccx"), "box_gravity"], cwd=tmp_path, capture_output=True, check=True)
+    modal = {"file": path, "units": "mm-t-s", "damping": 0.02}
+    alone, whole = (analyse(job_of(own)) for own in (modal, modal | {"gravity": tmp_path / "box_gravity.frd"}))
+    assert whole["stress_rms"].max() == pytest.approx(alone["stress_rms"].max(), rel=0.02)
 
 
 def test_the_steps_for_other_solvers(tmp_path):
