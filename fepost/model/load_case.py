@@ -11,6 +11,7 @@ from fepost.model.geometry.fields import StressField
 from fepost.model.loads.vocabulary import Quantity
 
 _BALANCED = 0.5  # Forces whose resultant is less than this share of their sum are a pair, such as a couple.
+_NO_RESULTANT = 0.01
 
 
 @dataclass(frozen=True)
@@ -18,28 +19,34 @@ class Applied:
     """What the solver's own input or output says of the load, in the model's units.
 
     `sizes` holds, by quantity, the amplitudes that one could call the load's, or none if it changes with frequency.
-    `nodes` are those under a point force. A `fault` completes "its step …".
+    `nodes` are those under a point force. A `fault` completes "its step …". `kinds` are the quantities of all its
+    loads, where all are known.
     """
 
     sizes: dict[str, tuple[float, ...]] = field(default_factory=dict)
     nodes: tuple[int, ...] = ()
     fault: str | None = None
+    kinds: tuple[str, ...] = ()
 
     @classmethod
     def of_json(cls, entry: dict[str, Any]) -> "Applied":
         sizes = {str(quantity): tuple(map(float, own)) for quantity, own in entry["sizes"].items()}
-        return cls(sizes, tuple(map(int, entry["nodes"])), entry["fault"] and str(entry["fault"]))
+        nodes, kinds = tuple(map(int, entry["nodes"])), tuple(map(str, entry.get("kinds", ())))
+        return cls(sizes, nodes, entry["fault"] and str(entry["fault"]), kinds)
 
 
-def sizes_of_loads(loads: Array) -> dict[str, tuple[float, ...]]:
-    """From the (nodes, 6) forces and moments."""
+def sizes_of_loads(loads: Array, points: Array | None = None) -> dict[str, tuple[float, ...]]:
+    """From the (nodes, 6) forces and moments, which act at these `points`."""
     sizes: dict[str, tuple[float, ...]] = {}
     for quantity, vectors in zip((Quantity.FORCE, Quantity.MOMENT), np.hsplit(loads, 2)):
         resultant, total = float(np.linalg.norm(vectors.sum(axis=0))), float(np.linalg.norm(vectors, axis=1).sum())
         if total > 0:
             sizes[quantity] = (resultant, total) if resultant > _BALANCED * total else (total / 2, total, resultant)
-    if Quantity.FORCE in sizes:  # The forces have a moment too, about a point that only the user knows.
-        sizes.pop(Quantity.MOMENT, None)
+    if forces := sizes.get(Quantity.FORCE):
+        sizes.pop(Quantity.MOMENT, None)  # A resultant has a moment too, about a point that only the user knows.
+        if points is not None and min(forces) < _NO_RESULTANT * max(forces):
+            couple = float(np.linalg.norm((np.cross(points, loads[:, :3]) + loads[:, 3:]).sum(axis=0)))
+            sizes[Quantity.MOMENT] = (couple,)
     return sizes
 
 

@@ -38,6 +38,8 @@ def read(path: Path, request: Request) -> Model:
                 f"{HDF5_VERSION}. Upgrade fepost, or set the root attribute 'version'."
             )
         mesh = _mesh(file) if "mesh" in file else request.mesh
+        is_bare = "modes" in file and not {"frequencies", "participation"} & set(file["modes"])
+        statics = "modes" if request.kind == STATIC and is_bare and "static" not in file else "static"
         held = tuple(kind for kind, group in ((HARMONIC, "frf"), (STATIC, "static")) if group in file)
         return Model(
             mesh,
@@ -47,7 +49,7 @@ def read(path: Path, request: Request) -> Model:
             remarks=_remarks(file),
             lacks=without_modes("Store them in /modes", held) if held else Model.lacks,
             participation_hint="Store them as /modes/participation.",
-            statics=_load_cases(file, "static", STATIC, mesh, request),
+            statics=_load_cases(file, statics, STATIC, mesh, request),
             responses=_load_cases(file, "frf", HARMONIC, mesh, request),
         )
 
@@ -108,7 +110,10 @@ def _stress_rows(file: h5py.File, name: str) -> Rows:
 
 
 def _load_cases(file: h5py.File, name: str, kind: str, mesh: Mesh | None, request: Request) -> dict[int, LoadCase]:
-    """The group is one step, or holds a group for each. A static stress of several cases has as many steps."""
+    """The group is one step, or holds a group for each. A static stress of several cases has as many steps.
+
+    Modes without frequencies may be static cases, since a VTK file does not tell the two apart.
+    """
     if name not in file:
         return {}
     groups = {int(step): f"{name}/{step}" for step in file[name] if step.isdecimal()}
@@ -128,7 +133,8 @@ def _load_case(file: h5py.File, name: str, kind: str, mesh: Mesh | None, request
     if kind == HARMONIC:
         is_typed = request.frequencies is not None and request.kind == HARMONIC
         frequencies = request.frequencies if is_typed else whole(file, f"{name}/frequencies")
-    displacement = whole(file, f"{name}/displacement") if "displacement" in file[name] else None
+    has_moves = "displacement" in file[name] and name != "modes"
+    displacement = whole(file, f"{name}/displacement") if has_moves else None
     stored = attribute(file[name], "applied")
     applied = Applied.of_json(json.loads(str(stored))) if stored else Applied()
     return LoadCase(_stress(file, name, mesh, request), frequencies, displacement, applied)

@@ -6,6 +6,7 @@ import threading
 import weakref
 from collections.abc import Iterable
 from contextlib import ExitStack
+from dataclasses import replace
 from io import FileIO
 from itertools import chain
 
@@ -32,6 +33,15 @@ def response_model(rows: Rows, request: Request) -> Model:
     return Model(request.mesh, responses={request.step or 1: LoadCase(stress, request.frequencies)})
 
 
+def static_model(values: Array, request: Request) -> Model:
+    """Of a bare (sites, components) array."""
+    if values.ndim != 2:
+        raise InputError(f"the stress has {values.ndim} axes. Give one static case, as (points, 6).")
+    stress = StressField.of_array(values[None])
+    stress = replace(stress, location=request.location_of(stress.locations, request.mesh), has_open_order=True)
+    return Model(statics={request.step or 1: LoadCase(stress)})
+
+
 def stored_lines(lines: Iterable[Array], count: int) -> Rows:
     """(sites, lines, components) from so many (sites, components) lines. A large response goes to a temporary file."""
     rest = iter(lines)
@@ -50,7 +60,7 @@ def read_places(stream: FileIO, offset: int, dtype: np.dtype, shape: tuple[int, 
     place_bytes = dtype.itemsize * math.prod(shape[2:])
     for line, piece in enumerate(values.reshape(shape[0], -1).view(np.uint8)):
         stream.seek(offset + (line * shape[1] + start) * place_bytes)
-        if stream.readinto(piece) != len(piece):
+        if stream.readinto(piece.data) != len(piece):
             raise InputError("the file ends within its stress. Write or copy it again.")
     return values
 

@@ -41,7 +41,7 @@ def read_model(path: Path, request: Request | None = None) -> Model:
 
 
 def read_contents(path: Path, step: int | None, mesh: Mesh | None) -> Model:
-    """One `step` of any kind. Or else the modes and all frequency responses, and without modes all static steps."""
+    """One `step` of any kind. Or else the modes, and all frequency responses and static steps."""
     try:
         model = read_model(path, Request(step=step, mesh=mesh))
     except InputError:
@@ -53,8 +53,7 @@ def read_contents(path: Path, step: int | None, mesh: Mesh | None) -> Model:
         has_others = model.unread or len({*model.statics, *model.responses}) > 1
         return (_other_step(path, step, mesh) if has_others and not is_chosen else None) or model
     for kind in model.unread:
-        if kind == HARMONIC or not model.modes:
-            model = _with_kind(model, path, Request(kind, mesh=mesh, every_step=True))
+        model = _with_kind(model, path, Request(kind, mesh=mesh, every_step=True))
     return model
 
 

@@ -1,4 +1,4 @@
-"""NumPy .npy files, mapped and never unpickled. As a model file, one holds nodal PSDs or a response."""
+"""NumPy .npy files, mapped and never unpickled. As a model file, one holds nodal PSDs, a response or a static case."""
 
 import math
 from dataclasses import dataclass
@@ -12,8 +12,8 @@ from fepost.model.common.rows import Rows
 from fepost.model.geometry.fields import StressPsd
 from fepost.model.model import Model
 from fepost.readers.files import library_errors
-from fepost.readers.lines import read_places, response_model
-from fepost.readers.request import HARMONIC, Request
+from fepost.readers.lines import read_places, response_model, static_model
+from fepost.readers.request import HARMONIC, STATIC, Request
 
 
 def map_npy(path: Path) -> Array:
@@ -55,6 +55,8 @@ class NpyRows(Rows):
 def read(path: Path, request: Request) -> Model:
     shape = map_npy(path).shape
     rows = NpyRows(path.resolve(), (1, *shape) if len(shape) == 3 else shape)
+    if request.kind == STATIC:
+        return static_model(np.array(map_npy(path)), request)
     if request.frequencies is None:
         raise InputError(f"holds an array of shape {shape} and no frequencies. Give them with frequencies =.")
     if request.kind == HARMONIC:

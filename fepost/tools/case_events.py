@@ -1,11 +1,16 @@
 """The events of a first job whose file holds frequency responses or static cases."""
 
-from collections.abc import Mapping
-
 from fepost.model.load_case import LoadCase
+from fepost.model.loads.vocabulary import Quantity
 from fepost.model.model import Model
 from fepost.readers.request import describe_lines
 
+_UNITS: dict[str, str] = {
+    Quantity.FORCE: "N",
+    Quantity.MOMENT: "Nm",
+    Quantity.PRESSURE: "MPa",
+    Quantity.ACCELERATION: "g",
+}
 _RESPONSE = """
 [[event]]
 # FILL IN the spec. For responses that act together, list their loads under one event.
@@ -15,7 +20,7 @@ _RESPONSE = """
 {about}
 # FILL IN load: the amplitude that the step was solved for, in the load's unit.
 # {key}
-# unit = "g"                      # or N, kN, lbf, MPa, Nm, …
+# unit = "{unit}"                      # or g, N, kN, lbf, MPa, Nm, …
 # psd = [[20, "+3 dB/oct"], [80, 0.04], [350, 0.04], [2000, "-3 dB/oct"]]
 # In place of psd: history = "road.csv", or sine, sweep or shock.
 """
@@ -30,7 +35,7 @@ _STATIC = """
 {about}
 # FILL IN load, the size that the step was solved for, in the channel's unit. And name the channel.
 # {key}
-# unit = "N"
+# unit = "{unit}"
 # history = "loads.csv"
 # channel = {number}
 """
@@ -38,19 +43,30 @@ _STATIC = """
 
 def case_events(model: Model, file: str) -> str:
     """An event for each response. Without any, one event with a load for each static step."""
-    cases = model.responses or model.statics
+    cases, template = (model.responses, _RESPONSE) if model.responses else (model.statics, _STATIC)
     texts = [
-        (_RESPONSE if model.responses else _STATIC).format(about=_about(*own), key=key, number=number)
-        for number, (own, key) in enumerate(zip(cases.items(), case_keys(cases, file)), 1)
+        template.format(about=_about(step, case), key=_key(step, case, file), unit=_unit(case), number=number)
+        for number, (step, case) in enumerate(cases.items(), 1)
     ]
     return "".join(texts if model.responses else [_STATIC_EVENT, *texts])
 
 
-def case_keys(cases: Mapping[int, LoadCase], file: str) -> list[str]:
-    return [
-        f"{'static' if case.frequencies is None else 'frf'} = {{ file = {file}, step = {step}, load = 1 }}"
-        for step, case in cases.items()
-    ]
+def case_comments(model: Model, file: str) -> str:
+    """For a job on the file's modes."""
+    cases = sorted({**model.statics, **model.responses}.items())
+    lines = [line for step, case in cases for line in (_about(step, case), f"# {_key(step, case, file)}")]
+    start = "# A load can take one of the file's other steps in place of base."
+    return "\n".join(["", start, *lines, ""]) if cases else ""
+
+
+def _key(step: int, case: LoadCase, file: str) -> str:
+    return f"{'static' if case.frequencies is None else 'frf'} = {{ file = {file}, step = {step}, load = 1 }}"
+
+
+def _unit(case: LoadCase) -> str:
+    """A common one for its kind of load."""
+    kind = next(iter(case.applied.kinds or case.applied.sizes), "")
+    return _UNITS.get(kind, "N" if case.frequencies is None else "g")
 
 
 def _about(step: int, case: LoadCase) -> str:

@@ -16,7 +16,7 @@ from fepost.model.geometry.implied import Implied, implied_by
 from fepost.model.model import Model
 from fepost.processing.response.system import rigid_body_modes
 from fepost.readers.models import read_contents, read_mesh
-from fepost.tools.case_events import case_events, case_keys
+from fepost.tools.case_events import case_comments, case_events
 from fepost.tools.gravity_steps import gravity_steps
 from fepost.writers.atomic import new_file
 
@@ -114,9 +114,7 @@ def write_first_job(path: Path, out: Path, step: int | None, mesh: Path | None) 
         axis="z" if masses is None else "xyz"[masses[masses.sum(axis=1).argmax()].argmax()],
         why="" if masses is None else " " * 24 + "# the direction of the mode with most mass",
     )
-    if model.responses:
-        rest += "\n# The file also has frequency responses. A load takes one in place of base:\n"
-        rest += "".join(f"# {line}\n" for line in case_keys(model.responses, _relative(path, out)))
+    rest += case_comments(model, _relative(path, out))
     with new_file(out) as fresh:
         fresh.write_text("\n".join(lines) + "\n" + rest, "utf-8")
     for name, text in gravity.texts.items():

@@ -12,8 +12,10 @@ import fepost.job.checks.missing_modes
 import fepost.job.checks.model
 import fepost.job.checks.modes
 import fepost.job.checks.places
+import fepost.job.checks.quasi_static
 import fepost.job.checks.response_ends
 import fepost.job.checks.response_fit
+import fepost.job.checks.response_rest
 import fepost.job.checks.result
 import fepost.job.checks.scatter
 import fepost.job.checks.signal

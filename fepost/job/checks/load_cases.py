@@ -1,4 +1,4 @@
-"""Checks of the load that a static case or a frequency response was solved for, and of whether static is enough."""
+"""Checks of the load that a static case or a frequency response was solved for."""
 
 from collections.abc import Iterator
 
@@ -6,15 +6,13 @@ import numpy as np
 
 from fepost.job.checks.case import Case, Said, check
 from fepost.job.checks.deformation import deformed_by
-from fepost.job.checks.margin import can_turn
 from fepost.job.setup.load_cases import ReadCase
 from fepost.job.setup.loads import Load
 from fepost.job.spec.inline import Response
-from fepost.model.common.findings import DOUBT, NOTICE
+from fepost.model.common.findings import DOUBT
+from fepost.model.load_case import Applied
 from fepost.model.loads.units import model_unit
 from fepost.model.loads.vocabulary import Quantity, known_unit
-from fepost.processing.response.random import modal_variances
-from fepost.processing.response.system import ModalSystem
 
 _AS_STATED = 0.02
 _AS_MOVED = 1.35  # The part moves with its base within this factor, well below its first resonance.
@@ -24,9 +22,10 @@ _MOTIONS = {"displacement": Quantity.DISPLACEMENT, "velocity": Quantity.VELOCITY
 # divided by the part's size, and over an acceleration times the part's volume, in kg/m³.
 _OF_A_FORCE, _OF_A_MOMENT, _OF_AN_ACCELERATION = (0.03, 60.0), (0.2, 2000.0), (40.0, 2e6)
 _ADVICE = "Correct load or unit, or choose the step that has this load."
-_TYPICAL_DAMPING = 0.02
-_SLIGHT = 1.02  # A factor on stress.
-_STATIC_UP_TO = 5  # The first mode should lie so many times above the load.
+_OF_A_DISPLACEMENT = (0.01, 300.0)  # The largest displacement, over the one that drives the part.
+_ALIKE: dict[str, str] = {Quantity.MOMENT: Quantity.FORCE, Quantity.ANGLE: Quantity.DISPLACEMENT}
+# These stand for no other kind of load, and no other stands for them.
+_DISTINCT = (Quantity.ACCELERATION, Quantity.ROTATION, Quantity.TEMPERATURE, Quantity.VELOCITY)
 
 
 @check("case-load", DOUBT)
@@ -39,16 +38,45 @@ def case_load(case: Case) -> Iterator[Said]:
             continue
         seen.add(key)
         read = load.own.case
-        if read.applied.fault:
-            yield Said(f"{load.label}: its step {read.applied.fault}.", load.label)
-        elif fault := _amplitude_fault(case, load, read, abs(stated.load)):
-            yield Said(f"{load.label}: {fault}", load.label)
+        for at, applied in enumerate(read.applied):
+            step = f"its step {read.steps[at]}" if len(read.applied) > 1 else "its step"
+            if applied.fault:
+                yield Said(f"{load.label}: {step} {applied.fault}.", load.label)
+            elif fault := _amplitude_fault(case, load, applied, step):
+                yield Said(f"{load.label}: {fault}", load.label)
+            elif said := _other_kinds(load, applied, step):
+                yield said
+            else:
+                continue
+            break
 
 
-def _amplitude_fault(case: Case, load: Load, read: ReadCase, amplitude: float) -> str | None:
-    unit, units, sizes = known_unit(load.section.unit), case.setup.job.model.units, read.applied.sizes
+def _quantity(load: Load) -> str:
+    """Of what the job says that the step was solved under."""
     motion = load.section.frf and load.section.frf.motion
-    quantity = _MOTIONS[motion] if motion else unit.quantity
+    return _MOTIONS[motion] if motion else known_unit(load.section.unit).quantity
+
+
+def _other_kinds(load: Load, applied: Applied, step: str) -> Said | None:
+    """A pressure or a displacement may stand for a force, and forces may go with either. That is only a warning."""
+    quantity = _quantity(load)
+    others = [kind for kind in applied.kinds if _ALIKE.get(kind, kind) != _ALIKE.get(quantity, quantity)]
+    if not others or (quantity in applied.sizes and quantity not in applied.kinds and len(applied.kinds) == 1):
+        return None
+    names, is_distinct = " and ".join(others), any(kind in _DISTINCT for kind in others)
+    if len(others) < len(applied.kinds):
+        message = f"{step} has {names} beside {quantity}, and the load scales both. Solve each in a step of its own."
+        return Said(f"{load.label}: {message}", load.label, mild=set(others) <= {Quantity.FORCE, Quantity.MOMENT})
+    message = f"{step} was solved under {names}, and the job takes it for {quantity}. {_ADVICE}"
+    return Said(f"{load.label}: {message}", load.label, mild=not is_distinct and quantity not in _DISTINCT)
+
+
+def _amplitude_fault(case: Case, load: Load, applied: Applied, step: str) -> str | None:
+    if load.own is None or load.section.own_case is None:
+        raise TypeError("the load has no stress of its own")
+    unit, units, sizes = known_unit(load.section.unit), case.setup.job.model.units, applied.sizes
+    motion, quantity = load.section.frf and load.section.frf.motion, _quantity(load)
+    read, amplitude = load.own.case, abs(load.section.own_case.load)
     of_the_model = model_unit(quantity, units)
     scale = 1.0 if motion or of_the_model is None else unit.size / of_the_model  # From the job's unit to the model's.
     name = "in the model's units" if motion else unit.name
@@ -57,11 +85,11 @@ def _amplitude_fault(case: Case, load: Load, read: ReadCase, amplitude: float) -
             return "the solver's load changes with frequency. Solve the response under one amplitude at all lines."
         if any(abs(size / scale / amplitude - 1) < _AS_STATED for size in sizes[quantity]):
             return None
+        start = f"{step} was solved under {quantity} of"
         if of_the_model is None:
             advice = "If the model is in other units, set [model] units."
-            return f"it was solved under {quantity} of {sizes[quantity][0]:.5g}, and load is {amplitude:g}. {advice}"
-        solved = f"{sizes[quantity][0] / scale:.5g} {name}"
-        return f"it was solved under {quantity} of {solved}, and the job says {amplitude:g}. {_ADVICE}"
+            return f"{start} {sizes[quantity][0]:.5g}, and load is {amplitude:g}. {advice}"
+        return f"{start} {sizes[quantity][0] / scale:.5g} {name}, and the job says {amplitude:g}. {_ADVICE}"
     if load.is_shaking and (found := [key for key, own in _MOTIONS.items() if own in sizes]):
         size = sizes[_MOTIONS[found[0]]][0]
         return f'it was solved under a {found[0]}, not an acceleration. Write motion = "{found[0]}", load = {size:g}.'
@@ -111,74 +139,20 @@ def _by_the_work(case: Case, load: Load, read: ReadCase, amplitude: float) -> st
     quantity, mesh, system = known_unit(load.section.unit).quantity, case.setup.mesh, case.system
     if mesh is None or not _is_nearly_static(read) or (load.section.frf and load.section.frf.motion):
         return None
-    if (deformed := deformed_by(read, mesh)) is None:
+    if quantity == Quantity.DISPLACEMENT and system and read.displacement is not None:
+        seen, (least, most) = np.linalg.norm(np.nan_to_num(read.displacement), axis=1).max(), _OF_A_DISPLACEMENT
+    elif (deformed := deformed_by(read, mesh)) is None:
         return None
-    if quantity == Quantity.FORCE:
-        usual, (least, most) = amplitude, _OF_A_FORCE
+    elif quantity == Quantity.FORCE:
+        seen, (least, most) = deformed.force, _OF_A_FORCE
     elif quantity == Quantity.MOMENT and system:
-        usual, (least, most) = amplitude / np.linalg.norm(np.ptp(mesh.bounds, axis=0)), _OF_A_MOMENT
+        seen, (least, most) = deformed.force * np.linalg.norm(np.ptp(mesh.bounds, axis=0)), _OF_A_MOMENT
     elif quantity == Quantity.ACCELERATION and system:
-        usual, (least, most) = amplitude * deformed.implied.volume / system.density, _OF_AN_ACCELERATION
+        seen, (least, most) = deformed.force * system.density / deformed.implied.volume, _OF_AN_ACCELERATION
     else:
         return None
-    if least * usual < deformed.force < most * usual:
+    if least * amplitude < seen < most * amplitude:
         return None
-    way = "smaller" if deformed.force < least * usual else "larger"
+    way = "smaller" if seen < least * amplitude else "larger"
     stated = f"{abs(load.section.own_case.load if load.section.own_case else 0):g} {load.section.unit}"
     return f"its stress and displacements are those of a far {way} load than {stated}. {_ADVICE}"
-
-
-@check("quasi-static", DOUBT)
-def quasi_static(case: Case) -> Iterator[Said]:
-    """Where the first mode is known, it is taken to carry all of the stress."""
-    for event in case.setup.plan.events:
-        loads = [load for load in event.loads if load.is_quasi_static and load.rms > 0]
-        if not loads:
-            continue
-        place, reach = f"Event '{event.name}'", max(load.reach for load in loads)
-        start = f"{place} has static load cases, which hold only well below the first mode"
-        first = _first_mode(case, loads)
-        if first is None:
-            advice = f"Its loads reach {reach:.3g} Hz, so check that this lies above {_STATIC_UP_TO * reach:.3g} Hz."
-            yield Said(f"{start}. {advice}", place, level=NOTICE)
-            continue
-        rise, facts = _rise(case, loads, first), f"Its loads reach {reach:.3g} Hz, and that mode is at {first:.4g} Hz."
-        if reach < first and rise < _SLIGHT:
-            yield Said(f"{start}. {facts}", place, level=NOTICE)
-            continue
-        effect = f" The true stress may be {rise:.3g} times as high." if rise > _SLIGHT else ""
-        advice = "Apply them to the modes, or give each an frf."
-        is_past = _past_share(case, loads, first) > 0.1
-        yield Said(f"{start}. {facts}{effect} {advice}", place, mild=not (is_past or can_turn(case, high=rise)))
-
-
-def _first_mode(case: Case, loads: list[Load]) -> float | None:
-    known = [load.own.case.first_mode for load in loads if load.own]
-    structure = case.setup.structure
-    if structure and structure.modes.frequencies is not None:
-        known.append(structure.modes.frequencies[structure.kept].min())
-    return min(filter(None, known), default=None)
-
-
-def _variances(case: Case, loads: list[Load]) -> np.ndarray:
-    """Each load's share of the stress at the worst spot, as if they were independent."""
-    parts = np.array([load.rms**2 * case.stress_gain(load, np.zeros(1))[0] for load in loads])
-    return parts / parts.sum() if parts.any() else np.full(len(loads), 1 / len(loads))
-
-
-def _past_share(case: Case, loads: list[Load], first: float) -> float:
-    above = [1 - load.psd.variance_below(np.array([first]))[0] / load.psd.rms**2 for load in loads]
-    return float(_variances(case, loads) @ above)
-
-
-def _rise(case: Case, loads: list[Load], first: float) -> float:
-    damping = case.setup.job.model.damping
-    ratio = damping if isinstance(damping, float) else _TYPICAL_DAMPING
-    mode = ModalSystem(np.array([first]), np.array([ratio]), np.array([[(2 * np.pi * first) ** 2]]))
-
-    def squared_gain(load: Load) -> float:
-        if load.section.shock:
-            return min(1 + load.reach / (4 * first), 2) ** 2
-        return float(modal_variances(mode, load.psd)[0] / load.psd.rms**2)
-
-    return float(np.sqrt(_variances(case, loads) @ [squared_gain(load) for load in loads]))

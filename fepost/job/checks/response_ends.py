@@ -27,6 +27,7 @@ _STEP = 1.15  # The slope is taken from the first line to this multiple of it.
 _WELL_BELOW = 0.6  # Of the first resonance.
 _RISING, _FALLING = 0.6, -1.5  # Powers of the frequency, beyond that of the first resonance.
 _OUT_OF_PHASE = 0.7  # The imaginary part over the real one. No material has such a loss factor.
+_GIVE_MOTION = 'If it was solved under one, give that as load, with motion = "displacement" or "velocity".'
 
 
 @check("frf-band", DOUBT)
@@ -103,13 +104,13 @@ def frf_motion(case: Case) -> Iterator[Said]:
             continue
         start = f"{load.label}: below its first resonance, the stress of its frf"
         if _rises(load, slope):
-            advice = "Solve it under one amplitude at all lines."
+            advice = "Unless it is a part on soft mounts, check that it was solved under one amplitude at all lines."
             if load.is_shaking:
-                advice = 'If it was solved under one, give that as load, with motion = "displacement" or "velocity".'
+                advice = f"That is the response to a base displacement or velocity. {_GIVE_MOTION}"
             yield Said(
-                f"{start} rises about as f^{slope:.1f}, where a load in {load.section.unit} gives a level one. That is "
-                f"the response to a base displacement or velocity. {advice}",
+                f"{start} rises about as f^{slope:.1f}, where a load in {load.section.unit} leaves it level. {advice}",
                 load.label,
+                mild=not load.is_shaking,
             )
         elif stated.motion and slope < _FALLING:
             yield Said(
@@ -166,7 +167,9 @@ def frf_phase(case: Case) -> Iterator[Said]:
             f"{load.label}: at {fitted.fit.response.band[0]:.4g} Hz, far below its first resonance, the stress of its "
             f"frf is {np.degrees(np.arctan2(imaginary, real)):.0f}° out of phase with the load."
         )
-        if slope > -0.2:
+        if slope > 0 and load.is_shaking:
+            yield Said(f"{start} That is the response to a base velocity. {_GIVE_MOTION}", load.label)
+        elif slope > -0.2:
             advice = "Solve it under a load of phase 0, and check that its two parts are not swapped."
             yield Said(f"{start} {advice}", load.label, mild=not matters)
         else:

@@ -24,7 +24,7 @@ from fepost.processing.response.system import ModalSystem
 
 ON_A_LINE = 1e-4  # Of its frequency.
 _SLIGHT, _UNFIXED = 0.006, 0.03  # Errors of the stress.
-_USUAL_DAMPING = 0.01
+USUAL_DAMPING = 0.01
 _LEAST_DAMPING = 5e-4
 _LISTED, _RANGES = 8, 3  # Resonances, and ranges of lines to add.
 _IN_A_GAP = 4  # Lines to add.
@@ -136,7 +136,7 @@ def _spread(case: Case, load: Load, response: FittedResponse) -> _Spread:
 
 
 def _unfixed(case: Case, load: Load, fitted: FittedCase) -> Said | None:
-    places, shapes = _watched(case, load, fitted)
+    places, shapes = watched(case, load, fitted)
     fit, spread = fitted.fit, _spread(case, load, fitted.fit.response)
 
     def gains(coordinates: Array) -> Array:
@@ -149,8 +149,7 @@ def _unfixed(case: Case, load: Load, fitted: FittedCase) -> Said | None:
     hidden = _hidden_peaks(fitted, gains(fit.misses), spread.frequencies)
     changes = np.abs(np.array(of_rivals) - stress)
     errors = ratio(np.maximum(changes.max(axis=0), spread.stress(hidden)), stress) + fitted.loss
-    usages = ratio(1.0, case.arrays["margin"][places], 1e30)
-    effects = (1 + errors) * ratio(usages, usages.max(), 1.0) - 1
+    effects = effects_of(case, places, 1 + errors)
     at = int(effects.argmax())
     if not effects[at] > _SLIGHT:
         return None
@@ -168,7 +167,7 @@ def _unfixed(case: Case, load: Load, fitted: FittedCase) -> Said | None:
     )
 
 
-def _watched(case: Case, load: Load, fitted: FittedCase) -> tuple[Array, Array]:
+def watched(case: Case, load: Load, fitted: FittedCase) -> tuple[Array, Array]:
     """The hot spots and the places that lean on each shape most, with their (places, 6, shapes) stress."""
     setup, spots = case.setup, np.array([spot.index for spot in case.review.places])
     if load.own is None:
@@ -180,13 +179,19 @@ def _watched(case: Case, load: Load, fitted: FittedCase) -> tuple[Array, Array]:
     return places[is_assessed], np.nan_to_num(load.own.stress.cases(sites[is_assessed]))
 
 
+def effects_of(case: Case, places: Array, factors: Array) -> Array:
+    """By how much each factor on a place's stress would lift it above the worst of them."""
+    usages = ratio(1.0, case.arrays["margin"][places], 1e30)
+    return factors * ratio(usages, usages.max(), 1.0) - 1
+
+
 def _hidden_peaks(fitted: FittedCase, misses: Array, frequencies: Array) -> Array:
     """At these frequencies, the stress of a resonance in each gap that has the (lines, places) misses as its feet.
 
     Its feet fall off with their distance from it, so their harmonic mean gives its size.
     """
     lines = fitted.fit.response.lines.frequencies
-    damping = max(fitted.fit.found.damping.min(initial=_USUAL_DAMPING), _LEAST_DAMPING)
+    damping = max(fitted.fit.found.damping.min(initial=USUAL_DAMPING), _LEAST_DAMPING)
     misses = np.pad(misses[1:-1], ((1, 1), (0, 0)), "edge")  # No rival lacks an end line.
     feet = ratio(2 * misses[1:] * misses[:-1], misses[1:] + misses[:-1])
     gaps = np.minimum(np.diff(np.log(lines)), 1)

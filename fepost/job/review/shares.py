@@ -9,6 +9,8 @@ from fepost.model.common.arrays import Array, ratio
 from fepost.processing.estimators.local import LocalStress
 from fepost.processing.statistics.modal_stress import ModalStress
 
+_NOTABLE = 0.05  # Of the variance.
+
 
 def mode_shares(setup: Setup, event: Event, stress: LocalStress) -> dict[str, Array]:
     """Each point's shares of its variance, by a mode's number, or as "static" for the static vectors of the modes."""
@@ -31,20 +33,26 @@ def mode_shares(setup: Setup, event: Event, stress: LocalStress) -> dict[str, Ar
 
 
 def channel_name(load: Load) -> str:
-    """Of a load without a resonance."""
+    """Of a static case, or of what the resonances of a response do not explain."""
     return f"load {load.column + 1}"
 
 
 def _by_resonance(setup: Setup, event: Event, load: Load, shapes: Array) -> dict[str, Array]:
     """A response is divided among the resonances by frequency. `shapes` is (points, rank, its coordinates)."""
     found = setup.resonances
-    if load.own is None or event.drive is None or not (len(load.resonances.frequencies) and len(found.frequencies)):
+    fitted = load.own and load.own.case.fitted
+    if not (fitted and event.drive and len(load.resonances.frequencies) and len(found.frequencies)):
         return {channel_name(load): np.ones(len(shapes))}
     lines, factors = event.drive.lines(load.system)
-    amplitudes = load.own.response.transfer(lines) * np.linalg.norm(factors[:, load.column], axis=1)[:, None]
-    nearest, powers = found.nearest(lines), {}
-    for at in np.unique(nearest):
-        own = amplitudes[nearest == at]
-        powers[str(found.first + at)] = ((shapes @ (own.conj().T @ own).real) * shapes).sum(axis=(1, 2))
+    response, sizes = fitted.fit.response, np.linalg.norm(factors[:, load.column], axis=1)[:, None]
+    amplitudes, nearest = response.transfer(lines) * sizes, found.nearest(lines)
+
+    def power(own: Array) -> Array:
+        return np.asarray(((shapes @ (own.conj().T @ own).real) * shapes).sum(axis=(1, 2)))
+
+    powers = {str(found.first + at): power(amplitudes[nearest == at]) for at in np.unique(nearest)}
     total = np.sum(list(powers.values()), axis=0)
-    return {name: ratio(power, total) for name, power in powers.items()}
+    rest = np.minimum(ratio(power(amplitudes - response.oscillators.at(lines) * sizes), total), 1)
+    rest *= rest > _NOTABLE
+    shares = {name: (1 - rest) * ratio(own, total) for name, own in powers.items()}
+    return shares | {channel_name(load): rest} if rest.any() else shares

@@ -33,7 +33,8 @@ _MOVING_CASES = 6  # So many show the supports well enough.
 class ReadCase:
     """A static case, or the shapes of a response and their fit, under the load that it was solved for.
 
-    `displacement` is that of the case, or of the lowest line. `first_mode` is in Hz, where some file tells it.
+    `displacement` is that of the case, or of the lowest line. `applied` is by step. `first_mode` is in Hz, where some
+    file tells it.
     """
 
     name: str
@@ -41,7 +42,7 @@ class ReadCase:
     stress: StressField
     fitted: FittedCase | None
     displacement: Array | None
-    applied: Applied
+    applied: tuple[Applied, ...]
     first_mode: float | None
 
 
@@ -101,7 +102,7 @@ class CaseReading:
     @property
     def nodes(self) -> list[int]:
         """Those under a point force."""
-        return [node for case in self._cases.values() for node in case.applied.nodes]
+        return [node for case in self._cases.values() for step in case.applied for node in step.nodes]
 
     @property
     def displacement(self) -> Rows | None:
@@ -124,8 +125,9 @@ class CaseReading:
         moves = lowest.displacement
         if moves is not None and (mesh is None or len(moves) != len(mesh.points)):
             moves = None
-        first_mode = self._first_mode or self._lowest_mode(models[0])
-        return ReadCase(name, tuple(filter(None, steps)), stress, fitted, moves, lowest.applied, first_mode), mesh
+        first_mode = min(filter(None, [self._first_mode, self._lowest_mode(models[0])]), default=None)
+        applied = tuple(part.applied for part in parts)
+        return ReadCase(name, tuple(filter(None, steps)), stress, fitted, moves, applied, first_mode), mesh
 
     @property
     def _time_unit(self) -> float:

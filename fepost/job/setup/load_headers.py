@@ -87,15 +87,23 @@ def _scaled(text: str, own: Unit, job: Unit, scale: float | None, path: Path) ->
 
 
 def _about_a_mention(signal: Psd | Record, job: Unit) -> Iterator[Finding]:
-    if signal.mentioned in ("", job.name):
+    mentioned = signal.mentioned or _weak_ending(signal, job)
+    if mentioned in ("", job.name):
         return
-    if unit_of(signal.mentioned):
+    if unit_of(mentioned):
         yield _file_unit(
-            f"its header also names the unit {signal.mentioned}, and the values are taken as {job.name}. "
+            f"its header also names the unit {mentioned}, and the values are taken as {job.name}. "
             "Correct the job's unit, or give the column's own unit alone."
         )
     elif not signal.unit:
-        yield replace(_unknown_unit(signal.mentioned, job.name, is_sure=False), level=WARNING)
+        yield replace(_unknown_unit(mentioned, job.name, is_sure=False), level=WARNING)
+
+
+def _weak_ending(signal: Psd | Record, job: Unit) -> str:
+    """As in "Travel_m". A letter or a word counts as a unit only if it is another one of the job's quantity."""
+    ending = re.search(r"[_,:/] ?([a-z]+)$", signal.heading)
+    own = unit_of(ending[1]) if ending and not signal.unit else None
+    return own.name if own and own.quantity == job.quantity and own.form == Form.PLAIN else ""
 
 
 def _about_the_heading(signal: Psd | Record, load: LoadSection, job: Unit) -> Iterator[Finding]:

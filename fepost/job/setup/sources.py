@@ -12,7 +12,7 @@ from fepost.job.spec.inline import Response, StaticCase
 from fepost.job.spec.values import Grid
 from fepost.model.common.arrays import Array, finite_array
 from fepost.model.common.errors import InputError
-from fepost.model.common.findings import Finding
+from fepost.model.common.findings import DOUBT, Finding, remark
 from fepost.model.common.rows import ArrayRows
 from fepost.model.common.tensors import order_for
 from fepost.model.geometry.fields import StressField
@@ -22,13 +22,23 @@ from fepost.model.load_case import LoadCase
 from fepost.model.model import Model
 from fepost.readers.calculix.cards import Deck
 from fepost.readers.calculix.steps import StepGravity, gravity_by_step
-from fepost.readers.lines import response_model
+from fepost.readers.lines import response_model, static_model
 from fepost.readers.models import is_hdf5, read_mesh, read_model
 from fepost.readers.request import HARMONIC, STATIC, Request
 from fepost.readers.tables.whole_tables import read_columns, read_frequencies
 
 Order = tuple[str, ...] | None
 Key = tuple[object, ...]  # Of what one reading of a file serves.
+
+_SAME_PLACE = 0.02  # Of the model's size. A result may be written on the deformed mesh.
+
+
+@remark("mesh-differs", DOUBT)
+def _mesh_differs(name: str, node: int, distance: float) -> str:
+    return (
+        f"{name} has the model's node numbers at other places: node {node} lies {distance:.3g} away. Stress is added "
+        "node by node, so solve all cases on one mesh, in one system of units."
+    )
 
 
 @dataclass
@@ -43,6 +53,7 @@ class Sources:
     reorders_hdf5: bool = False
     _wanted: dict[Key, set[int]] = field(default_factory=dict)
     _read: dict[tuple[Key, int | None], tuple[LoadCase, Model]] = field(default_factory=dict)
+    _compared: set[Key] = field(default_factory=set)
 
     def model(self, source: Path | Grid, request: Request) -> Model:
         if isinstance(source, Path):
@@ -83,6 +94,9 @@ class Sources:
         if mesh and model.mesh and not np.array_equal(mesh.ids("point"), model.mesh.ids("point")):
             kind = "harmonic" if isinstance(case, Response) else "static"
             raise InputError(f"the {kind} result has other nodes than the model. Solve both on one mesh.")
+        if mesh and model.mesh and key not in self._compared:
+            self._compared.add(key)
+            self.remarks += _other_places(mesh, model.mesh, name_of(case.file, "The mesh"))
         return own, model
 
     def _with_load_cases(self, case: StaticCase | Response, step: int | None, mesh: Mesh | None) -> Model:
@@ -95,9 +109,7 @@ class Sources:
             return self.model(source, request)
         if isinstance(case, Response):
             return response_model(ArrayRows(source.swapaxes(0, 1) if source.ndim > 1 else source.ravel()), request)
-        stress = StressField.of_array(source[None])
-        stress = replace(stress, location=request.location_of(stress.locations, mesh), has_open_order=True)
-        return Model(statics={step or 1: LoadCase(stress)})
+        return static_model(source, request)
 
     def forget_responses(self) -> None:
         """Their lines may fill a temporary file."""
@@ -117,6 +129,15 @@ class Sources:
         if case.stress_order or (is_hdf5(case.file) and not self.reorders_hdf5 and not isinstance(case, Response)):
             return replace(stress, order=case.stress_order)
         return replace(stress, order=order_for(stress.rows.shape[2], event_order or self.stress_order))
+
+
+def _other_places(mesh: Mesh, other: Mesh, name: str) -> list[Finding]:
+    if other is mesh:
+        return []
+    distances = np.linalg.norm(other.points - mesh.points, axis=1)
+    at = int(distances.argmax())
+    is_apart = distances[at] > _SAME_PLACE * np.linalg.norm(np.ptp(mesh.bounds, axis=0))
+    return [_mesh_differs(name, int(mesh.ids("point")[at]), float(distances[at]))] if is_apart else []
 
 
 def source_of(case: StaticCase | Response) -> Path | Grid | Array:

@@ -14,7 +14,6 @@ from fepost.processing.counting.shared import COLD, HOT, WARM, Accuracy, SharedC
 from fepost.processing.counting.signals import Recording, Signals
 from fepost.processing.counting.survey import Survey
 from fepost.processing.counting.whitened import MOST_VALUES, Whitened
-from fepost.processing.statistics.upsampling import upsampling
 from fepost.runtime.progress import task
 
 _POOL = 20_000  # Points that stand for each band of damage.
@@ -32,7 +31,7 @@ def choose_anchors(recording: Recording, survey: Survey) -> SharedCount | None:
     matters = pool[survey.rough[pool] >= WARM.share * survey.rough.max()]
     coordinates = recording.history.coordinates
     rates = np.quantile(survey.peak_rate[matters], 0.9), survey.peak_rate[pool[:100]].max()
-    factor = int(upsampling(np.array(max(rates) / coordinates.sample_rate), slope))
+    factor = int(recording.upsampling(np.array(max(rates)), slope))
     if coordinates.samples * max(factor, 1) * coordinates.modes > MOST_VALUES or coordinates.samples < 8:
         return None
     whitened = Whitened.of(recording.history, max(factor, 1), survey.materials[survey.material_of[pool[0]]].curve.slope)

@@ -9,7 +9,7 @@ from fepost.processing.counting.companions import Companions
 from fepost.processing.counting.rainflow import COUNT, END, MEAN, RANGE, Counter
 from fepost.processing.counting.signals import PlaneMeans, Recording, Signals, Tally
 from fepost.processing.damage.histogram import Histogram
-from fepost.processing.statistics.upsampling import upsampled_pieces, upsampling
+from fepost.processing.statistics.upsampling import upsampled_pieces
 from fepost.runtime.kernels import kernel
 from fepost.runtime.progress import task
 from fepost.runtime.threads import parallel_map, spans, thread_count
@@ -21,7 +21,7 @@ _MANY_MODES = 16
 def count_exactly(recording: Recording, signals: Signals) -> Tally:
     """The cycles are rates over the record's duration."""
     history, ledger = recording.history, Ledger(recording, signals)
-    factors = upsampling(signals.peak_rate / history.coordinates.sample_rate, signals.material.steepest_slope)
+    factors = recording.upsampling(signals.peak_rate, signals.material.steepest_slope)
     groups = []
     for factor in map(int, np.unique(factors[signals.rms > 0])):
         alike = np.flatnonzero((factors == factor) & (signals.rms > 0))

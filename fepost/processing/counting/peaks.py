@@ -3,9 +3,9 @@
 import numpy as np
 
 from fepost.model.common.arrays import Array
+from fepost.processing.counting.signals import Recording
 from fepost.processing.counting.turning import Search, Turning
 from fepost.processing.criteria.sizes import Space
-from fepost.processing.statistics.history import History
 from fepost.processing.statistics.upsampling import upsampled_pieces, upsampling
 
 _NEGLIGIBLE = 0.003  # Of the peak: the most that stress across the axis may add unseen.
@@ -38,7 +38,7 @@ def counted_peak(
     along = (turning.main[at] * static[at]).sum(axis=1, keepdims=True) + extremes[at]
     if instants is None:
         factor = int(np.clip(upsampling(np.array(search.fastest), 3), 1, _MOST_UPSAMPLING))
-        found = _searched(search.recording.history, factor, turning.space, turning.shapes[at], static[at])
+        found = _searched(search.recording, factor, turning.space, turning.shapes[at], static[at])
     else:
         candidates = np.vstack([instants, search.stretches.instants]).T
         found = turning.space.largest(turning.shapes[at], np.ascontiguousarray(candidates), static[at])[0]
@@ -46,7 +46,7 @@ def counted_peak(
     return peak
 
 
-def _searched(history: History, factor: int, space: Space, shapes: Array, static: Array) -> Array:
+def _searched(recording: Recording, factor: int, space: Space, shapes: Array, static: Array) -> Array:
     """The largest size of static + shapes @ q, in the record upsampled by this `factor`.
 
     `shapes` is (points, rank, coordinates). Few points are projected before they are upsampled, and many after.
@@ -56,9 +56,11 @@ def _searched(history: History, factor: int, space: Space, shapes: Array, static
     if points * rank < coordinates:
         weights, shapes = shapes.reshape(-1, coordinates), np.eye(points * rank).reshape(points, rank, -1)
     largest, around = np.zeros(points), np.zeros((points, shapes.shape[2], 3))
-    for piece, _ in upsampled_pieces(history, factor, weights):
+    for piece, _ in upsampled_pieces(recording.history, factor, weights):
         sizes, index = space.largest(shapes, piece, static)
         rises = np.flatnonzero(sizes > largest)
         neighbours = np.clip(index[rises, None] + [-1, 0, 1], 0, piece.shape[1] - 1)
         largest[rises], around[rises] = sizes[rises], piece[:, neighbours].swapaxes(0, 1)
+    if not recording.is_smooth:
+        return largest
     return np.maximum(largest, space.largest(shapes, around @ _PARABOLA, static)[0])

@@ -12,15 +12,21 @@ from fepost.processing.damage.amplitudes import Cycles, damage_rate
 from fepost.processing.damage.curve import LocalCurve, local_curve
 from fepost.processing.damage.own_means import same_damage
 from fepost.processing.statistics.history import History
+from fepost.processing.statistics.upsampling import upsampling
 
 
 @dataclass(frozen=True)
 class Recording:
-    """A `closed` record repeats. The damage of its `parts` is kept apart."""
+    """A `closed` record repeats. The damage of its `parts` is kept apart. A smooth one peaks between samples."""
 
     history: History
     closed: bool
     parts: Parts
+    is_smooth: bool = True
+
+    def upsampling(self, peak_rates: Array, slope: float) -> Array:
+        """For signals with these rates of peaks."""
+        return upsampling(peak_rates / self.history.coordinates.sample_rate, slope) * self.is_smooth
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,8 @@ from fepost.runtime.threads import spans
 
 _FEW_CYCLES = 3
 _EXAMINED = 1 << 19  # Samples.
+_REACH, _TOP_BAND = 24, 0.05  # Of a high-pass filter: samples to each side, and its band over the sample rate.
+_JAGGED = 0.015  # Of the range.
 
 
 def has_few_cycles(values: Array) -> bool:
@@ -54,3 +56,12 @@ def _is_sinusoidal(values: Array) -> bool:
     """Whether most stretches have the kurtosis of a sine, 1.5, as those of a sweep do."""
     squares = values[: len(values) // 8 * 8].reshape(8, -1) ** 2
     return bool(np.median(ratio((squares**2).mean(axis=1), squares.mean(axis=1) ** 2, 3.0)) < 1.65)
+
+
+def is_jagged(values: Array) -> bool:
+    """Whether it has notable content at half its sample rate, which a logger's filter would have removed."""
+    offsets = np.arange(-_REACH, _REACH + 1)
+    taps = (-1.0) ** offsets * 2 * _TOP_BAND * np.sinc(2 * _TOP_BAND * offsets) * np.kaiser(len(offsets), 6)
+    if len(values) < len(taps):
+        return True
+    return bool(np.abs(np.convolve(values - values.mean(), taps, "valid")).max() > _JAGGED * np.ptp(values))

@@ -7,6 +7,7 @@ from fepost.model.common.arrays import Array, mean_and_deviation
 _NONE = np.empty(0, int)
 _NEIGHBOURS = 100
 _SPIKE_WIDTH = 2
+_SAME_HEIGHT = 1e-9  # Of the range. The peaks of a computed wave differ by their rounding.
 
 
 def clipped_samples(values: Array) -> Array:
@@ -28,7 +29,8 @@ def _on_a_rail(values: Array, sign: int) -> Array:
         return _NONE
     inner = values[1:-1]
     peaks = inner[(inner > values[:-2]) & (inner >= values[2:]) & (inner < top)]
-    heights, repeats = np.unique(peaks, return_counts=True)
+    steps = np.round((top - peaks) / (_SAME_HEIGHT * np.ptp(values)))
+    heights, repeats = np.unique(-steps[steps > 0], return_counts=True)
     return at_top if len(heights) >= 10 and hits >= 4 * np.median(repeats[-10:]) + 2 * (repeats.max() > 1) else _NONE
 
 

@@ -22,6 +22,7 @@ _FIRST_TRY, _MOST_SHAPES = 48, 768
 _PROBES = 4
 _STICKS_OUT = 4.0  # Times the tolerance. The probes give only an estimate.
 _ROUNDS = 4
+_LARGEST = 1e30
 _BLOCK_BYTES = 24 << 20
 _CACHED_SITES = 4096
 
@@ -77,7 +78,12 @@ def _sample(rows: Rows) -> Array:
         parts = [_stressed(window) for _, window in map(_loudest, rows.windows())]
         sample = np.concatenate(parts)
     if not len(sample):
+        for start, values in rows.windows():
+            suspects = np.flatnonzero(~np.isfinite(values).all(axis=(1, 2)))
+            _require_whole(values, suspects, start + np.arange(len(values)))
         raise InputError("has no stress at any place. Check that the step has a load.")
+    if (largest := np.abs(sample).max()) > _LARGEST:
+        raise InputError(f"has a stress of {largest:.3g}, which no load gives. Check the solver's run and its export.")
     return sample.astype(complex)
 
 

@@ -9,7 +9,9 @@ import numpy as np
 from fepost.model.common.errors import InputError
 from fepost.model.load_case import Applied, sizes_of_loads
 from fepost.model.loads.vocabulary import Quantity
-from fepost.readers.calculix.cards import Card, Deck, members_of, number
+from fepost.readers.calculix.cards import EXPANDED, Card, Deck, members_of, number
+from fepost.readers.calculix.nodal_loads import masses_at, nodal_loads, turning_nodes
+from fepost.readers.calculix.nonlinear import nonlinear_steps
 from fepost.readers.calculix.steps import Step, model_and_steps
 
 _POINT_FORCES = 12  # On more nodes than these, a force is a spread one.
@@ -38,21 +40,24 @@ def applied_by_step(deck: Deck) -> dict[int, Applied]:
     """
     found: dict[int, Applied] = {}
     in_force: dict[_Place, _Value] = {}
+    named: set[_Place] = set()  # By any step but a harmonic one.
     with contextlib.suppress(InputError):
+        nonlinear = nonlinear_steps(deck)
         for step in model_and_steps(deck)[1]:
             own = _own_loads(deck, step)
             if step.named("STEADYSTATEDYNAMICS"):
-                found[step.number] = _applied(deck, step, own)
+                found[step.number] = _applied(deck, own, _harmonic_fault(deck, own, named))
                 continue
             in_force = _inherited(in_force, step) | own
+            named |= set(own)
             if step.named("STATIC"):
-                found[step.number] = _applied(deck, step, in_force)
+                found[step.number] = _applied(deck, in_force, _carried(in_force) or nonlinear.get(step.number))
     return found
 
 
 def _inherited(loads: dict[_Place, _Value], step: Step) -> dict[_Place, _Value]:
     """A perturbation step drops all but gravity."""
-    renewed = {card.keyword for card in step.cards if card.option("OP") == "NEW"}
+    renewed = step.renewed
     if step.is_perturbation:
         loads = {place: value for place, value in loads.items() if value.quantity == Quantity.ACCELERATION}
     return {place: value for place, value in loads.items() if place.keyword not in renewed}
@@ -61,12 +66,12 @@ def _inherited(loads: dict[_Place, _Value], step: Step) -> dict[_Place, _Value]:
 def _own_loads(deck: Deck, step: Step) -> dict[_Place, _Value]:
     """Within a step, forces at one place add up."""
     own: dict[_Place, _Value] = {}
-    for card in step.named("CLOAD", "DLOAD", "DSLOAD", "BOUNDARY", "BASEMOTION"):
+    for card in step.named("CLOAD", "DLOAD", "DSLOAD", "BOUNDARY", "BASEMOTION", "TEMPERATURE"):
         with card.parsing():
             levels = _amplitude(deck, card)
             varies = bool(step.named("STEADYSTATEDYNAMICS")) and np.ptp(levels) > 0.01 * np.abs(levels).max()
             for place, quantity, size in _entries(deck, card):
-                before = own[place].size if place in own and card.keyword != "BOUNDARY" else 0.0
+                before = own[place].size if place in own and card.keyword.endswith("LOAD") else 0.0
                 own[place] = _Value(quantity, before + size * levels[-1], step.number, varies)
     return own
 
@@ -81,12 +86,16 @@ def _entries(deck: Deck, card: Card) -> Iterator[tuple[_Place, str, float]]:
     keyword = card.keyword
     if keyword == "BASEMOTION":
         yield _Place(keyword, "", card.option("DOF")), _MOTIONS.get(card.option("TYPE"), Quantity.ACCELERATION), 1.0
+    if keyword == "TEMPERATURE":
+        yield _Place(keyword, "", ""), Quantity.TEMPERATURE, float(_expands(deck, card))
+        return
+    turning = set(map(str, turning_nodes(deck)))
     for row in card.rows():
         if keyword == "CLOAD":
             for node in members_of(row[0], deck.node_sets).tolist():
                 yield _Place(keyword, node, int(row[1])), Quantity.FORCE, number(row[2])
         elif keyword == "BOUNDARY":
-            quantity = Quantity.DISPLACEMENT if int(row[1]) <= 3 else Quantity.ANGLE
+            quantity = Quantity.DISPLACEMENT if int(row[1]) <= 3 and row[0] not in turning else Quantity.ANGLE
             yield _Place(keyword, row[0].upper(), int(row[1])), quantity, number([*row[3:], ""][0])
         elif row[1].upper() == "GRAV":
             direction = np.array([number(cell) for cell in [*row[3:], "", "", ""][:3]])
@@ -97,35 +106,56 @@ def _entries(deck: Deck, card: Card) -> Iterator[tuple[_Place, str, float]]:
             yield _Place(keyword, row[0].upper(), row[1].upper()), quantity, number(row[2])
 
 
-def _applied(deck: Deck, step: Step, loads: dict[_Place, _Value]) -> Applied:
-    loads = {place: value for place, value in loads.items() if value.size}
-    at_nodes: dict[int | str, list[float]] = {}
+def _expands(deck: Deck, card: Card) -> bool:
+    """Whether a *TEMPERATURE strains the part."""
+    starts = [own for own in deck.named("INITIALCONDITIONS") if own.option("TYPE") == "TEMPERATURE"]
+    initial = {number(row[1]) for own in starts for row in own.rows()} or {0.0}
+    differs = "FILE" in card.options or any(number(row[1]) not in initial for row in card.rows())
+    return differs and bool(deck.named("EXPANSION"))
+
+
+def _applied(deck: Deck, loads: dict[_Place, _Value], fault: str | None) -> Applied:
+    forces: dict[tuple[int, int], float] = {}
     sizes: dict[str, tuple[float, ...]] = {}
     for place, value in loads.items():
-        if value.quantity != Quantity.FORCE:
+        if value.size and value.quantity != Quantity.FORCE:
             sizes[value.quantity] = tuple(sorted({*sizes.get(value.quantity, ()), abs(value.size)}, reverse=True))
-        elif 1 <= int(place.way) <= 6:
-            at_nodes.setdefault(place.target, [0.0] * 6)[int(place.way) - 1] = value.size
-    if at_nodes and not _has_other_meaning(deck):
-        sizes |= sizes_of_loads(np.array(list(at_nodes.values())))
-    nodes = tuple(map(int, at_nodes)) if len(at_nodes) <= _POINT_FORCES else ()
-    return Applied(sizes, nodes, _fault(step, list(loads.values())))
+        elif value.size and 1 <= int(place.way) <= 6:
+            forces[int(place.target), int(place.way)] = value.size
+    if not forces:
+        return Applied(sizes, fault=fault, kinds=tuple(sizes))
+    nodes, points, vectors = nodal_loads(deck, forces)
+    kinds, masses = [*sizes, Quantity.FORCE if vectors[:, :3].any() else Quantity.MOMENT], masses_at(deck, nodes)
+    if masses.all() and Quantity.ACCELERATION in sizes:  # The forces are the weights of point masses.
+        return Applied(sizes, fault=fault, kinds=tuple(sizes))
+    sizes |= sizes_of_loads(vectors, points)
+    if masses.all() and Quantity.FORCE in sizes:  # A force on a large mass shakes it.
+        sizes[Quantity.ACCELERATION] = (sizes[Quantity.FORCE][0] / float(masses.sum()),)
+    return Applied(sizes, tuple(nodes.tolist()) if len(nodes) <= _POINT_FORCES else (), fault, tuple(kinds))
 
 
-def _has_other_meaning(deck: Deck) -> bool:
-    """Whether a *CLOAD may be no force along the global axes: in local ones, or as a rigid body's moment."""
-    return bool(deck.named("TRANSFORM")) or any("ROTNODE" in card.options for card in deck.named("RIGIDBODY"))
+def _carried(loads: dict[_Place, _Value]) -> str | None:
+    acting = sorted((value.step, place.keyword) for place, value in loads.items() if value.size)
+    if not acting or acting[0][0] == acting[-1][0]:
+        return None
+    step, keyword = acting[0]
+    cure = "*CLOAD,OP=NEW and *DLOAD,OP=NEW" if keyword.endswith("LOAD") else f"*{keyword},OP=NEW"
+    return (
+        f"still carries the load of step {step} beside its own, since CalculiX keeps loads from step to step. "
+        f"Start it with {cure}"
+    )
 
 
-def _fault(step: Step, values: list[_Value]) -> str | None:
-    origins = {value.step for value in values}
-    if len(origins) > 1:
-        return (
-            f"still carries the load of step {min(origins)} beside its own, since CalculiX keeps loads from step to "
-            "step. Start it with *CLOAD,OP=NEW and *DLOAD,OP=NEW"
-        )
-    if any(value.varies for value in values):
+def _harmonic_fault(deck: Deck, loads: dict[_Place, _Value], named: set[_Place]) -> str | None:
+    if any(value.varies and value.size for value in loads.values()):
         return "has a load whose *AMPLITUDE changes with frequency. Solve it under one level at all lines"
-    if step.cards[0].options.get("NLGEOM", "NO").upper() != "NO":
-        return "is solved with NLGEOM, so its stress need not be in proportion to the load. Solve it without"
+    fresh = [place for place, value in loads.items() if place.keyword == "CLOAD" and value.size and place not in named]
+    expanded = [table[:, 1:].ravel() for table in deck.elements(EXPANDED)] if fresh else []
+    on_shells = np.isin([place.target for place in fresh], np.concatenate([np.empty(0, int), *expanded]))
+    for at in np.flatnonzero(on_shells)[:1]:
+        node, way = fresh[at].target, fresh[at].way
+        return (
+            f"has a force on node {node} of a shell or a beam, which CalculiX misplaces unless the modes know of it. "
+            f'Add *CLOAD with "{node},{way},0" to the *FREQUENCY step, and likewise for each such force'
+        )
     return None

@@ -66,6 +66,12 @@ class FrdFile:
         else:
             ids, values = np.empty(block.count, np.int64), np.empty((block.count, block.width), dtype)
             if (at := parse_values(self._text(block), 5 + 5 * block.form, ids, values)) >= 0:
+                row = bytes(self._data[block.start + at : block.start + at + 100]).split(b"\n")[0].upper()
+                if b"NAN" in row or b"INF" in row:
+                    raise InputError(
+                        f"{block.name} is NaN or infinite in step {block.step}. Check the solver's run: a harmonic "
+                        "step gives that at the frequency of a mode without damping."
+                    )
                 raise self.fault(block.start + at, f"not a node with {block.width} numbers, in {block.name}")
         if not np.isfinite(values).all():
             node = ids[~np.isfinite(values).all(axis=1)][0]

@@ -1,6 +1,7 @@
 """The static and the harmonic steps of an .frd file."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from fepost.readers.calculix.applied import applied_by_step
 from fepost.readers.calculix.blocks import Block, FrdFile
 from fepost.readers.calculix.cards import Deck
 from fepost.readers.calculix.nodal import nodal_values
+from fepost.readers.calculix.nonlinear import yielding
 from fepost.readers.lines import stored_lines
 from fepost.readers.request import HARMONIC, STATIC, Request, describe_lines
 from fepost.runtime.threads import parallel_map
@@ -37,7 +39,14 @@ def read_load_cases(
             cases[step] = read(file, steps[step], mesh, applied.get(step, Applied()))
         elif step == chosen[0] and not request.every_step:
             raise InputError(f"step {step} lacks stress. Request it with *EL FILE and S.")
+    if deck and deck.named("PLASTIC") and request.kind == STATIC:
+        return {step: _held_against_yield(case, deck) for step, case in cases.items()}
     return cases
+
+
+def _held_against_yield(case: LoadCase, deck: Deck) -> LoadCase:
+    fault = case.applied.fault or yielding(deck, float(case.stress.largest_von_mises()[0]))
+    return replace(case, applied=replace(case.applied, fault=fault))
 
 
 def _named(blocks: list[Block], name: str) -> list[Block]:

@@ -25,6 +25,12 @@ class Step:
     def is_perturbation(self) -> bool:
         return "PERTURBATION" in self.cards[0].options
 
+    @property
+    def renewed(self) -> set[str]:
+        """The keywords whose earlier loads it drops. CalculiX keeps those of *DSLOAD among those of *DLOAD."""
+        keywords = {card.keyword for card in self.cards if card.option("OP") == "NEW"}
+        return keywords | {"DSLOAD"} if "DLOAD" in keywords else keywords
+
 
 @dataclass(frozen=True)
 class StepGravity:
@@ -77,7 +83,7 @@ class _Loads:
     others: set[str] = field(default_factory=set)  # The keywords of their cards.
 
     def enter(self, step: Step) -> None:
-        renewed = {card.keyword for card in step.cards if card.option("OP") == "NEW"}
+        renewed = step.renewed
         if step.is_perturbation:
             self.forces, self.others = {}, set()
         self.others -= renewed
@@ -115,7 +121,7 @@ def _weighed(deck: Deck, loads: _Loads) -> StepGravity:
     for (members, _), vector in loads.gravity.items():
         own[np.isin(elements, members_of(members, deck.element_sets))] += vector
     acceleration = own[np.linalg.norm(own, axis=1).argmax()].copy() if len(own) else np.zeros(3)
-    masses, nodes = _point_masses(deck, elements)
+    masses, nodes = point_masses(deck, elements)
     forces = {place: force for place, force in loads.forces.items() if force}
     for node, axis in list(forces):
         if axis in (1, 2, 3) and (mass := masses[nodes == node].sum()):
@@ -130,7 +136,7 @@ def _weighed(deck: Deck, loads: _Loads) -> StepGravity:
     return StepGravity(acceleration)
 
 
-def _point_masses(deck: Deck, elements: Array) -> tuple[Array, Array]:
+def point_masses(deck: Deck, elements: Array) -> tuple[Array, Array]:
     """For each of these elements, its mass and its node if it is a point mass, or else zeros."""
     masses, nodes = np.zeros(len(elements)), np.zeros(len(elements), np.int64)
     for card in deck.named("MASS"):

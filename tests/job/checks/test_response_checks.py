@@ -16,6 +16,7 @@ from tests.support import (
     harmonic_step,
     job_without_modes,
     levels,
+    louder,
     message,
     static_step,
 )
@@ -79,6 +80,65 @@ def test_three_lines_serve_only_tones_on_them():
 def test_a_load_beyond_the_lines(band, signal, level, words):
     result = run(frf_load(FIVE, np.geomspace(*band, 60), **signal))
     assert levels(result).get("frf-band") == level and words in message(result, "frf-band")
+
+
+TIMES = np.arange(1 << 14) / 8000
+SLOW = band_noise((15, 300), 8000, len(TIMES))
+
+
+@pytest.mark.parametrize(
+    ("signal", "event"),
+    [
+        ({"shock": {"shape": "sawtooth", "peak": 40, "length": "11 ms"}}, {"repeats": 1000}),
+        ({"history": SLOW + 0.06 * np.sin(2 * np.pi * 900 * TIMES), "sample_rate": 8000}, None),
+        ({"history": SLOW + 0.09 * band_noise((300, 2000), 8000, len(TIMES), 1), "sample_rate": 8000}, None),
+    ],
+)
+def test_faint_content_that_meets_a_mode_above_the_lines(signal, event):
+    modes = Modes(np.array([900.0]), FIVE.shapes[:1], 0.01)
+
+    def job(top):
+        return job_without_modes(frf_load(modes, np.geomspace(5, top, 60), "g", **signal), event=event)
+
+    whole = analyse(job(4000))
+    failing = louder(job(500)["event"][0], whole.summary["margin"]["factor"] / 0.97)
+    short = analyse(job(500) | {"event": [failing]})
+    assert "frf-above" not in levels(whole) and "frf-above" in doubts(short)
+
+
+def test_a_filtered_record_needs_no_lines_above_it():
+    load = frf_load(Modes.of([100.0, 900]), np.geomspace(5, 500, 60), history=SLOW, sample_rate=8000)
+    assert "frf-above" not in levels(run(load))
+
+
+@pytest.mark.parametrize(("mount", "damping", "is_said"), [(15, 0.05, True), (100, 0.6, True), (100, 0.05, False)])
+def test_resonances_that_the_uncertainty_cannot_move(mount, damping, is_said):
+    soft = Modes(np.array([mount]), FIVE.shapes[::-1][:1], damping)
+    job = job_without_modes(frf_load(lambda lines: soft(lines) + 1e-4 * FIVE(lines)))
+    result = analyse(job | {"uncertainty": {"damping": 0.4}})
+    assert ("frf-uncertainty" in levels(result)) == is_said
+    assert (result.summary["worst"]["mode_shares"].get("load 1", 0) > 0.5) == is_said
+
+
+def test_a_velocity_whose_lines_start_near_the_first_resonance():
+    load = frf_load(lambda lines: FIVE(lines) * 1j * lines[:, None, None], np.geomspace(38, 2000, 60), "g")
+    assert {"frf-motion", "frf-phase"} & set(doubts(run(load | {"psd": [[40, 0.1], [2000, 0.1]]})))
+
+
+def test_a_force_on_a_part_on_soft_mounts_is_no_doubt():
+    def response(lines):
+        relative = lines[:, None, None] / 5
+        return FIVE(lines) * relative**2 / (1 - relative**2 + 0.2j * relative)
+
+    assert doubts(run(frf_load(response, np.geomspace(1, 2000, 80)))) == []
+
+
+@pytest.mark.parametrize(("value", "words"), [(np.nan, "line 8 is NaN"), (1e200, "which no load gives")])
+def test_a_line_that_is_no_stress(value, words):
+    load = frf_load(FIVE)
+    load["frf"]["stress"][7] = value
+    with pytest.raises(ValueError, match=words):
+        run(load)
 
 
 def test_the_wrong_sign_of_the_phase_is_mended_and_said():

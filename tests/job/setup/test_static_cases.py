@@ -2,7 +2,9 @@
 
 import numpy as np
 import pytest
+import pyvista
 import rainflow
+from scipy import signal
 
 import fepost
 from fepost.readers import models
@@ -12,6 +14,7 @@ from tests.support import (
     band_noise,
     beam_deck,
     doubts,
+    frequency_step,
     job_without_modes,
     levels,
     message,
@@ -100,8 +103,8 @@ def test_steps_of_calculix_are_read_at_once_and_held_against_the_deck(solve, mon
     monkeypatch.setattr(models, "_read", lambda *args, read=models._read: reads.append(1) or read(*args))
 
     def run(*steps, load=100, unit="N"):
-        signal = {"psd": [[1, 100], [5, 100]], "unit": unit}
-        loads = [{"static": {"file": path, "step": step, "load": load}} | signal for step in steps]
+        spec = {"psd": [[1, 100], [5, 100]], "unit": unit}
+        loads = [{"static": {"file": path, "step": step, "load": load}} | spec for step in steps]
         return analyse(job_without_modes(*loads, model={"units": "mm-t-s"}, criterion="xx"))
 
     result = run(1, 2)
@@ -131,3 +134,58 @@ def test_a_channel_may_rest_while_another_moves(rig):
     resting = second | {"history": np.where(np.arange(SAMPLES) < SAMPLES / 2, 0, second["history"])}
     assert "dropout" in levels(analyse(job_without_modes(resting)))
     assert "dropout" not in levels(analyse(job_without_modes(first, resting)))
+
+
+def pulled(history, rate=100, unit="N", **options):
+    load = {"static": {"file": np.eye(6)[:1], "load": 1}, "history": history, "sample_rate": rate, "unit": unit}
+    return analyse(job_without_modes(load, **{"event": {"repeats": 1}} | options))
+
+
+@pytest.mark.parametrize(("period", "cycles"), [(2, 2000), (200, 20)])
+def test_steps_and_lists_of_peaks_are_counted_as_they_are(period, cycles):
+    result = pulled(np.where(np.arange(4000) % period < period / 2, 50.0, -50.0))
+    assert result["damage"][0] == pytest.approx(cycles * 0.5**5 / 1e6, rel=1e-3)
+    assert result["stress_peak"][0] == pytest.approx(50) and "jagged-channel" in levels(result)
+
+
+def test_a_smooth_channel_has_its_peaks_between_the_samples():
+    result = pulled(50 * np.hanning(4001) ** 0.1 * np.sin(np.pi / 2 * np.arange(4001) + np.pi / 4))
+    assert result["stress_peak"][0] == pytest.approx(50, rel=0.01) and "jagged-channel" not in levels(result)
+
+
+def test_a_computed_wave_is_not_clipped():
+    assert "clipped-record" not in levels(pulled(50 * signal.sawtooth(2 * np.pi * np.arange(4000) / 40, 0.5)))
+
+
+def test_faint_noise_at_the_first_mode_rides_on_the_slow_cycles():
+    history = 20 * band_noise((0.1, 5), 1000, 40_000) + 2 * np.random.default_rng(3).normal(size=40_000)
+    relative = np.fft.rfftfreq(40_000, 1e-3) / 100
+    true = np.fft.irfft(np.fft.rfft(history) / (1 - relative**2 + 0.01j * relative))
+    repeats = int(0.4 / pulled(history, 1000)["damage"][0])
+    result = pulled(history, 1000, event={"repeats": repeats}, model={"frequencies": [100], "damping": 0.005})
+    assert repeats * counted(true) > 1 and doubts(result) == ["quasi-static"]
+
+
+@pytest.mark.parametrize(("heading", "level"), [("Travel_m", "doubt"), ("Travel_in", "doubt"), ("Travel_a", None)])
+def test_a_short_unit_at_the_end_of_a_heading(tmp_path, heading, level):
+    table = np.column_stack([np.arange(400) / 100, band_noise((0.1, 5), 100, 400)])
+    np.savetxt(tmp_path / "rig.csv", table, delimiter=",", header=f"t,{heading}", comments="")
+    assert levels(pulled(tmp_path / "rig.csv", unit="mm")).get("file-unit") == level
+
+
+def test_static_cases_beside_modes_and_in_other_files(solve, cli, tmp_path):
+    path = solve("beam", beam_deck(static_step("*CLOAD\n117,3,100.") + frequency_step(3), "C3D8I"))
+    assert "static step" in cli("info", path)[1]
+    cli("init", path, "--out", tmp_path / "job.toml")
+    assert "Step 1 is static, under a force of 100" in (tmp_path / "job.toml").read_text()
+    stress = models.read_contents(path, None, None).statics[1].stress.take(np.arange(117))[:, 0]
+    np.save(tmp_path / "case.npy", stress)
+    grid = pyvista.PolyData(models.read_mesh(path).points).cast_to_unstructured_grid()
+    grid["stress_1"], grid["stress_2"] = stress, 2 * stress
+    grid.save(tmp_path / "cases.vtu")
+    cli("convert", path, tmp_path / "beam.h5")
+    cli("convert", tmp_path / "cases.vtu", tmp_path / "cases.h5")
+    for name in ("beam.h5", "case.npy", "cases.h5"):
+        load = {"static": {"file": tmp_path / name, "step": 1, "load": 100}, "sine": [[2, 100]], "unit": "N"}
+        peaks = analyse(job_without_modes(load))["stress_peak"]
+        np.testing.assert_allclose(peaks, np.sqrt(mises_squares(stress)), rtol=1e-4)

@@ -21,7 +21,7 @@ from fepost.processing.counting.turning import Search
 from fepost.processing.criteria.forms import rank_of
 from fepost.processing.estimators.record import EventRecord
 from fepost.processing.estimators.recorded import RecordedStress
-from fepost.processing.records.character import is_random
+from fepost.processing.records.character import is_jagged, is_random
 from fepost.processing.records.fingerprint import copies, fingerprints
 from fepost.processing.statistics.history import History
 from fepost.processing.statistics.modal_spectrum import ModalSpectrum
@@ -63,8 +63,11 @@ class RecordedEvent(ModalEvent):
         history = history.for_points(setting.layout.sites, rank_of(setting.job.analysis.criterion), exact=False)
         periodogram = welch(after_rest(coordinates) if is_transient else coordinates, history.mean)
         spectrum = periodogram.modal_spectrum(setting.orders)
+        is_static = bool(loads) and all(load.is_quasi_static and load.section.history for load in loads)
+        is_smooth = not (is_static and any(is_jagged(channel) for run in drivers for channel in run))
+        fastest = _fastest(spectrum) / coordinates.sample_rate if is_smooth else 0.0
         record = EventRecord(
-            search=Search(Recording(history, closed, parts), _fastest(spectrum) / coordinates.sample_rate),
+            search=Search(Recording(history, closed, parts, is_smooth), fastest),
             length=length,
             is_transient=is_transient,
             has_offset=is_transient or not loads or not all(load.is_shaking for load in loads),
