@@ -10,6 +10,8 @@ _UNITS: dict[str, str] = {
     Quantity.MOMENT: "Nm",
     Quantity.PRESSURE: "MPa",
     Quantity.ACCELERATION: "g",
+    Quantity.DISPLACEMENT: "mm",
+    Quantity.ANGLE: "rad",
 }
 _RESPONSE = """
 [[event]]

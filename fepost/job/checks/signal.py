@@ -71,10 +71,18 @@ def load_below_modes(case: Case) -> Iterator[Said]:
             unsure = signal.time_unit_assumed and signal.sample_rate <= 200 and _is_vibration(load, signal)
             advice = "If its time is in ms, head that column 'time [ms]'; if not, 'time [s]'."
         else:
-            unsure, advice = load.is_shaking, "Give its frequencies in Hz, not kHz."
+            unsure, advice = load.is_shaking and not _has_its_own_lines(load), "Give its frequencies in Hz, not kHz."
         if unsure and not load.static and _is_slow(load) and not _rides_on_another(load, case.setup.loads):
             message = f"{load.label} ends at {load.reach:.3g} Hz, far below the first mode at {first:.4g} Hz. {advice}"
             yield Said(message, load.label)
+
+
+def _has_its_own_lines(load: Load) -> bool:
+    """Whether its frf was solved at such frequencies."""
+    if load.own is None or load.own.case.fitted is None:
+        return False
+    lines = load.own.case.fitted.fit.response.lines.frequencies
+    return bool(lines[0] <= 1.01 * load.psd.frequency_at(1e-6) and lines[:2].max() <= 1.01 * load.reach)
 
 
 def _is_slow(load: Load) -> bool:

@@ -12,23 +12,27 @@ from fepost.model.loads.vocabulary import Quantity
 from fepost.readers.calculix.cards import EXPANDED, Card, Deck, members_of, number
 from fepost.readers.calculix.nodal_loads import masses_at, nodal_loads, turning_nodes
 from fepost.readers.calculix.nonlinear import nonlinear_steps
-from fepost.readers.calculix.steps import Step, model_and_steps
+from fepost.readers.calculix.steps import Forces, Step, model_and_steps, weight_of
 
 _POINT_FORCES = 12  # On more nodes than these, a force is a spread one.
 _MOTIONS = {"DISPLACEMENT": Quantity.DISPLACEMENT, "VELOCITY": Quantity.VELOCITY}
 
 
 class _Place(NamedTuple):
-    """A later load at the same place replaces the earlier one. The `way` is a degree of freedom or a label."""
+    """A later load at the same place replaces the earlier one. The `way` is a degree of freedom or a label.
+
+    Gravity in another `direction` is another load.
+    """
 
     keyword: str
     target: int | str
     way: int | str
+    direction: tuple[float, ...] = ()
 
 
 class _Value(NamedTuple):
     quantity: str
-    size: float
+    size: complex
     step: int
     varies: bool = False  # With frequency.
 
@@ -46,7 +50,7 @@ def applied_by_step(deck: Deck) -> dict[int, Applied]:
         for step in model_and_steps(deck)[1]:
             own = _own_loads(deck, step)
             if step.named("STEADYSTATEDYNAMICS"):
-                found[step.number] = _applied(deck, own, _harmonic_fault(deck, own, named))
+                found[step.number] = _applied(deck, own, _harmonic_fault(deck, own, named), is_harmonic=True)
                 continue
             in_force = _inherited(in_force, step) | own
             named |= set(own)
@@ -70,9 +74,10 @@ def _own_loads(deck: Deck, step: Step) -> dict[_Place, _Value]:
         with card.parsing():
             levels = _amplitude(deck, card)
             varies = bool(step.named("STEADYSTATEDYNAMICS")) and np.ptp(levels) > 0.01 * np.abs(levels).max()
+            level = levels[-1] * (1j if card.option("LOADCASE") == "2" else 1)
             for place, quantity, size in _entries(deck, card):
                 before = own[place].size if place in own and card.keyword.endswith("LOAD") else 0.0
-                own[place] = _Value(quantity, before + size * levels[-1], step.number, varies)
+                own[place] = _Value(quantity, before + size * level, step.number, varies)
     return own
 
 
@@ -99,8 +104,9 @@ def _entries(deck: Deck, card: Card) -> Iterator[tuple[_Place, str, float]]:
             yield _Place(keyword, row[0].upper(), int(row[1])), quantity, number([*row[3:], ""][0])
         elif row[1].upper() == "GRAV":
             direction = np.array([number(cell) for cell in [*row[3:], "", "", ""][:3]])
-            way = str((direction / float(np.linalg.norm(direction))).round(6) + 0.0)
-            yield _Place(keyword, row[0].upper(), way), Quantity.ACCELERATION, number(row[2])
+            along = tuple((direction / float(np.linalg.norm(direction))).round(6).tolist())
+            members_of(row[0], deck.element_sets)
+            yield _Place(keyword, row[0].upper(), "GRAV", along), Quantity.ACCELERATION, number(row[2])
         else:
             quantity = Quantity.PRESSURE if row[1].upper().startswith("P") else Quantity.ROTATION
             yield _Place(keyword, row[0].upper(), row[1].upper()), quantity, number(row[2])
@@ -114,24 +120,44 @@ def _expands(deck: Deck, card: Card) -> bool:
     return differs and bool(deck.named("EXPANSION"))
 
 
-def _applied(deck: Deck, loads: dict[_Place, _Value], fault: str | None) -> Applied:
-    forces: dict[tuple[int, int], float] = {}
+def _applied(deck: Deck, loads: dict[_Place, _Value], fault: str | None, is_harmonic: bool = False) -> Applied:
+    forces: Forces = {}
     sizes: dict[str, tuple[float, ...]] = {}
-    for place, value in loads.items():
-        if value.size and value.quantity != Quantity.FORCE:
-            sizes[value.quantity] = tuple(sorted({*sizes.get(value.quantity, ()), abs(value.size)}, reverse=True))
-        elif value.size and 1 <= int(place.way) <= 6:
-            forces[int(place.target), int(place.way)] = value.size
+    gravity = []
+    for place, quantity, size in _at_their_peak(loads):
+        if quantity != Quantity.FORCE:
+            sizes[quantity] = tuple(sorted({*sizes.get(quantity, ()), abs(size)}, reverse=True))
+        elif 1 <= int(place.way) <= 6:
+            forces[int(place.target), int(place.way)] = size
+        if place.direction:
+            gravity.append((str(place.target), size * np.array(place.direction)))
+    if gravity:
+        weight, forces = weight_of(deck, gravity, forces, is_harmonic)
+        fault = fault or (weight.fault and f"has gravity, but {weight.fault}. {_weight_advice(is_harmonic)}")
+        sizes[Quantity.ACCELERATION] += (float(np.linalg.norm(weight.acceleration)),)
+    kinds = list(sizes)
+    sizes.pop(Quantity.TEMPERATURE, None)
     if not forces:
-        return Applied(sizes, fault=fault, kinds=tuple(sizes))
+        return Applied(sizes, fault=fault, kinds=tuple(kinds))
     nodes, points, vectors = nodal_loads(deck, forces)
-    kinds, masses = [*sizes, Quantity.FORCE if vectors[:, :3].any() else Quantity.MOMENT], masses_at(deck, nodes)
-    if masses.all() and Quantity.ACCELERATION in sizes:  # The forces are the weights of point masses.
-        return Applied(sizes, fault=fault, kinds=tuple(sizes))
+    kinds.append(Quantity.FORCE if vectors[:, :3].any() else Quantity.MOMENT)
     sizes |= sizes_of_loads(vectors, points)
-    if masses.all() and Quantity.FORCE in sizes:  # A force on a large mass shakes it.
-        sizes[Quantity.ACCELERATION] = (sizes[Quantity.FORCE][0] / float(masses.sum()),)
+    if (masses := masses_at(deck, nodes)).all() and Quantity.FORCE in sizes:  # A force on a large mass shakes it.
+        sizes.setdefault(Quantity.ACCELERATION, (sizes[Quantity.FORCE][0] / float(masses.sum()),))
     return Applied(sizes, tuple(nodes.tolist()) if len(nodes) <= _POINT_FORCES else (), fault, tuple(kinds))
+
+
+def _at_their_peak(loads: dict[_Place, _Value]) -> Iterator[tuple[_Place, str, float]]:
+    """Those that act at the phase at which all together are largest. LOAD CASE=2 is a load's imaginary part."""
+    turn = np.exp(-0.5j * np.angle(sum(value.size**2 for value in loads.values()) + 0j))
+    for place, value in loads.items():
+        if abs(size := float((value.size * turn).real)) > 1e-9 * abs(value.size):
+            yield place, value.quantity, size
+
+
+def _weight_advice(is_harmonic: bool) -> str:
+    of_masses = ", and each point mass's weight as a *CLOAD, since a harmonic GRAV omits it" if is_harmonic else ""
+    return f"Apply GRAV to all elements{of_masses}"
 
 
 def _carried(loads: dict[_Place, _Value]) -> str | None:

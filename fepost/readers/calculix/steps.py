@@ -10,6 +10,8 @@ from fepost.readers.calculix.cards import Card, Deck, members_of, number
 _SECTIONS = ("SOLIDSECTION", "SHELLSECTION", "MEMBRANESECTION", "BEAMSECTION", "BEAMGENERALSECTION", "MASS")
 _TOLERANCE = 0.01  # Of the acceleration.
 
+Forces = dict[tuple[int, int], float]  # By node and degree of freedom.
+
 
 @dataclass(frozen=True)
 class Step:
@@ -79,7 +81,7 @@ class _Loads:
 
     deck: Deck
     gravity: dict[tuple[str, tuple[float, ...]], Array] = field(default_factory=dict)  # By elements and direction.
-    forces: dict[tuple[int, int], float] = field(default_factory=dict)  # By node and degree of freedom.
+    forces: Forces = field(default_factory=dict)
     others: set[str] = field(default_factory=set)  # The keywords of their cards.
 
     def enter(self, step: Step) -> None:
@@ -115,25 +117,37 @@ class _Loads:
 
 
 def _weighed(deck: Deck, loads: _Loads) -> StepGravity:
-    """A force on the node of a point mass may stand for its weight."""
+    gravity = [(members, vector) for (members, _), vector in loads.gravity.items()]
+    weight, forces = weight_of(deck, gravity, loads.forces)
+    if others := loads.others | ({"CLOAD"} if forces else set()):
+        return StepGravity(weight.acceleration, f"it has another load beside gravity, from *{min(others)}")
+    return weight
+
+
+def weight_of(
+    deck: Deck, gravity: list[tuple[str, Array]], forces: Forces, is_harmonic: bool = False
+) -> tuple[StepGravity, Forces]:
+    """Under the `gravity` of these sets of elements, with the forces that are no weight.
+
+    A force on the node of a point mass may stand for its weight. In a harmonic step, only that acts on it.
+    """
     elements = elements_with_mass(deck)
     own = np.zeros((len(elements), 3))
-    for (members, _), vector in loads.gravity.items():
+    for members, vector in gravity:
         own[np.isin(elements, members_of(members, deck.element_sets))] += vector
     acceleration = own[np.linalg.norm(own, axis=1).argmax()].copy() if len(own) else np.zeros(3)
     masses, nodes = point_masses(deck, elements)
-    forces = {place: force for place, force in loads.forces.items() if force}
+    if is_harmonic:
+        own[masses > 0] = 0
+    forces = {place: force for place, force in forces.items() if force}
     for node, axis in list(forces):
         if axis in (1, 2, 3) and (mass := masses[nodes == node].sum()):
             own[nodes == node, axis - 1] += forces.pop((node, axis)) / mass
-    others = loads.others | ({"CLOAD"} if forces else set())
-    if others:
-        return StepGravity(acceleration, f"it has another load beside gravity, from *{min(others)}")
     uneven = np.flatnonzero(np.linalg.norm(own - acceleration, axis=1) > _TOLERANCE * np.linalg.norm(acceleration))
     for at in uneven[:1]:
         subject = f"the point mass on node {nodes[at]}" if masses[at] else f"element {elements[at]}"
-        return StepGravity(acceleration, f"{subject} lacks its weight")
-    return StepGravity(acceleration)
+        return StepGravity(acceleration, f"{subject} lacks its weight"), forces
+    return StepGravity(acceleration), forces
 
 
 def point_masses(deck: Deck, elements: Array) -> tuple[Array, Array]:

@@ -108,6 +108,31 @@ def test_every_joined_step_is_held_against_its_load(solve):
     assert "its step 3 was solved under a force of 45 N" in message(shaken(path, step=[2, 3]), "case-load")
 
 
+def test_gravity_must_act_on_all_the_mass(solve):
+    mass, weight = "*ELEMENT,TYPE=MASS,ELSET=M\n99,113\n*MASS,ELSET=M\n0.0005\n", "*CLOAD\n113,3,4.903325"
+    everywhere = f"{GRAVITY}\nM,GRAV,9806.65,0,0,1"
+    static = solve("static", deck(everywhere, GRAVITY, GRAVITY.replace("EALL", "ROOT"), model=mass))
+    assert [level(static, step, 1, "g") for step in (1, 2, 3)] == [None, "doubt", "doubt"]
+    steps = "".join(harmonic_step("20,2000,12,1", load) for load in (everywhere, f"{everywhere}\n{weight}"))
+    path = solve("harmonic", beam_deck(mass + frequency_step(8) + steps, "C3D8I"))
+    spec, model = {"unit": "g", "psd": [[20, 0.1], [2000, 0.1]]}, {"units": "mm-t-s"}
+    bare, whole = (
+        analyse(job_without_modes(spec | {"frf": {"file": path, "step": step, "load": -1}}, model=model))
+        for step in (2, 3)
+    )
+    by_modes = analyse(job_without_modes(spec | {"base": "z"}, model=model | {"file": path, "damping": 0.02}))
+    assert "the point mass on node 113 lacks its weight" in message(bare, "case-load")
+    assert "case-load" not in levels(whole)
+    assert whole["damage"].max() == pytest.approx(by_modes["damage"].max(), rel=0.03)
+
+
+@pytest.mark.parametrize(("real", "imaginary"), [("3,30.", "3,40."), ("3,50.", "2,50.")])
+def test_a_load_with_an_imaginary_part(solve, real, imaginary):
+    step = harmonic_step("20,2000,6,1", f"*CLOAD\n117,{real}\n*CLOAD,LOAD CASE=2\n117,{imaginary}")
+    path = solve("complex", beam_deck(frequency_step(6) + step, "C3D8I"))
+    assert "case-load" not in levels(shaken(path)) and "case-load" in doubts(shaken(path, load=70))
+
+
 def test_a_harmonic_force_on_a_shell_needs_a_place_in_the_modes(solve):
     nodes = "".join(f"{1 + 3 * i + j},{10 * i},{10 * j},0\n" for i, j in np.ndindex(13, 3))
     cells = "".join(f"{n},{n},{n + 3},{n + 4},{n + 1}\n" for n in range(1, 37) if n % 3)
