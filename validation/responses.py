@@ -4,6 +4,8 @@ from collections import Counter
 
 import numpy as np
 
+from tests.oracles.referee import judging, responses, rulings
+from tests.oracles.referee.generator import STATIC_SEEDS
 from tests.oracles.responses import Chain, Modes, narrow_band_damage, rounded, sweep_damage
 from tests.support import analyse, frf_load, job_without_modes, levels
 from validation.markdown import span, table
@@ -11,6 +13,7 @@ from validation.markdown import span, table
 BAND = (20, 2000)
 SWEEP = {"sweep": [[20, 1], [2000, 1]], "sweep_rate": "1 oct/min"}
 FIRST_SEED, CASES = 1000, 300
+REFEREED = range(100, 300)
 
 
 def error_of(response, lines, is_swept=False, digits=6):
@@ -59,6 +62,18 @@ def by_lines():
         yield name, span(summed), f"{fitted.min():.4f}–{fitted.max():.4f}"
 
 
+def refereed():
+    """Of the damage."""
+    for name, reports in (
+        ("An `frf`, against the same job on its modes", [responses.relate_responses(seed) for seed in REFEREED]),
+        ("A static case, against the referee", [judging.judge(STATIC_SEEDS + seed) for seed in REFEREED]),
+    ):
+        damages = [(report.seed, own) for report in reports for own in report.rulings if own.quantity == "damage"]
+        counts = Counter(own.outcome for _, own in damages)
+        wrong = ", ".join(f"{own.ratio:.2f} ({seed})" for seed, own in damages if own.outcome == rulings.WRONG)
+        yield name, len(damages), counts[rulings.WITHIN], counts[rulings.SAFE], counts[rulings.EXCUSED], wrong
+
+
 def sections():
     counts = outcomes(range(FIRST_SEED, FIRST_SEED + CASES))
     assert counts[1][1] == counts[2][1] == counts[2][2] == 0
@@ -77,4 +92,12 @@ the same generator set that check's limits.
 {table(["Error of the worst damage", "No finding", "Warning", "Doubt"], counts)}
 
 The tests hold CalculiX's own response on 60 lines within 1 % of its modes, under a PSD, a sweep, a history and a shock.
+
+[The referee's](#the-referee) generator crosses both kinds of load with the other features. An `frf` on 60 lines is
+within at 3 % of the modes' damage, if it draws no finding about its fit. No seed below was used to mend a fault.
+
+{table(["Load", "Cases", "Within", "Safe side", "Excused", "Wrong: ratio (seed)"], refereed())}
+
+Seed 176 has the right damage and a needless `frf-motion` warning. At 269 the stress turns in a transient with high
+means, and the search for directions starts from other coordinates. The two static cases are off on a stiff mode too.
 """
