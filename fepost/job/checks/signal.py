@@ -82,7 +82,8 @@ def _has_its_own_lines(load: Load) -> bool:
     if load.own is None or load.own.case.fitted is None:
         return False
     lines = load.own.case.fitted.fit.response.lines.frequencies
-    return bool(lines[0] <= 1.01 * load.psd.frequency_at(1e-6) and lines[:2].max() <= 1.01 * load.reach)
+    first = lines[lines > 0.002 * lines[:2].max()][0]  # A lower one stands for 0 Hz.
+    return bool(first <= 1.01 * load.psd.frequency_at(1e-6))
 
 
 def _is_slow(load: Load) -> bool:

@@ -106,9 +106,11 @@ def test_faint_content_that_meets_a_mode_above_the_lines(signal, event):
     assert "frf-above" not in levels(whole) and "frf-above" in doubts(short)
 
 
-@pytest.mark.parametrize(("band", "level"), [((0.5, 4), None), ((0.02, 2), "doubt")])
-def test_a_slow_spec_is_meant_if_the_lines_cover_it(band, level):
-    load = frf_load(FIVE, np.geomspace(0.5, 2000, 80), "g", psd=[[edge, 0.1] for edge in band])
+@pytest.mark.parametrize(
+    ("first", "band", "level"), [(0.5, (0.5, 4), None), (0.5, (0.02, 2), "doubt"), (0, (0.02, 2), "doubt")]
+)
+def test_a_slow_spec_is_meant_if_the_lines_cover_it(first, band, level):
+    load = frf_load(FIVE, [first, *np.geomspace(20, 2000, 60)], "g", psd=[[edge, 0.1] for edge in band])
     assert levels(run(load)).get("load-below-modes") == level
 
 
