@@ -12,6 +12,7 @@ from fepost.model.loads.vocabulary import Quantity
 
 _BALANCED = 0.5  # Forces whose resultant is less than this share of their sum are a pair, such as a couple.
 _NO_RESULTANT = 0.01
+_POINT_FORCES = 12  # On more nodes than these, a force is a spread one.
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,11 @@ class Applied:
         sizes = {str(quantity): tuple(map(float, own)) for quantity, own in entry["sizes"].items()}
         nodes, kinds = tuple(map(int, entry["nodes"])), tuple(map(str, entry.get("kinds", ())))
         return cls(sizes, nodes, entry["fault"] and str(entry["fault"]), kinds)
+
+
+def under_point_forces(loaded: Array) -> tuple[int, ...]:
+    """These loaded nodes, or none if they are many."""
+    return tuple(loaded.tolist()) if len(loaded) <= _POINT_FORCES else ()
 
 
 def sizes_of_loads(loads: Array, points: Array | None = None) -> dict[str, tuple[float, ...]]:

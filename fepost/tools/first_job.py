@@ -127,8 +127,7 @@ def _felt_gravity(model: Model, modes: Modes) -> float:
     """It must drown what a nonlinear preload leaves out of balance, and yet keep the step linear."""
     if model.mesh is None or modes.frequencies is None or (is_rigid := rigid_body_modes(modes.frequencies)).all():
         return 1.0
-    size = np.linalg.norm(np.ptp(model.mesh.bounds, axis=0))
-    return float(_SAG * size * (2 * np.pi * modes.frequencies[~is_rigid].min()) ** 2)
+    return float(_SAG * model.mesh.diagonal * (2 * np.pi * modes.frequencies[~is_rigid].min()) ** 2)
 
 
 def _job_of_cases(model: Model, path: Path, out: Path, mesh: Path | None) -> str:

@@ -98,8 +98,7 @@ class Case:
         structure, mesh = self.setup.structure, self.setup.mesh
         if structure:
             return Deformed(structure.modes, structure.kept, structure.implied) if structure.implied else None
-        cases = dict.fromkeys(load.own.case for load in self.setup.loads if load.own)
-        return next(filter(None, (deformed_by(own, mesh) for own in cases)), None)
+        return next(filter(None, (deformed_by(own, mesh) for own in self.setup.load_cases)), None)
 
     def amplification(self, load: Load) -> float:
         """The largest RMS stress over the load's force on a cross-section of the part. NaN where that is unknown."""

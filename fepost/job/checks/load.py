@@ -86,7 +86,7 @@ def _against_the_weight(
 @check("load-mean", NOTICE)
 def load_mean(case: Case) -> Iterator[Said]:
     for event in case.setup.plan.events:
-        offset = [load for load in event.loads if _has_a_mean(load)]
+        offset = [load for load in event.loads if load.has_mean]
         for load in offset:
             if load.is_shaking and not event.repeats:
                 message = f"{_mean_of(load)}, which is left out. Give its stress as static_stress if it matters."
@@ -97,10 +97,6 @@ def load_mean(case: Case) -> Iterator[Said]:
             yield Said(f"Event '{event.name}': {len(kept)} loads have a mean. Their {rule}", f"Event '{event.name}'")
         else:
             yield from (Said(f"{_mean_of(load)}. Its {rule}", load.label) for load in kept)
-
-
-def _has_a_mean(load: Load) -> bool:
-    return isinstance(load.signal, Record) and not load.section.shock and abs(_values(load).mean()) > 0.2 * load.rms
 
 
 def _mean_of(load: Load) -> str:

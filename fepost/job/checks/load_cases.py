@@ -37,18 +37,21 @@ def case_load(case: Case) -> Iterator[Said]:
         if load.own is None or stated is None or (key := (load.own.case, stated.load, load.section.unit)) in seen:
             continue
         seen.add(key)
-        read = load.own.case
-        for at, applied in enumerate(read.applied):
-            step = f"its step {read.steps[at]}" if len(read.applied) > 1 else "its step"
-            if applied.fault:
-                yield Said(f"{load.label}: {step} {applied.fault}.", load.label)
-            elif fault := _amplitude_fault(case, load, applied, step):
-                yield Said(f"{load.label}: {fault}", load.label)
-            elif said := _other_kinds(load, applied, step):
-                yield said
-            else:
-                continue
-            break
+        if said := _first_fault(case, load, load.own.case):
+            yield said
+
+
+def _first_fault(case: Case, load: Load, read: ReadCase) -> Said | None:
+    """Among its steps."""
+    for at, applied in enumerate(read.applied):
+        step = f"its step {read.steps[at]}" if len(read.applied) > 1 else "its step"
+        if applied.fault:
+            return Said(f"{load.label}: {step} {applied.fault}.", load.label)
+        if fault := _amplitude_fault(case, load, applied, step):
+            return Said(f"{load.label}: {fault}", load.label)
+        if said := _other_kinds(load, applied, step):
+            return said
+    return None
 
 
 def _quantity(load: Load) -> str:
@@ -146,7 +149,7 @@ def _by_the_work(case: Case, load: Load, read: ReadCase, amplitude: float) -> st
     elif quantity == Quantity.FORCE:
         seen, (least, most) = deformed.force, _OF_A_FORCE
     elif quantity == Quantity.MOMENT and system:
-        seen, (least, most) = deformed.force * np.linalg.norm(np.ptp(mesh.bounds, axis=0)), _OF_A_MOMENT
+        seen, (least, most) = deformed.force * mesh.diagonal, _OF_A_MOMENT
     elif quantity == Quantity.ACCELERATION and system:
         seen, (least, most) = deformed.force * system.density / deformed.implied.volume, _OF_AN_ACCELERATION
     else:

@@ -108,7 +108,7 @@ class MissingStress:
         from scipy.spatial import KDTree
 
         distances = KDTree(positions).query(self.mesh.centres(self.case.setup.plan.location, self.places))[0]
-        return distances < _NEAR * np.linalg.norm(np.ptp(self.mesh.bounds, axis=0))
+        return distances < _NEAR * self.mesh.diagonal
 
     def _missing_base(self, load: Load) -> tuple[float, float] | None:
         """The root of Σp² of the missing modes, and the force that they carry to the supports."""

@@ -60,15 +60,15 @@ def _extent(load: Load) -> tuple[float, float]:
     if not isinstance(signal, Record):
         half = (load.section.bandwidth or 0) / 2
         return load.psd.frequency_at(1e-6) - half, load.reach + half
-    has_mean = not load.is_shaking and abs(signal.values.mean()) > 0.2 * load.rms
-    return 0.0 if load.section.shock or has_mean else load.psd.frequency_at(0.01), load.reach
+    starts_at_zero = load.section.shock or (load.has_mean and not load.is_shaking)
+    return 0.0 if starts_at_zero else load.psd.frequency_at(0.01), load.reach
 
 
 def _is_static_below(fitted: FittedCase, start: float) -> bool:
     """A resonance below the band leaves a term in 1 / f² at the first lines."""
     response, rivals = fitted.fit.response, fitted.fit.rivals
     low, high = response.band
-    if low < 0.01 * response.lines.frequencies[:2].max():  # The first line stands for 0 Hz.
+    if response.starts_at_zero:
         return True
     if not rivals or high < 1.5 * low or (response.resonances.frequencies < low).any():
         return False
@@ -100,8 +100,9 @@ def frf_lines(case: Case) -> Iterator[Said]:
 @check("frf-motion", DOUBT)
 def frf_motion(case: Case) -> Iterator[Said]:
     for load, fitted in first_users(case):
-        if (slope := _slope(load, fitted)) is None or (stated := load.section.frf) is None:
+        if (slowest := _slowest(fitted)) is None or (stated := load.section.frf) is None:
             continue
+        slope = _slope(*slowest)
         start = f"{load.label}: below its first resonance, the stress of its frf"
         if _rises(load, slope):
             advice = "Unless it is a part on soft mounts, check that it was solved under one amplitude at all lines."
@@ -125,23 +126,21 @@ def _rises(load: Load, slope: float) -> bool:
     return slope > _RISING and not is_motion
 
 
-def _slowest(load: Load, fitted: FittedCase) -> tuple[Array, float] | None:
+def _slowest(fitted: FittedCase) -> tuple[Array, float] | None:
     """The stress of many places at the first line and just above it, and how near that is to the first resonance."""
     response = fitted.fit.response
     lines = response.band[0] * np.array([1, _STEP])
     nearness = lines[1] / response.resonances.frequencies.min(initial=np.inf)
-    if load.own is None or not fitted.fit.rivals or nearness > _WELL_BELOW or lines[1] > response.band[1]:
+    if not fitted.fit.rivals or nearness > _WELL_BELOW or lines[1] > response.band[1]:
         return None
     sample = np.unique(np.append(np.linspace(0, len(fitted.shapes.rows) - 1, 200).astype(int), fitted.witnesses))
     shapes = np.nan_to_num(fitted.shapes.rows.take(sample))
     return np.tensordot(response.transfer(lines), shapes, (1, 1)).reshape(2, -1), float(nearness)
 
 
-def _slope(load: Load, fitted: FittedCase) -> float | None:
+def _slope(stress: Array, nearness: float) -> float:
     """The power of the frequency that the stress goes with. What the first resonance explains of a rise is left out."""
-    if (slowest := _slowest(load, fitted)) is None:
-        return None
-    (first, second), nearness = np.linalg.norm(slowest[0], axis=1), slowest[1]
+    first, second = np.linalg.norm(stress, axis=1)
     slope = float(np.log(second / first) / np.log(_STEP))
     return slope if slope < 0 else max(slope - 3 * nearness**2 / (1 - nearness**2), 0.0)
 
@@ -157,8 +156,7 @@ def frf_phase(case: Case) -> Iterator[Said]:
                 load.label,
                 mild=not matters,
             )
-        slowest, slope = _slowest(load, fitted), _slope(load, fitted)
-        if slowest is None or slope is None or slope > _RISING:
+        if (slowest := _slowest(fitted)) is None or (slope := _slope(*slowest)) > _RISING:
             continue
         real, imaginary = np.linalg.norm(slowest[0][0].real), np.linalg.norm(slowest[0][0].imag)
         if imaginary < _OUT_OF_PHASE * real:

@@ -31,7 +31,7 @@ _IN_A_GAP = 4  # Lines to add.
 
 
 def responses(case: Case) -> Iterator[tuple[Load, FittedCase]]:
-    return ((load, load.own.case.fitted) for load in case.setup.loads if load.own and load.own.case.fitted)
+    return ((load, load.fitted) for load in case.setup.loads if load.fitted)
 
 
 def first_users(case: Case) -> Iterator[tuple[Load, FittedCase]]:
@@ -87,7 +87,8 @@ def frf_damping(case: Case) -> Iterator[Said]:
 def frf_fit(case: Case) -> Iterator[Said]:
     for load, fitted in responses(case):
         response = fitted.fit.response
-        if not _spread(case, load, response).times.any():
+        spread = _spread(case, load, response)
+        if not spread.times.any():
             continue
         if not fitted.fit.rivals:
             low, high = response.band
@@ -96,7 +97,7 @@ def frf_fit(case: Case) -> Iterator[Said]:
                 f"least 20 from {low:.6g} to {high:.6g} Hz, and three more for each mode there.",
                 load.label,
             )
-        elif said := _unfixed(case, load, fitted):
+        elif said := _unfixed(case, load, fitted, spread):
             yield said
 
 
@@ -135,9 +136,9 @@ def _spread(case: Case, load: Load, response: FittedResponse) -> _Spread:
     return _Spread(lines, np.ones(len(lines)), np.maximum(variances, 0), 2)
 
 
-def _unfixed(case: Case, load: Load, fitted: FittedCase) -> Said | None:
+def _unfixed(case: Case, load: Load, fitted: FittedCase, spread: _Spread) -> Said | None:
     places, shapes = watched(case, load, fitted)
-    fit, spread = fitted.fit, _spread(case, load, fitted.fit.response)
+    fit = fitted.fit
 
     def gains(coordinates: Array) -> Array:
         return von_mises((coordinates @ shapes.reshape(-1, shapes.shape[2]).T).reshape(len(coordinates), -1, 6))
@@ -153,8 +154,7 @@ def _unfixed(case: Case, load: Load, fitted: FittedCase) -> Said | None:
     at = int(effects.argmax())
     if not effects[at] > _SLIGHT:
         return None
-    factors = np.ones(len(case.arrays["margin"]))
-    np.maximum.at(factors, places, 1 + errors)
+    factors = everywhere(case, places, 1 + errors)
     rival = fit.rivals[int(changes[:, at].argmax())]
     unsure = spread.parts(np.maximum(hidden, gains(rival.transfer(spread.frequencies) - best)))[:, at]
     size = f"{100 * errors[at]:.2g} %" if errors[at] < 0.99 else "any factor"
@@ -183,6 +183,13 @@ def effects_of(case: Case, places: Array, factors: Array) -> Array:
     """By how much each factor on a place's stress would lift it above the worst of them."""
     usages = ratio(1.0, case.arrays["margin"][places], 1e30)
     return factors * ratio(usages, usages.max(), 1.0) - 1
+
+
+def everywhere(case: Case, places: Array, factors: Array) -> Array:
+    """The largest factor of each of these places, and 1 at all others."""
+    largest = np.ones(len(case.arrays["margin"]))
+    np.maximum.at(largest, places, factors)
+    return largest
 
 
 def _hidden_peaks(fitted: FittedCase, misses: Array, frequencies: Array) -> Array:

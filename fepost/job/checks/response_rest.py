@@ -10,7 +10,7 @@ import numpy as np
 from fepost.job.checks.case import Case, Said, check
 from fepost.job.checks.event_errors import event_array, more_can_fail
 from fepost.job.checks.margin import can_turn
-from fepost.job.checks.response_fit import USUAL_DAMPING, effects_of, responses, watched
+from fepost.job.checks.response_fit import USUAL_DAMPING, effects_of, everywhere, responses, watched
 from fepost.job.setup.loads import Load
 from fepost.model.common.arrays import Array, ratio
 from fepost.model.common.findings import DOUBT
@@ -43,14 +43,12 @@ def frf_above(case: Case) -> Iterator[Said]:
         effects = effects_of(case, places, factors)
         if not effects[at := int(effects.argmax())] > _SLIGHT:
             continue
-        everywhere = np.ones(len(case.arrays["margin"]))
-        np.maximum.at(everywhere, places, factors)
         yield Said(
             f"{load.label} has content above {high:.6g} Hz, where the lines of its frf end, and they show modes beyond "
             f"that. One at {frequency:.3g} Hz could act at {case.place_at(int(places[at]))} as {factors[at]:.3g} "
             f"times the stress does. Add lines up to {min(3 * frequency, signal.sample_rate / 2):.3g} Hz.",
             load.label,
-            mild=not more_can_fail(case, [(load.event, everywhere)]),
+            mild=not more_can_fail(case, [(load.event, everywhere(case, places, factors))]),
         )
 
 

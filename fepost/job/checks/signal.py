@@ -79,9 +79,9 @@ def load_below_modes(case: Case) -> Iterator[Said]:
 
 def _has_its_own_lines(load: Load) -> bool:
     """Whether its frf was solved at such frequencies."""
-    if load.own is None or load.own.case.fitted is None:
+    if load.fitted is None:
         return False
-    lines = load.own.case.fitted.fit.response.lines.frequencies
+    lines = load.fitted.fit.response.lines.frequencies
     first = lines[lines > 0.002 * lines[:2].max()][0]  # A lower one stands for 0 Hz.
     return bool(first <= 1.01 * load.psd.frequency_at(1e-6))
 

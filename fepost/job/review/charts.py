@@ -83,11 +83,11 @@ def _shown_loads(setup: Setup, review: Review) -> list[Load]:
 
 def _response_charts(load: Load, site: Array, unit: str) -> list[Chart]:
     """The solver's lines and the fit through them, at this site."""
-    if load.own is None or load.own.case.fitted is None:
+    if load.own is None or load.fitted is None:
         return []
-    response, shapes = load.own.case.fitted.fit.response, np.nan_to_num(load.own.stress.cases(site)[0]).T
+    response, shapes = load.fitted.fit.response, np.nan_to_num(load.own.stress.cases(site)[0]).T
     lines, (low, high) = response.lines.frequencies, response.band
-    if len(lines) > 1 and lines[1] > 100 * low:  # The first line stands for 0 Hz.
+    if response.starts_at_zero:
         lines, low = lines[1:], lines[1]
     natural, damping = response.resonances
     peaks = (natural[:, None] * (1 + damping[:, None] * np.linspace(-3, 3, 13))).ravel()

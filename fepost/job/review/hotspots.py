@@ -29,7 +29,7 @@ def find_hotspots(damage: Array, rms: Array, mesh: Mesh | None, location: str) -
 
 def separation(mesh: Mesh) -> float:
     """The least distance between two hot spots."""
-    return float(_SEPARATION * np.linalg.norm(np.ptp(mesh.bounds, axis=0)))
+    return _SEPARATION * mesh.diagonal
 
 
 def _spots_above(floor: float, level: Array, mesh: Mesh | None, location: str) -> list[int]:

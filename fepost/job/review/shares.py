@@ -39,8 +39,7 @@ def channel_name(load: Load) -> str:
 
 def _by_resonance(setup: Setup, event: Event, load: Load, shapes: Array) -> dict[str, Array]:
     """A response is divided among the resonances by frequency. `shapes` is (points, rank, its coordinates)."""
-    found = setup.resonances
-    fitted = load.own and load.own.case.fitted
+    found, fitted = setup.resonances, load.fitted
     if not (fitted and event.drive and len(load.resonances.frequencies) and len(found.frequencies)):
         return {channel_name(load): np.ones(len(shapes))}
     lines, factors = event.drive.lines(load.system)

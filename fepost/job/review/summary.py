@@ -237,7 +237,6 @@ def _resonances(found: NamedResonances) -> list[Row]:
 
 
 def _responses(setup: Setup) -> list[Row]:
-    cases = dict.fromkeys(load.own.case for load in setup.loads if load.own)
     return [
         {
             "file": case.name,
@@ -248,7 +247,7 @@ def _responses(setup: Setup) -> list[Row]:
             "error": fitted.error,
             "resonances": [dict(zip(("frequency", "damping"), own)) for own in zip(*fitted.fit.found)],
         }
-        for case in cases
+        for case in setup.load_cases
         if (fitted := case.fitted)
     ]
 

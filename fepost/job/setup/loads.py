@@ -11,6 +11,7 @@ from fepost.job.setup.gravity import GravityVector
 from fepost.job.setup.load_cases import LoadCases, OwnStress
 from fepost.job.setup.load_headers import in_the_jobs_unit
 from fepost.job.setup.points import Scaled
+from fepost.job.setup.responses import FittedCase
 from fepost.job.setup.structure import Structure
 from fepost.job.spec.schema import LoadSection
 from fepost.model.common.arrays import Array, mean_and_deviation
@@ -66,6 +67,18 @@ class Load:
     @property
     def is_quasi_static(self) -> bool:
         return self.own is not None and self.section.frf is None
+
+    @property
+    def fitted(self) -> FittedCase | None:
+        """Its frf, if it has one."""
+        return self.own.case.fitted if self.own else None
+
+    @property
+    def has_mean(self) -> bool:
+        """Whether it is a history with a notable one."""
+        if not isinstance(self.signal, Record) or self.section.shock:
+            return False
+        return bool(abs(self.signal.values.mean()) > 0.2 * self.rms)
 
     @property
     def resonances(self) -> Resonances:

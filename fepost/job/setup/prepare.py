@@ -11,7 +11,7 @@ from fepost.job.setup.events import Kind, kind_of
 from fepost.job.setup.events.base import Event
 from fepost.job.setup.events.setting import Setting
 from fepost.job.setup.gravity import Gravity
-from fepost.job.setup.load_cases import CaseReading, LoadCases
+from fepost.job.setup.load_cases import CaseReading, LoadCases, ReadCase
 from fepost.job.setup.loads import Load
 from fepost.job.setup.locations import Layout, at_location
 from fepost.job.setup.moduli import with_deck_moduli
@@ -76,6 +76,11 @@ class Setup:
         return [load for load in self.loads if load.own is None]
 
     @property
+    def load_cases(self) -> list[ReadCase]:
+        """What the other loads bring along, each once."""
+        return list(dict.fromkeys(load.own.case for load in self.loads if load.own))
+
+    @property
     def mesh(self) -> Mesh | None:
         return self.layout.mesh
 
@@ -85,7 +90,7 @@ class Setup:
 
     @cached_property
     def resonances(self) -> NamedResonances:
-        return NamedResonances.of(self.structure, self.loads)
+        return NamedResonances.of(self.structure, self.load_cases)
 
     def id_of(self, index: int) -> int:
         """The solver's number of a point or cell. Without a mesh, its place counted from 1."""

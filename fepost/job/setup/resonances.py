@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fepost.job.setup.loads import Load
+from fepost.job.setup.load_cases import ReadCase
 from fepost.job.setup.structure import Structure
 from fepost.model.common.arrays import Array
 
@@ -21,8 +21,7 @@ class NamedResonances:
     damping: Array
 
     @classmethod
-    def of(cls, structure: Structure | None, loads: Sequence[Load]) -> "NamedResonances":
-        cases = dict.fromkeys(load.own.case for load in loads if load.own)
+    def of(cls, structure: Structure | None, cases: Sequence[ReadCase]) -> "NamedResonances":
         frequencies, damping = np.empty(0), np.empty(0)
         for found in (case.fitted.fit.found for case in cases if case.fitted):
             apart = np.abs(found.frequencies[:, None] / frequencies - 1).min(axis=1, initial=np.inf)

@@ -136,7 +136,7 @@ def _other_places(mesh: Mesh, other: Mesh, name: str) -> list[Finding]:
         return []
     distances = np.linalg.norm(other.points - mesh.points, axis=1)
     at = int(distances.argmax())
-    is_apart = distances[at] > _SAME_PLACE * np.linalg.norm(np.ptp(mesh.bounds, axis=0))
+    is_apart = distances[at] > _SAME_PLACE * mesh.diagonal
     return [_mesh_differs(name, int(mesh.ids("point")[at]), float(distances[at]))] if is_apart else []
 
 

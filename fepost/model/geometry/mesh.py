@@ -116,6 +116,11 @@ class Mesh:
         return np.array([[axis.min(), axis.max()] for axis in self.points.T]).T
 
     @property
+    def diagonal(self) -> float:
+        """The length of that box's diagonal."""
+        return float(np.linalg.norm(np.ptp(self.bounds, axis=0)))
+
+    @property
     def is_shell(self) -> Array:
         """For each cell, also one that the solver has expanded to a solid."""
         return np.isin(self.types, (5, 9, 22, 23)) | self.cell_data.get(EXPANDED_SHELL, np.zeros(1)).astype(bool)

@@ -70,6 +70,11 @@ class FittedResponse(GivenResponse):
         return float(self.lines.frequencies[0]), float(self.lines.frequencies[-1])
 
     @property
+    def starts_at_zero(self) -> bool:
+        """Whether the first line is so far below the second that it stands for 0 Hz."""
+        return bool(self.band[0] < 0.01 * self.lines.frequencies[:2].max())
+
+    @property
     def resonances(self) -> Resonances:
         own = self.changed or self.oscillators
         return Resonances(own.frequencies * self.scale, np.maximum(np.abs(own.damping), _LEAST_DAMPING))

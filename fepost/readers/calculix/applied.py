@@ -7,14 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from fepost.model.common.errors import InputError
-from fepost.model.load_case import Applied, sizes_of_loads
+from fepost.model.load_case import Applied, sizes_of_loads, under_point_forces
 from fepost.model.loads.vocabulary import Quantity
 from fepost.readers.calculix.cards import EXPANDED, Card, Deck, members_of, number
 from fepost.readers.calculix.nodal_loads import masses_at, nodal_loads, turning_nodes
 from fepost.readers.calculix.nonlinear import nonlinear_steps
 from fepost.readers.calculix.steps import Forces, Step, model_and_steps, weight_of
 
-_POINT_FORCES = 12  # On more nodes than these, a force is a spread one.
 _MOTIONS = {"DISPLACEMENT": Quantity.DISPLACEMENT, "VELOCITY": Quantity.VELOCITY}
 
 
@@ -144,7 +143,7 @@ def _applied(deck: Deck, loads: dict[_Place, _Value], fault: str | None, is_harm
     sizes |= sizes_of_loads(vectors, points)
     if (masses := masses_at(deck, nodes)).all() and Quantity.FORCE in sizes:  # A force on a large mass shakes it.
         sizes.setdefault(Quantity.ACCELERATION, (sizes[Quantity.FORCE][0] / float(masses.sum()),))
-    return Applied(sizes, tuple(nodes.tolist()) if len(nodes) <= _POINT_FORCES else (), fault, tuple(kinds))
+    return Applied(sizes, under_point_forces(nodes), fault, tuple(kinds))
 
 
 def _at_their_peak(loads: dict[_Place, _Value]) -> Iterator[tuple[_Place, str, float]]:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from fepost.model.common.arrays import Array, ratio
-from fepost.model.common.errors import InputError
+from fepost.model.geometry.mesh import node_positions
 from fepost.readers.calculix.cards import Card, Deck, number
 from fepost.readers.calculix.steps import elements_with_mass, point_masses
 
@@ -22,10 +22,7 @@ def nodal_loads(deck: Deck, values: Mapping[tuple[int, int], float]) -> tuple[Ar
     vectors = np.zeros((len(nodes), 6))
     vectors[rows, places[:, 1] - 1] = list(values.values())
     numbers, coordinates = deck.nodes
-    if not np.isin(nodes, numbers).all():
-        raise InputError("a *CLOAD names a node that the deck lacks.")
-    order = np.argsort(numbers)
-    points = coordinates[order[np.searchsorted(numbers, nodes, sorter=order)]]
+    points = coordinates[node_positions(numbers, nodes)]
     for card in deck.named("TRANSFORM"):
         with card.parsing():
             own = np.isin(nodes, deck.node_sets[card.option("NSET")])

@@ -7,7 +7,7 @@ import numpy as np
 from fepost.model.common.arrays import Array, positions
 from fepost.model.common.errors import InputError
 from fepost.model.geometry.fields import StressField
-from fepost.model.load_case import Applied, LoadCase, sizes_of_loads
+from fepost.model.load_case import Applied, LoadCase, sizes_of_loads, under_point_forces
 from fepost.model.model import Model
 from fepost.readers.lines import stored_lines
 from fepost.readers.nastran.assembly import Advice, Case, Placement, displacement_of, lack_of, mesh_for
@@ -15,7 +15,6 @@ from fepost.readers.nastran.geometry import Geometry
 from fepost.readers.request import Request, describe_lines, without_modes
 from fepost.runtime.progress import task
 
-_POINT_FORCES = 12  # On more grids than these, a force is a spread one.
 _LEVEL = 1.02  # A load within this factor is the same at all lines.
 
 
@@ -89,7 +88,7 @@ def _applied(by_line: Iterable[tuple[Array, Array] | None], geometry: Geometry |
     if not loaded:
         return Applied()
     grids, vectors = loaded[0]
-    nodes = tuple(grids.tolist()) if len(grids) <= _POINT_FORCES else ()
+    nodes = under_point_forces(grids)
     if len(grids) > 1 and (geometry is None or geometry.output_system[positions(geometry.grid, grids)].any()):
         return Applied(nodes=nodes)
     largest = vectors.flat[np.abs(vectors).argmax()]
